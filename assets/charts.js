@@ -1,0 +1,58 @@
+// Charts: the theme that every figure is dressed in, and saving one as a picture.
+window.qs = window.qs || {};
+
+qs.colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+
+qs.dress = (figure) => {
+  const large = document.body.classList.contains("presenting");
+  const narrow = qs.narrow();
+  const [ink, soft, grid, paper] = ["--ink", "--soft", "--grid", "--surface"].map(qs.colour);
+  const size = large ? 19 : narrow ? 11 : 13;
+  const axis = {
+    automargin: true,
+    gridcolor: grid,
+    zeroline: false,
+    zerolinecolor: soft,
+    exponentformat: "e",
+    minorloglabels: "complete",
+    fixedrange: true,
+    title: { standoff: 8, font: { color: soft } },
+    ticklabelstandoff: 5,
+  };
+  const template = {
+    layout: {
+      font: { family: qs.colour("--font"), size, color: ink },
+      paper_bgcolor: paper,
+      plot_bgcolor: paper,
+      margin: { l: 20, r: 20, t: 28, b: 20 },
+      xaxis: axis,
+      yaxis: axis,
+      legend: { orientation: "h", yref: "container", y: 1, yanchor: "top", x: 0, xref: "container", font: { size: size - 1 }, itemwidth: 36 },
+      hoverlabel: { namelength: -1, bgcolor: paper, font: { color: ink } },
+      shapedefaults: { line: { color: soft }, label: { font: { color: soft, size: size - 1 } } },
+    },
+    data: {
+      scatter: [{ line: { width: large ? 5 : 2.5 }, marker: { size: large ? 11 : 7 }, yhoverformat: ".4~g", xhoverformat: ".4~g" }],
+      heatmap: [{ colorbar: { thickness: 14, outlinewidth: 0 } }],
+    },
+  };
+  return { data: figure.data, layout: { ...figure.layout, template } };
+};
+
+// A printed page has its own width, so let the chart scale to it as a picture does.
+addEventListener("beforeprint", () => {
+  for (const svg of document.querySelectorAll("#chart .main-svg")) {
+    const [width, height] = ["width", "height"].map((name) => svg.getAttribute(name));
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    document.body.style.setProperty("--shape", width / height);
+  }
+});
+addEventListener("afterprint", () => {
+  for (const svg of document.querySelectorAll("#chart .main-svg")) svg.removeAttribute("viewBox");
+});
+
+qs.saveChart = (format, filename) => {
+  const plot = document.querySelector("#chart .js-plotly-plot");
+  const { width, height } = plot.getBoundingClientRect();
+  return Plotly.downloadImage(plot, { format, filename, width, height, scale: format === "png" ? 2 : 1 });
+};

@@ -1,0 +1,51 @@
+// What every page has: the theme, the current link in the menu, and explanations on hover and focus.
+(() => {
+  const root = document.documentElement;
+  const dark = matchMedia("(prefers-color-scheme: dark)");
+  const remembered = (theme) => {
+    try {
+      if (theme) localStorage.setItem("theme", theme);
+      return localStorage.getItem("theme");
+    } catch {
+      return theme; // storage is blocked
+    }
+  };
+  const applyTheme = (theme) => {
+    root.dataset.theme = theme ?? (dark.matches ? "dark" : "light");
+    dispatchEvent(new Event("themechange"));
+  };
+  applyTheme(remembered());
+  dark.addEventListener("change", () => applyTheme(remembered()));
+  addEventListener("beforeprint", () => applyTheme("light"));
+  addEventListener("afterprint", () => applyTheme(remembered()));
+
+  for (const link of document.querySelectorAll(".site nav a")) {
+    if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
+  }
+
+  const tip = document.getElementById("tip");
+  let explained = null;
+  function explain(target) {
+    explained?.removeAttribute("aria-describedby");
+    explained = target?.closest?.("[data-tip]");
+    tip.hidden = !explained;
+    if (!explained) return;
+    explained.setAttribute("aria-describedby", "tip");
+    tip.textContent = explained.dataset.tip;
+    const box = explained.getBoundingClientRect();
+    const below = box.bottom + 6 + tip.offsetHeight < innerHeight;
+    tip.style.left = `${Math.max(8, Math.min(box.left, innerWidth - tip.offsetWidth - 8))}px`;
+    tip.style.top = `${below ? box.bottom + 6 : box.top - tip.offsetHeight - 6}px`;
+  }
+  addEventListener("mouseover", ({ target }) => explain(target));
+  addEventListener("focusin", ({ target }) => explain(target));
+
+  const closeMenus = (unless) => {
+    for (const menu of document.querySelectorAll(".dropdown[open]")) if (!menu.contains(unless)) menu.open = false;
+  };
+  addEventListener("keydown", ({ key }) => key === "Escape" && (explain(null), closeMenus(null)));
+  addEventListener("click", ({ target }) => {
+    closeMenus(target);
+    if (target.dataset.do === "theme") applyTheme(remembered(root.dataset.theme === "dark" ? "light" : "dark"));
+  });
+})();

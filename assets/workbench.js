@@ -1,0 +1,256 @@
+// A model's page: controls change the query, the query goes to the server, and the reply is painted.
+//
+// One request is in flight at a time. When it returns, the latest query goes next, so a drag
+// repaints as fast as the server answers and always ends on its last value.
+window.qs = window.qs || {};
+
+(() => {
+  const TYPING_PAUSE = 600;
+  const RETRY_PAUSE = 1500;
+  const ADDRESS_PAUSE = 150; // browsers limit how often the address may change
+
+  const setProps = (id, props) => dash_clientside.set_props(id, props);
+  const byId = (id) => document.getElementById(id);
+  const timers = {};
+  const later = (name, delay, action) => {
+    clearTimeout(timers[name]);
+    timers[name] = setTimeout(action, delay);
+  };
+
+  let page, query, good, changed, inFlight, seen, cancelled, figure, spare;
+  let serial = 0;
+
+  qs.narrow = () => innerWidth < 760;
+
+  function send() {
+    if (inFlight || !page) return;
+    inFlight = { page, query: { ...query }, changed: [...changed], good, narrow: qs.narrow(), seen: seen ?? 0, serial: ++serial };
+    changed = new Set();
+    later("slow", 400, () => document.body.classList.add("solving"));
+    setProps("request", { data: inFlight });
+  }
+
+  function set(changes) {
+    for (const [name, text] of Object.entries(changes)) {
+      if (query[name] === text) continue;
+      query[name] = text;
+      if (text === "" && /^(pin|present|lesson|tab)$/.test(name)) delete query[name];
+      changed.add(name);
+    }
+    if (!changed.size) return;
+    [seen, cancelled] = [null, false];
+    later("address", ADDRESS_PAUSE, writeAddress);
+    send();
+  }
+
+  function writeAddress() {
+    const search = new URLSearchParams(query).toString().replaceAll("%2C", ",");
+    history.replaceState(null, "", `${location.pathname}?${search}`);
+  }
+
+  function fit() {
+    const top = Math.round((document.querySelector("#scene canvas") ?? byId("chart-frame")).getBoundingClientRect().top + scrollY);
+    byId("view").style.setProperty("--top", `${top}px`);
+  }
+
+  function paintFigure() {
+    const frame = byId("chart-frame");
+    frame.classList.toggle("drawn", Boolean(figure));
+    frame.style.setProperty("--rows", figure?.layout.meta?.rows ?? 1);
+    fit();
+    if (figure) setProps("chart", { figure: qs.dress(figure) });
+  }
+
+  function receive(reply) {
+    if (!inFlight || (reply.serial !== inFlight.serial && !reply.refused)) return;
+    inFlight = null;
+    clearTimeout(timers.slow);
+    clearTimeout(timers.lost);
+    document.body.classList.remove("solving");
+    byId("offline").textContent = reply.refused ?? "";
+    if (reply.refused) return;
+
+    // The server may adjust the query, but never what the user has changed since it was sent.
+    const newer = Object.fromEntries([...changed].map((name) => [name, query[name]]));
+    const overtaken = changed.size > 0;
+    query = { ...reply.query, ...newer };
+    for (const name of changed) if (newer[name] === undefined) delete query[name];
+    if (!reply.stale) good = reply.query;
+    seen = overtaken ? null : reply.seen;
+    if (overtaken || (seen !== null && !cancelled)) send();
+
+    document.body.classList.toggle("stale", reply.stale);
+    document.body.classList.toggle("cancelled", cancelled);
+    document.body.classList.toggle("presenting", reply.query.present === "1");
+    for (const [id, html] of Object.entries(reply.regions)) {
+      const holdsInputs = id === "panel" || id === "options";
+      if (!(overtaken && holdsInputs)) qs.patch(id, html, holdsInputs);
+    }
+    figure = reply.figure;
+    qs.watch(reply.scene);
+    paintFigure();
+    document.body.dataset.settled = inFlight ? "" : reply.serial;
+    later("address", ADDRESS_PAUSE, writeAddress);
+  }
+
+  // Dash reports the end of every request here, also of one that failed and so brought no reply.
+  function busy(running) {
+    const request = inFlight;
+    if (running || !request) return;
+    later("lost", RETRY_PAUSE, () => {
+      if (inFlight !== request) return;
+      byId("offline").textContent = "The server did not answer, so these results are out of date. Trying again…";
+      document.body.classList.add("stale");
+      request.changed.forEach((name) => changed.add(name));
+      inFlight = null;
+      send();
+    });
+  }
+
+  function sliderText(slider) {
+    const { low, high } = slider.dataset;
+    if (low === undefined) return slider.value;
+    const value = low * (high / low) ** (slider.value / slider.max);
+    return String("whole" in slider.dataset ? Math.round(value) : Number(value.toPrecision(3)));
+  }
+
+  function listText(items) {
+    const runs = [];
+    for (const item of items) {
+      if (runs.at(-1)?.item === item) runs.at(-1).count++;
+      else runs.push({ item, count: 1 });
+    }
+    const pieces = runs.flatMap(({ item, count }) => (count > 2 ? `${count}x${item}` : Array(count).fill(item)));
+    return pieces.some((piece) => piece.includes(",")) ? `${pieces.join(";")};` : pieces.join(",");
+  }
+
+  const resized = (items, length) => Array.from({ length }, (_, i) => items[i] ?? items.at(-1));
+
+  // The text of the whole parameter after one of its inputs has changed; null if there is none yet.
+  function textOf(input) {
+    const data = input.dataset;
+    const control = input.closest(".control");
+    if (input.type === "checkbox" && !("member" in data)) return input.checked ? data.on : data.off;
+    if ("member" in data) return [...control.querySelectorAll(":checked")].map((box) => box.value).join(",");
+
+    const text = input.type === "range" ? sliderText(input) : input.value;
+    if (input.type === "range") input.parentNode.querySelector("[type=text]").value = text;
+    if ("item" in data) {
+      if (!text.trim()) return null;
+      const items = JSON.parse(control.querySelector("[data-items]").dataset.items);
+      for (const box of control.querySelectorAll("[type=text][data-item]")) {
+        items.fill(box.value.trim(), Number(box.dataset.item), Number(box.dataset.item) + Number(box.dataset.repeat));
+      }
+      return listText(items);
+    }
+    if ("length" in data) {
+      const box = input.parentNode.querySelector("[type=text]");
+      const valid = /^\s*\d+\s*$/.test(text) && text >= 1 && text <= Number(box.dataset.most);
+      control.querySelector(".error").textContent = valid ? "" : box.dataset.refusal;
+      if (!valid) return null;
+      // Until the hand leaves this control, shortening the list and lengthening it again loses nothing.
+      if (spare?.input !== input) spare = { input, items: JSON.parse(control.querySelector("[data-items]").dataset.items) };
+      return listText(resized(spare.items, Number(text)));
+    }
+    return text;
+  }
+
+  function commit(input) {
+    clearTimeout(timers.typing);
+    const text = textOf(input);
+    if (text !== null) set({ [input.dataset.set]: text });
+  }
+
+  function click(event) {
+    const point = event?.points[0];
+    const axes = figure?.layout.meta?.click;
+    if (!point || !axes) return;
+    const changes = {};
+    const lists = {};
+    axes.forEach(({ name, list, items, whole }, i) => {
+      const at = [point.x, point.y][i];
+      const value = whole ? Math.round(at) : Number(at.toPrecision(3));
+      if (!list) return void (changes[name] = String(value));
+      const before = lists[name] ?? list;
+      lists[name] = items.length ? before.map((old, place) => (items.includes(place) ? value : old)) : resized(before, value);
+      changes[name] = listText(lists[name].map(String));
+    });
+    document.activeElement.blur();
+    set(changes);
+  }
+
+  async function copyLink(button) {
+    writeAddress();
+    try {
+      await navigator.clipboard.writeText(location.href);
+      button.textContent = "Copied";
+      later("copied", 2000, () => (button.textContent = "Copy the link"));
+    } catch {
+      prompt("Copy this link:", location.href); // the clipboard needs HTTPS or localhost
+    }
+  }
+
+  const saveChart = (format) => figure && qs.saveChart(format, `queuescope-${page}-${query.tab ?? "chart"}`);
+  const pause = (stop) => {
+    cancelled = stop;
+    document.body.classList.toggle("cancelled", stop);
+    if (!stop) send();
+    document.querySelector(stop ? ".while-cancelled" : ".while-running")?.focus();
+  };
+  const actions = {
+    copy: copyLink,
+    png: () => saveChart("png"),
+    svg: () => saveChart("svg"),
+    print: () => print(),
+    cancel: () => pause(true),
+    resume: () => pause(false),
+  };
+
+  const isField = (target) => page && target.matches("input[data-set], select[data-set], textarea[data-set]");
+  addEventListener("input", ({ target }) => {
+    if (!isField(target)) return;
+    if (target.matches("[type=text], textarea")) later("typing", TYPING_PAUSE, () => commit(target));
+    else commit(target);
+  });
+  addEventListener("change", ({ target }) => isField(target) && target.matches("[type=text], textarea") && commit(target));
+  addEventListener("paste", (event) => {
+    // A one-line box would run the lines of a pasted column together.
+    const lines = event.clipboardData.getData("text").trim().split(/\s*[\r\n]+\s*/);
+    if (!isField(event.target) || event.target.type !== "text" || lines.length < 2) return;
+    event.preventDefault();
+    event.target.value = lines.filter((line, i) => i || /\d/.test(line[0])).join(";");
+    commit(event.target);
+  });
+  addEventListener("pointerdown", ({ target }) => (qs.held = target.type === "range" ? target : null));
+  addEventListener("pointerup", () => (qs.held = null));
+  addEventListener("focusout", () => (spare = null));
+  addEventListener("click", ({ target }) => {
+    const button = target.closest("button");
+    if (button?.dataset.set) set({ [button.dataset.set]: button.value });
+    else actions[button?.dataset.do]?.(button);
+  });
+  addEventListener("keydown", (event) => {
+    if (event.key === "Escape" && query?.present) set({ present: "" });
+    if (event.target.role !== "tab") return;
+    const tabs = [...event.target.parentNode.children];
+    const here = tabs.indexOf(event.target);
+    const to = { ArrowRight: here + 1, ArrowLeft: here - 1, Home: 0, End: -1 }[event.key];
+    if (to === undefined) return;
+    event.preventDefault();
+    tabs.at(to % tabs.length).focus();
+    tabs.at(to % tabs.length).click();
+  });
+  addEventListener("themechange", () => page && paintFigure());
+  addEventListener("pagehide", () => page && writeAddress());
+  matchMedia("(max-width: 759px)").addEventListener("change", () => changed?.add("width") && send());
+
+  function start(data) {
+    [page, query, good] = [data.page, data.query, {}];
+    [changed, inFlight, seen, cancelled] = [new Set(), null, null, false];
+    for (const [id, html] of Object.entries(data.regions)) qs.patch(id, html);
+    send();
+  }
+
+  const show = (html) => qs.patch("document", html);
+  window.dash_clientside = { ...window.dash_clientside, queuescope: { start, receive, busy, click, show } };
+})();

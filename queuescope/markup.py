@@ -1,0 +1,69 @@
+"""HTML, as escaped strings.
+
+A reply is a few strings that the browser patches into place. That is several times faster to paint
+than the same tree as Dash components. Any text that is not already `Markup` is escaped.
+"""
+
+from collections.abc import Iterable, Sequence
+from urllib.parse import urlencode
+
+from markupsafe import Markup, escape
+
+from queuescope.parameters import Query
+
+Node = str | None | Iterable["Node"]
+
+_VOID = {"input", "img", "br"}
+
+
+def join(*nodes: Node) -> Markup:
+    return Markup("".join(_text(node) for node in nodes))
+
+
+def tag(element: str, /, *children: Node, **attributes: object) -> Markup:
+    """An element. `class_` and `aria_label` become `class` and `aria-label`; None is left out."""
+    opening = element
+    for key, value in attributes.items():
+        if value is not None and value is not False:
+            opening += (
+                f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else escape(value)}"'
+            )
+    if element in _VOID:
+        return Markup(f"<{opening}>")
+    return Markup(f"<{opening}>{_text(children)}</{element}>")
+
+
+def strong(text: str) -> Markup:
+    return tag("strong", text)
+
+
+def term(text: Node, explanation: str) -> Markup:
+    """Text that explains itself on hover and on focus."""
+    if not explanation:
+        return join(text)
+    return tag("span", text, class_="term", tabindex=0, data_tip=explanation)
+
+
+def note(*children: Node) -> Markup:
+    return tag("p", *children, class_="note")
+
+
+def table(caption: str, head: Sequence[Node], rows: Iterable[Sequence[Node]]) -> Markup:
+    """The first cell of each row is its heading. A wide table scrolls by itself."""
+    body = (
+        tag("tr", tag("th", row[0], scope="row"), (tag("td", c) for c in row[1:])) for row in rows
+    )
+    header = tag("thead", tag("tr", (tag("th", cell, scope="col") for cell in head)))
+    content = tag("table", tag("caption", caption), header, tag("tbody", body))
+    return tag("div", content, class_="table", tabindex=0, role="group", aria_label=caption)
+
+
+def address(path: str, query: Query) -> str:
+    """A link relative to the app's root, so that it holds under any path prefix."""
+    return f"{path}?{urlencode(query, safe=',/')}" if query else path
+
+
+def _text(node: Node) -> str:
+    if isinstance(node, str):
+        return str(escape(node))
+    return "" if node is None else "".join(map(_text, node))

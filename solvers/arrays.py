@@ -1,0 +1,29 @@
+"""Array types, and the arithmetic of values that may be missing or out of range."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer]
+Bools = NDArray[np.bool_]
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
+    """Divide quietly: a result too large for a float is infinite, and 0/0 is NaN."""
+    with np.errstate(all="ignore"):
+        return np.asarray(np.divide(numerator, denominator), dtype=float)
+
+
+def columns(*values: ArrayLike) -> list[Floats]:
+    """Bring numbers and vectors to one length, the number of points in a sweep."""
+    return [np.array(v, dtype=float) for v in np.broadcast_arrays(*map(np.atleast_1d, values))]
+
+
+def groups(keys: NDArray[np.generic]) -> list[Ints]:
+    """The indices of equal rows of `keys`, one array for each distinct row."""
+    keys = keys[:, None] if keys.ndim == 1 else keys
+    if (keys == keys[:1]).all():
+        return [np.arange(len(keys))] if len(keys) else []
+    order = np.lexsort(keys.T)
+    changes = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
+    return np.split(order, np.flatnonzero(changes) + 1)

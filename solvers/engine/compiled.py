@@ -1,0 +1,38 @@
+"""The decorator for hot loops, and the folder where their machine code is kept."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def _cache_folder() -> str:
+    """A private, writable folder named after the engine's source.
+
+    Numba notices a change to a kernel's own file, but not to a kernel that it calls.
+    """
+    source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    base = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "queuescope"))
+    folder = base / hashlib.sha256(source).hexdigest()[:12]
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return tempfile.mkdtemp(prefix="queuescope-")
+    return str(folder)
+
+
+_FOLDER = _cache_folder()
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call. Kernels release the GIL, so a long solve stalls no other request."""
+    numba.config.CACHE_DIR = _FOLDER  # type: ignore[attr-defined]
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

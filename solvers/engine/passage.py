@@ -1,0 +1,156 @@
+"""First passage: how high a chain climbs before it returns, and how long it takes to be absorbed."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import brentq
+from scipy.special import gammaln
+
+from solvers.arrays import Floats, Ints
+from solvers.engine.chain import Chain
+from solvers.engine.compiled import kernel
+from solvers.engine.elimination import eliminate, ordering
+
+_LEFT_OVER = 1e-12  # the probability that a passage outlasts the computation
+_NEGLIGIBLE = 1e-24
+_DENSE_STATES = 500
+_SERIES_BUDGET = 1.5e9  # multiply-adds
+_MAX_STEPS = 4_000_000
+
+
+def peak_cdf(chain: Chain, rates: Floats, policy: Ints, height: Ints) -> Floats:
+    """Entry n: the probability that an excursion from state 0 keeps `height` at or below n.
+
+    Eliminate the states from the lowest up, with state 0 last. The flow that comes back to 0 as
+    state k is removed belongs to the excursions whose highest state is k, so one pass gives the
+    whole distribution. In an endless chain, only heights below the top level are meaningful.
+    """
+    target, rate = chain.targets(policy), chain.weight * rates[chain.kind]
+    visited = np.sort(ordering(chain.start, target, 0, False))[1:]
+    order = np.append(visited[np.argsort(height[visited], kind="stable")], 0).astype(np.int32)
+    _, first, split, index, value, _ = eliminate(chain.start, target, rate, order)
+
+    last = len(order) - 1
+    home = np.flatnonzero(index[: first[last]] == last)
+    returns = np.zeros(len(order))
+    returns[np.searchsorted(first, home, side="right") - 1] = value[home]
+    reached = index[first[last] : split[last]]
+    flow = value[first[last] : split[last]] * returns[reached]
+    by_height = np.bincount(height[order[reached]], flow, minlength=height.max() + 1)
+    departures = rate[(chain.source == 0) & (target != 0)].sum()
+    return np.minimum(np.cumsum(by_height) / departures, 1.0)
+
+
+class PhaseType:
+    """The time until a chain is absorbed, by uniformisation (Jensen, 1953).
+
+    Watched at the ticks of a Poisson clock faster than any state, the chain is a discrete one,
+    and P(T > t) is a Poisson mixture of its survival after k ticks. A small chain that would need
+    too many ticks has its transition matrix squared instead. Neither way subtracts probabilities.
+
+    `initial` may sum to less than 1; the rest is absorbed at time 0. Raises OverflowError if the
+    chain is both large and slow to absorb; `mean`, the mean time, lets it say so at once.
+    """
+
+    def __init__(
+        self, initial: Floats, moves: sparse.csr_array, exits: Floats, mean: float
+    ) -> None:
+        self._initial = initial
+        self._squares: list[Floats] = []
+        leave = moves.sum(axis=1) + exits
+        self._clock = float(leave.max(initial=0)) or 1.0
+        step = sparse.csr_array(moves / self._clock + sparse.diags_array(1 - leave / self._clock))
+        step.sort_indices()
+        small = len(initial) <= _DENSE_STATES
+        if not small and self._clock * mean * max(step.nnz / 4, 1e4) > _SERIES_BUDGET:
+            raise OverflowError("The chain is too large for its range of time scales.")
+        self._ticks = _survival_by_tick(
+            step.indptr.astype(np.int64),
+            step.indices.astype(np.uint32),
+            step.data,
+            initial.copy(),
+            min(20.0 * len(initial) ** 3 + 1e6, _SERIES_BUDGET) if small else _SERIES_BUDGET,
+            20_000 if small else _MAX_STEPS,
+        )
+        self.horizon = (len(self._ticks) + 10 * math.sqrt(len(self._ticks)) + 30) / self._clock
+        if self._ticks[-1] > _LEFT_OVER * self._ticks[0]:
+            if not small:
+                raise OverflowError("The chain is too large for its range of time scales.")
+            self._square(step.toarray())
+
+    def survival(self, time: float) -> float:
+        """P(T > time), to within 1e-12."""
+        if time >= self.horizon:
+            return 0.0
+        ticks = time * self._clock
+        if ticks == 0:
+            return float(self._ticks[0])
+        if self._squares:
+            return self._after(int(ticks), ticks % 1)
+        spread = 9 * math.sqrt(ticks) + 25
+        k = np.arange(max(0, int(ticks - spread)), int(ticks + spread))
+        weights = np.exp(k * math.log(ticks) - ticks - gammaln(k + 1))
+        alive = self._ticks[k[0] : k[-1] + 1]
+        return float(weights[: len(alive)] @ alive / weights.sum())
+
+    def quantile(self, share: float) -> float:
+        """The least time by which `share` of the passages are over."""
+        if self._ticks[0] <= 1 - share:
+            return 0.0
+        excess = lambda time: self.survival(time) - (1 - share)  # noqa: E731
+        return float(brentq(excess, 0, self.horizon, xtol=1e-300, rtol=1e-11, maxiter=500))
+
+    def _square(self, step: Floats) -> None:
+        """Keep the transition matrices over 1, 2, 4, … mean ticks."""
+        self._step = step
+        self._squares = [_poisson_mixture(step, 1.0, np.eye(len(step)))]
+        while (self._initial @ self._squares[-1]).sum() > _LEFT_OVER * self._ticks[0]:
+            # Each squaring doubles the rounding error, which reaches 1e-6 after 34 of them.
+            if len(self._squares) > 38:
+                raise OverflowError("The chain's time scales are too far apart.")
+            square = self._squares[-1] @ self._squares[-1]
+            self._squares.append(np.where(square > 1e-150, square, 0.0))
+        self.horizon = 2.0 ** (len(self._squares) - 1) / self._clock
+
+    def _after(self, whole: int, fraction: float) -> float:
+        alive = _poisson_mixture(self._step, fraction, np.ones(len(self._step)))
+        for bit, square in enumerate(self._squares):
+            if whole >> bit & 1:
+                alive = square @ alive
+        return float(self._initial @ alive)
+
+
+def _poisson_mixture(step: Floats, mean: float, start: Floats) -> Floats:
+    """E[step^K]·start for K Poisson with a mean of at most 1."""
+    term, total = start, start.copy()
+    for k in range(1, 20):
+        term = step @ term * (mean / k)
+        total += term
+    return total * math.exp(-mean)
+
+
+@kernel
+def _survival_by_tick(
+    start: Ints, target: Ints, share: Floats, mass: Floats, budget: float, max_steps: int
+) -> Floats:
+    """The mass left after each tick, until it is negligible or the budget is spent."""
+    left, moved = np.empty(max_steps), np.zeros(len(mass))
+    low, high = 0, len(mass)
+    for tick in range(max_steps):
+        total, next_low, next_high = 0.0, len(mass), 0
+        for s in range(low, high):
+            here, mass[s] = mass[s], 0.0
+            if here > _NEGLIGIBLE and start[s] < start[s + 1]:
+                for e in range(start[s], start[s + 1]):
+                    moved[target[e]] += here * share[e]
+                next_low = min(next_low, np.int64(target[start[s]]))
+                next_high = max(next_high, np.int64(target[start[s + 1] - 1]) + 1)
+                budget -= start[s + 1] - start[s]
+            total += here
+        left[tick] = total
+        budget -= max(high - low, 0)
+        if total <= _LEFT_OVER * left[0] or budget < 0:
+            return left[: tick + 1].copy()
+        mass, moved, low, high = moved, mass, next_low, next_high
+    return left

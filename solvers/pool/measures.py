@@ -1,0 +1,233 @@
+"""What a solved pool says about waiting, throughput and the use of its servers."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solvers import engine
+from solvers.arrays import Bools, Floats, Ints, ratio
+from solvers.pool.layout import ARRIVAL, RETRIAL, SERVE, Layout
+from solvers.pool.system import Pool
+
+MEASURES = (
+    "mean_in_system",
+    "mean_waiting",
+    "mean_busy",
+    "mean_wait",
+    "mean_sojourn",
+    "throughput",
+    "utilisation",
+    "p_empty",
+    "p_loss",
+    "p_blocked",
+    "mean_busy_period",
+    "served_per_busy_period",
+)
+ORBIT_MEASURES = (
+    "retrial_flow",
+    "successful_retrial_flow",
+    "p_retrial_success",
+    "mean_blocked_time",
+)
+
+
+def rate_table(pool: Pool, sizes: tuple[int, ...]) -> Floats:
+    """[point, kind]"""
+    retrials = pool.retrial_rate if pool.has_orbit else np.zeros(len(pool))
+    speeds = pool.service_rates[:, np.cumsum(sizes) - 1]
+    return np.column_stack([pool.arrival_rate, retrials, speeds])
+
+
+@dataclass(frozen=True)
+class Run:
+    """One policy, solved at points that share a chain.
+
+    Each measure is computed when asked for, has a row for each point, and is NaN where the pool
+    is unstable.
+    """
+
+    pool: Pool
+    layout: Layout
+    solution: engine.Solution
+    given_thresholds: Floats | None = None
+
+    @cached_property
+    def rates(self) -> Floats:
+        return rate_table(self.pool, self.layout.shape.sizes)
+
+    @property
+    def stable(self) -> Bools:
+        return ~np.isnan(self.solution.cost)
+
+    @property
+    def load(self) -> Floats:
+        return self.solution.load
+
+    @cached_property
+    def thresholds_by_position(self) -> Floats:
+        """[point, position, server]. Infinite for a server that is never used."""
+        if self.given_thresholds is None:
+            return self._if_stable(self.layout.read_thresholds(self.solution.policy))
+        reachable = self.given_thresholds + np.arange(self.pool.servers) <= self.pool.sources
+        given = np.where(reachable, self.given_thresholds, np.inf)
+        return np.repeat(given[:, None], len(self.pool.pattern), axis=1)
+
+    @property
+    def thresholds(self) -> Floats:
+        return self.thresholds_by_position[:, 0]
+
+    @property
+    def is_threshold_rule(self) -> Bools:
+        """Whether `thresholds` describes the policy in every state that it visits."""
+        chain = self.layout.chain
+        differs = self.layout.threshold_policy(self.thresholds) != self.solution.policy
+        return ~np.any(differs & (self._occupancy[:, chain.source[chain.choices]] > 0), axis=1)
+
+    @property
+    def mean_in_system(self) -> Floats:
+        return self.solution.cost
+
+    @cached_property
+    def mean_waiting(self) -> Floats:
+        return self._occupancy @ self.layout.chain.level + self.solution.height
+
+    @property
+    def mean_busy(self) -> Floats:
+        return self.utilisation.sum(axis=1)
+
+    @cached_property
+    def utilisation(self) -> Floats:
+        """Equal servers share their work equally."""
+        sizes = self.layout.shape.sizes
+        return np.repeat(self._occupancy @ self.layout.busy / sizes, sizes, axis=1).clip(max=1)
+
+    @cached_property
+    def throughput(self) -> Floats:
+        return (self.utilisation * self.pool.service_rates).sum(axis=1)
+
+    @property
+    def mean_wait(self) -> Floats:
+        return ratio(self.mean_waiting, self.throughput)
+
+    @property
+    def mean_sojourn(self) -> Floats:
+        return ratio(self.mean_in_system, self.throughput)
+
+    @property
+    def mean_running(self) -> Floats:
+        """Sources that are outside. Summed directly, since N − mean can cancel to nothing."""
+        if math.isinf(self.pool.sources):
+            return np.full(len(self.pool), np.nan)
+        return self._occupancy @ (self.pool.sources - self.layout.in_system)
+
+    @property
+    def availability(self) -> Floats:
+        return (self.mean_running / self.pool.sources).clip(max=1)
+
+    @cached_property
+    def p_empty(self) -> Floats:
+        return self._share(self.layout.in_system == 0)
+
+    @cached_property
+    def p_occupied(self) -> Floats:
+        return self._share(self.layout.in_system > 0)
+
+    @property
+    def p_loss(self) -> Floats:
+        lost = self._arrivals & (self.layout.chain.options.max(axis=1) < 0)
+        return ratio(self._flow(lost), self._flow(self._arrivals)).clip(max=1)
+
+    @cached_property
+    def p_blocked(self) -> Floats:
+        """In an ordinary queue, a server that an arrival calls in goes to whoever came first."""
+        chain = self.layout.chain
+        behind = (chain.level[chain.source] > 0) & (not self.pool.has_orbit)
+        blocked = self._flow(self._arrivals & behind) + self._flow(self._arrivals & ~behind, False)
+        return ratio(blocked, self._flow(self._arrivals)).clip(max=1)
+
+    @property
+    def mean_busy_period(self) -> Floats:
+        return ratio(self.p_occupied, self._cycle_rate)
+
+    @property
+    def served_per_busy_period(self) -> Floats:
+        return ratio(self.utilisation * self.pool.service_rates, self._cycle_rate[:, None])
+
+    @property
+    def retrial_flow(self) -> Floats:
+        return self.rates[:, RETRIAL] * self._share(self.layout.chain.level > 0)
+
+    @property
+    def successful_retrial_flow(self) -> Floats:
+        return self.rates[:, RETRIAL] * self._flow(self.layout.chain.kind == RETRIAL, True)
+
+    @property
+    def p_retrial_success(self) -> Floats:
+        return ratio(self.successful_retrial_flow, self.retrial_flow).clip(max=1)
+
+    @property
+    def mean_blocked_time(self) -> Floats:
+        """Per cycle of an idle and a busy period: equation 41."""
+        return ratio(self.p_blocked, self._cycle_rate)
+
+    def waiting_pmf(self, length: int) -> Floats:
+        """P(n waiting) for n below `length`, at the first point."""
+        chain, probability = self.layout.chain, self.solution.probability[0]
+        pmf = list(np.bincount(chain.level, probability))
+        if chain.tail_size:
+            level, step = probability[-chain.tail_size :], engine.tail_ratio(chain, self.rates[0])
+            while len(pmf) < length:
+                level = level @ step
+                pmf.append(level.sum())
+        return np.array(pmf[:length])
+
+    def actions(self, configurations: Ints, most_waiting: int) -> Floats:
+        """[configuration, number waiting − 1] at the first point, counting the one being placed.
+
+        An entry is the number of the server to use, 0 to wait, or NaN if the state cannot occur.
+        """
+        plan, waiting = self.layout, np.arange(1, most_waiting + 1)
+        server = plan.configurations.next_server[configurations, None] + 1.0
+        state = plan.chain.find(waiting, configurations[:, None])
+        holds = np.isin(state, plan.held[self.solution.policy[0] != SERVE])
+        present = waiting + plan.configurations.busy[configurations].sum(axis=1, keepdims=True)
+        full = server > self.pool.servers
+        possible = (present <= self.pool.sources) & (waiting <= self.pool.capacity + ~full)
+        return np.where(possible, np.where(holds | full, 0, server), np.nan)
+
+    @cached_property
+    def _occupancy(self) -> Floats:
+        return self.solution.occupancy
+
+    @cached_property
+    def _arrivals(self) -> Bools:
+        return self.layout.chain.kind == ARRIVAL
+
+    @property
+    def _cycle_rate(self) -> Floats:
+        """How often a busy period starts."""
+        sources = 1 if math.isinf(self.pool.sources) else self.pool.sources
+        return self.pool.arrival_rate * sources * self.p_empty
+
+    def _share(self, states: Bools) -> Floats:
+        return (self._occupancy @ states).clip(max=1)
+
+    def _flow(self, transitions: Bools, served: bool | None = None) -> Floats:
+        """The stationary weight of some transitions: all, or those that do or don't start a service."""
+        chain = self.layout.chain
+        weight = chain.weight * transitions
+        chosen = np.zeros(len(self.pool))
+        if served is not None:
+            mine = np.flatnonzero(transitions[chain.choices])
+            choice = chain.choices[mine]
+            taken = (self.solution.policy[:, mine] == SERVE) == served
+            chosen = (self._occupancy[:, chain.source[choice]] * taken) @ weight[choice]
+            weight = weight * ((chain.options[:, SERVE] >= 0) == served)
+            weight[choice] = 0
+        return chosen + self._occupancy @ np.bincount(chain.source, weight, len(chain.level))
+
+    def _if_stable(self, values: Floats) -> Floats:
+        values[~self.stable] = np.nan
+        return values

@@ -1,0 +1,56 @@
+"""Thresholds in closed form.
+
+Server j is used when all faster ones are busy and at least t_j customers wait, counting the one
+being placed. M_j is the total rate of the servers before j.
+"""
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.pool.system import Pool
+
+_WHOLE = 1e-9  # a value this close to a whole number is that number, spoilt by rounding
+
+
+def estimate_level(pool: Pool, arrival_rate: Floats) -> Floats:
+    """Equation 10 of Efrosinin and Sztrik (2011), before rounding down.
+
+    s_j·((M_j − λ + √((M_j − λ)² + 4(j−1)·μ_j·λ)) / (2μ_j) − (j−1)), with s_j = γ/(γ + M_j).
+    """
+    speed, faster, before = _prefixes(pool)
+    spare, pull = faster - arrival_rate[:, None], 4 * before * speed * arrival_rate[:, None]
+    root = np.sqrt(spare**2 + pull)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        numerator = np.where(spare >= 0, spare + root, pull / (root - spare))  # no cancellation
+    return (numerator / (2 * speed) - before) / (1 + faster / pool.retrial_rate[:, None])
+
+
+def estimate(pool: Pool, arrival_rate: Floats) -> Floats:
+    """The closed-form estimate of the optimal thresholds. At λ = 0 it is the scheduling rule."""
+    return _non_decreasing(1 + floor(estimate_level(pool, arrival_rate)))
+
+
+def preemptive(pool: Pool, throughput: Floats) -> Floats:
+    """The thresholds of PS2 in Efrosinin, Stepanova and Sztrik (2021), section 5."""
+    speed, faster, before = _prefixes(pool)
+    surplus = faster / speed - before
+    level = np.zeros_like(speed)
+    surplus[np.abs(surplus) < _WHOLE] = 0
+    level[:, 1:] = (1 - throughput[:, None] / faster[:, 1:]) * surplus[:, 1:]
+    return _non_decreasing(floor(level) + before + 1)
+
+
+def _prefixes(pool: Pool) -> tuple[Floats, Floats, Floats]:
+    """μ_j, M_j and j − 1."""
+    speed = pool.service_rates
+    faster = np.zeros(speed.shape)
+    faster[:, 1:] = speed[:, :-1].cumsum(axis=1)
+    return speed, faster, np.arange(pool.servers, dtype=float)
+
+
+def floor(value: Floats) -> Floats:
+    return np.floor(value + _WHOLE)
+
+
+def _non_decreasing(thresholds: Floats) -> Floats:
+    return np.maximum.accumulate(np.maximum(thresholds, 1), axis=1)

@@ -1,0 +1,89 @@
+"""Two classes that each choose their retrial rate: best replies, equilibrium and social optimum.
+
+Rates are searched as z = log(rate − the slowest stable rate), where the costs are smooth and have
+no boundary. Newton's method on finite differences then settles in a few steps from the paper's
+formula. An answer is NaN unless it has converged on costs whose error is within the tolerance.
+"""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.retry import formulas, two_classes
+from solvers.retry.formulas import Clients
+
+_STEP = 0.003
+_SETTLED = 1e-3  # Newton's method squares the error, so after a step this short it is about 1e-6
+_MAX_STEPS = 12
+_COST_ERROR = 1e-6
+
+
+def best_reply(clients: Clients, player: int, other_rate: float) -> float:
+    """The rate that minimises one class's cost at a single point, given the other's rate."""
+    least = _slowest(clients)
+    if not other_rate > least[1 - player]:
+        # The other orbit overflows whatever this class does: equation 25.
+        alone = clients.beside(clients.arrival_rates[:, ::-1] + other_rate)
+        return float(formulas.best_rates(alone)[0, player])
+
+    def newton_step(z: Floats) -> Floats:
+        rates = np.full((3, 2), other_rate, float)
+        rates[:, player] = least[player] + np.exp(z + _STEP * np.arange(-1, 2))
+        below, here, above = _costs(clients, rates)[:, player]
+        return np.array([_STEP * (below - above) / (2 * abs(below - 2 * here + above))])
+
+    return float(least[player] + np.exp(_settle(newton_step, _start(clients)[[player]]))[0])
+
+
+def equilibrium(clients: Clients) -> Floats:
+    """The rates at which neither class gains by changing its own."""
+    return _stationary_point(clients, np.eye(2))
+
+
+def social_optimum(clients: Clients) -> Floats:
+    """The rates with the least total cost."""
+    return _stationary_point(clients, np.ones((2, 2)))
+
+
+def _stationary_point(clients: Clients, concern: Floats) -> Floats:
+    """Where each class i has no slope in its own rate, for the cost Σ_j concern[j, i]·cost_j."""
+    least = _slowest(clients)
+    stencil = _STEP * np.array(list(product((-1, 0, 1), repeat=2)))
+
+    def newton_step(z: Floats) -> Floats:
+        cost = (_costs(clients, least + np.exp(z + stencil)) @ concern).reshape(3, 3, 2)
+        own = np.array([cost[:, 1, 0], cost[1, :, 1]])
+        cross = (cost[2, 2] - cost[2, 0] - cost[0, 2] + cost[0, 0]) / 4
+        curve = np.abs(np.diff(own, 2).ravel())
+        slope = (own[:, 2] - own[:, 0]) / 2
+        determinant = curve[0] * curve[1] - cross[0] * cross[1]
+        return -_STEP * (curve[::-1] * slope - cross * slope[::-1]) / determinant
+
+    return least + np.exp(_settle(newton_step, _start(clients)))
+
+
+def _settle(newton_step: Callable[[Floats], Floats], z: Floats) -> Floats:
+    for _ in range(_MAX_STEPS):
+        if not np.isfinite(z).all():
+            break
+        with np.errstate(all="ignore"):
+            step = newton_step(z)
+        z = z + step.clip(-1, 1)
+        if np.abs(step).max() < _SETTLED:
+            return z
+    return np.full_like(z, np.nan)
+
+
+def _slowest(clients: Clients) -> Floats:
+    return formulas.slowest_rates(clients.as_estimated())[0]
+
+
+def _start(clients: Clients) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(formulas.best_rates(clients.as_estimated())[0] - _slowest(clients))
+
+
+def _costs(clients: Clients, rates: Floats) -> Floats:
+    return two_classes.exact_costs(clients[np.zeros(len(rates), int)], rates, _COST_ERROR).cost

@@ -1,0 +1,150 @@
+"""The exact costs of two classes, with a proven bound on the truncation error.
+
+Watched only while the server is busy, the two orbits are a random walk in the quarter plane.
+Orbit i grows at λ_i. It shrinks when a service ends and its retrial wins the race for the server:
+at d_i = μγ_i/(Λ + γ_1 + γ_2) while the other orbit competes, and at d*_i = μγ_i/(Λ + γ_i) while
+it is empty. One orbit is the level, with an exact tail. The other is cut off, and loses arrivals
+at the cut.
+
+The walk is monotone, so the cut can only lower both means m_i. The second moments of the uncut
+walk give a conservation law a_1·m_1 + a_2·m_2 = c with positive a_i. Whatever the computed means
+leave missing from c therefore bounds the error of each.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from solvers import engine
+from solvers.arrays import Floats, groups
+from solvers.engine import Event, Place
+from solvers.retry import formulas
+from solvers.retry.formulas import Clients, Costs
+
+TOLERANCE = 1e-9
+MAX_CUT = 400
+
+
+def costs(clients: Clients, retrial_rates: Floats, tolerance: float = TOLERANCE) -> Costs:
+    """For one class or two. An unstable orbit is an outside stream to the other class."""
+    if clients.classes == 1:
+        return formulas.costs(clients, retrial_rates)
+    stable = formulas.stable_orbits(clients, retrial_rates)
+    alone = clients.beside((clients.arrival_rates + retrial_rates)[:, ::-1])
+    result = formulas.costs(alone, np.where(stable, retrial_rates, np.nan))
+    both = np.flatnonzero(stable.all(axis=1))
+    if len(both):
+        for field, exact in zip(
+            result, _coupled(clients[both], retrial_rates[both], tolerance), strict=True
+        ):
+            field[both] = exact
+    return result
+
+
+def exact_costs(clients: Clients, retrial_rates: Floats, tolerance: float) -> Costs:
+    """The same, but NaN where the error is not within the tolerance. Spends no time on those."""
+    rates = retrial_rates
+    if clients.classes == 2:
+        both = formulas.stable_orbits(clients, rates).all(axis=1)
+        hopeless = both & (np.minimum(_cut_load(clients, rates), 1) ** MAX_CUT > 100 * tolerance)
+        rates = np.where(hopeless[:, None], np.nan, rates)
+    found = costs(clients, rates, tolerance)
+    return Costs(*np.where(found.error_bound <= tolerance, found, np.nan))
+
+
+def seconds(clients: Clients, retrial_rates: Floats, tolerance: float = TOLERANCE) -> float:
+    """Roughly, for the slowest point."""
+    if clients.classes != 2:
+        return 1e-6
+    load = _cut_load(clients, retrial_rates)
+    return 1e-4 + 1e-8 * float(_first_cut(load[load < 1], tolerance).max(initial=0)) ** 3
+
+
+def _shrink_rates(clients: Clients, retrial_rates: Floats) -> tuple[Floats, Floats]:
+    """d and d*."""
+    wins = clients.service_rate * retrial_rates
+    contested = clients.total_rate + retrial_rates.sum(axis=1, keepdims=True)
+    return wins / contested, wins / (clients.total_rate + retrial_rates)
+
+
+def _cut_load(clients: Clients, retrial_rates: Floats) -> Floats:
+    return (clients.arrival_rates / _shrink_rates(clients, retrial_rates)[0]).min(axis=1)
+
+
+def _first_cut(load: Floats, tolerance: float) -> Floats:
+    """The cut orbit is at most an M/M/1 queue with this load, and usually well below it."""
+    needed = np.maximum(math.log(tolerance) / np.log(np.minimum(load, 1 - 1e-9)) + 4, 4)
+    return np.minimum(np.ceil(1.2 ** np.ceil(np.log(needed) / math.log(1.2))), MAX_CUT)
+
+
+def _coupled(clients: Clients, retrial_rates: Floats, tolerance: float) -> Costs:
+    arrivals = clients.arrival_rates
+    shared, alone = _shrink_rates(clients, retrial_rates)
+    order = np.argsort(-arrivals / shared, axis=1)  # the orbit that is sure to stay short is cut
+    rates = np.hstack([np.take_along_axis(x, order, 1) for x in (arrivals, shared, alone)])
+    load = rates[:, 1] / rates[:, 3]
+    mean, occupied, error = (np.zeros_like(arrivals) for _ in range(3))
+
+    cut, pending = _first_cut(load, tolerance).astype(int), np.arange(len(clients))
+    while len(pending):
+        for within in groups(cut[pending]):
+            rows = pending[within]
+            for total, part in zip(
+                (mean, occupied), _walk(rates[rows], int(cut[rows[0]])), strict=True
+            ):
+                total[rows] = np.take_along_axis(part, order[rows], 1)
+            error[rows] = _error_bound(
+                clients[rows],
+                retrial_rates[rows],
+                mean[rows],
+                occupied[rows],
+                load[rows] ** cut[rows],
+            )
+        pending = pending[
+            (error[pending].max(axis=1) > tolerance)
+            & (cut[pending] < MAX_CUT)
+            & (load[pending] ** cut[pending] > 1e-20)
+        ]
+        cut[pending] = np.minimum(cut[pending] * 1.4, MAX_CUT)
+
+    busy = clients.total_rate / clients.service_rate
+    mean_orbit = busy * (mean + arrivals * (mean + 1) / retrial_rates)
+    return formulas.priced(clients, mean_orbit, retrial_rates * occupied / arrivals, error)
+
+
+def _walk(rates: Floats, cut: int) -> tuple[Floats, Floats]:
+    """While the server is busy: the mean of each orbit, and the probability that it is not empty."""
+    chain = _chain(cut)
+    solution = engine.solve(chain, rates, chain.level * 1.0, cost_per_level=1)
+    share = solution.occupancy
+    mean = np.column_stack([solution.cost, share @ chain.phase])
+    return mean, np.column_stack([share @ (chain.level > 0), share @ (chain.phase > 0)])
+
+
+def _error_bound(
+    clients: Clients, retrial_rates: Floats, mean: Floats, occupied: Floats, cut_mass: Floats
+) -> Floats:
+    """By how much, relatively, the mean orbit or the failed retrials can fall short."""
+    arrivals, total = clients.arrival_rates, clients.total_rate
+    # The law, multiplied through by γ_1·γ_2 and simplified: a_i is the stability margin of orbit i.
+    weight = (clients.service_rate - total) * retrial_rates - arrivals * total
+    weight = weight / retrial_rates
+    law = (arrivals * (total + retrial_rates) / retrial_rates).sum(axis=1, keepdims=True)
+    missing = np.abs(law - (weight * mean).sum(axis=1, keepdims=True)) / weight
+    # The probability of a non-empty orbit is short by no more than its mean is, nor can it pass 1.
+    bound = np.maximum(missing / mean, np.minimum(missing, 1 - occupied) / occupied)
+    return np.where(cut_mass[:, None] > 1e-20, bound, 0.0)
+
+
+@lru_cache(32)
+def _chain(cut: int) -> engine.Chain:
+    """Kinds of rate: λ, d and d*, each for the level and then for the phase."""
+    level, phase = np.divmod(np.arange(2 * (cut + 1)), cut + 1)
+    events = [
+        Event(0, 1.0, [Place(level + 1, phase)]),
+        Event(1, phase < cut, [Place(level, phase + 1)]),
+        Event(np.where(phase > 0, 2, 4), level > 0, [Place(level - 1, phase)]),
+        Event(np.where(level > 0, 3, 5), phase > 0, [Place(level, phase - 1)]),
+    ]
+    return engine.build(level, phase, events, endless=True)

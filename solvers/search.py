@@ -1,0 +1,75 @@
+"""The global minimum of a piecewise smooth function, on many intervals at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+
+
+class Minimum(NamedTuple):
+    """NaN where the function is nowhere finite."""
+
+    at: Floats
+    value: Floats
+
+
+def minimise(
+    function: Callable[[Ints, Floats], Floats],
+    low: Floats,
+    high: Floats,
+    cells: int = 32,
+    zooms: int = 3,
+) -> Minimum:
+    """Minimise `function(row, x)` over low[row] ≤ x ≤ high[row], the ends included.
+
+    The function may be the least of several smooth ones, so it can have a valley for each. Its
+    kinks are then concave, and within a grid cell it dips below the ends by no more than its
+    curvature allows. Every cell that could hold the minimum is cut into four, `zooms` times, and a
+    parabola through the best three points finishes. NaN counts as infinite.
+    """
+    rows = np.arange(len(low))
+    best = Minimum(np.full(len(low), np.nan), np.full(len(low), np.inf))
+
+    def evaluate(row: Ints, x: Floats) -> Floats:
+        """At x[cell, point], noting any record."""
+        value = function(np.repeat(row, x.shape[1]), x.ravel()).reshape(x.shape)
+        value = np.where(np.isnan(value), np.inf, value)
+        np.minimum.at(best.value, row, value.min(axis=1))
+        cell, point = np.nonzero(np.isfinite(value) & (value == best.value[row, None]))
+        best.at[row[cell[::-1]]] = x[cell[::-1], point[::-1]]
+        return value
+
+    row, x = rows, np.linspace(low, high, cells + 1, axis=1)
+    value = evaluate(row, x)
+    for _ in range(zooms):
+        cell, point = np.nonzero(_promising(value, best.value[row]))
+        if not len(cell):
+            break
+        row, ends = row[cell], (value[cell, point], value[cell, point + 1])
+        x = np.linspace(x[cell, point], x[cell, point + 1], 5, axis=1)
+        value = np.column_stack([ends[0], evaluate(row, x[:, 1:-1]), ends[1]])
+
+    found = rows[np.isfinite(best.value)]
+    if len(found):
+        step = (high - low)[found] / cells / 4**zooms
+        centre = best.at[found].clip(low[found] + step, high[found] - step)
+        left, middle, right = evaluate(found, centre[:, None] + np.outer(step, [-1, 0, 1])).T
+        with np.errstate(all="ignore"):
+            shift = np.nan_to_num((left - right) / (2 * (left - 2 * middle + right))).clip(-1, 1)
+        evaluate(found, (centre + shift * step).clip(low[found], high[found])[:, None])
+    return Minimum(best.at, np.where(np.isfinite(best.value), best.value, np.nan))
+
+
+def _promising(value: Floats, record: Floats) -> np.ndarray:
+    """The cells next to the record, and those whose curvature could take them below it."""
+    with np.errstate(invalid="ignore"):
+        bend = np.nan_to_num(np.diff(value, 2), nan=0, posinf=0, neginf=0).clip(min=0)
+    bend = np.pad(bend, ((0, 0), (1, 1)), mode="edge")
+    # A parabola dips by an eighth of its second difference. Allow twice that.
+    floor = np.minimum(value[:, :-1], value[:, 1:]) - np.maximum(bend[:, :-1], bend[:, 1:]) / 4
+    flat = np.isclose(value[:, :-1], value[:, 1:], rtol=1e-13, atol=0) & (
+        floor >= record[:, None] - 1e-13 * np.abs(record[:, None])
+    )
+    return np.asarray((floor <= record[:, None]) & np.isfinite(floor) & ~flat)
