@@ -49,22 +49,19 @@ app.callback(
     running=[(Output("busy", "data"), True, False)],
     prevent_initial_call=True,
 )(lambda request: reply(PAGES, request))
-for function, store, first in (
-    ("show", "text", True),
-    ("start", "start", True),
-    ("receive", "reply", False),
-    ("busy", "busy", False),
+# Dash starts a callback on a newly shown page only if it has an output there, used or not.
+for name, region in (("show", "document"), ("start", "view")):
+    app.clientside_callback(
+        ClientsideFunction("queuescope", name), Output(region, "title"), Input(name, "data")
+    )
+for name, source in (
+    ("receive", Input("reply", "data")),
+    ("busy", Input("busy", "data")),
+    ("click", Input("chart", "clickData")),
 ):
     app.clientside_callback(
-        ClientsideFunction("queuescope", function),
-        Input(store, "data"),
-        prevent_initial_call=not first,
+        ClientsideFunction("queuescope", name), source, prevent_initial_call=True
     )
-app.clientside_callback(
-    ClientsideFunction("queuescope", "click"),
-    Input("chart", "clickData"),
-    prevent_initial_call=True,
-)
 
 cache.init_app(server)
 server.register_blueprint(api.routes(PAGES.values()), url_prefix=f"{root}api")

@@ -251,6 +251,13 @@ window.qs = window.qs || {};
     send();
   }
 
-  const show = (html) => qs.patch("document", html);
-  window.dash_clientside = { ...window.dash_clientside, queuescope: { start, receive, busy, click, show } };
+  // Dash may call back before React has put the page into the document.
+  const onceThere = (id, action) => function attempt(data) {
+    if (byId(id)) action(data);
+    else setTimeout(attempt, 10, data);
+    return dash_clientside.no_update;
+  };
+  const show = onceThere("document", (html) => qs.patch("document", html));
+  const callbacks = { show, start: onceThere("view", start), receive, busy, click };
+  window.dash_clientside = { ...window.dash_clientside, queuescope: callbacks };
 })();

@@ -1,6 +1,7 @@
 """The single numbers of a setting that a curve, a map or a search can vary."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -29,6 +30,12 @@ class Axis(NamedTuple):
             if self.parameter.symbol
             else wording.sentence_case(words)
         )
+
+    @property
+    def brief(self) -> str:
+        """For a menu."""
+        symbol, words = self.parameter.symbol, re.sub(",? per {unit}", "", self.parameter.words)
+        return f"{symbol}, {words}" if symbol else words
 
     def current(self, values: Values) -> float:
         value = values[self.name]

@@ -18,6 +18,7 @@ from queuescope.markup import Node, join, tag, term
 from queuescope.parameters import Bits, Choice, Choices, Number, Numbers, Parameter, Query
 
 _LOG_STEPS = 240
+_ONE_LINE = 32  # characters of a label and its hint
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Form:
         """For the row above a chart."""
         quiet = parameter.name in ("relation", "bound")  # they read as part of a sentence
         label = tag("span", self._label(parameter), class_="visually-hidden" if quiet else None)
-        return tag("div", label, self._field(parameter), class_="option", data_key=parameter.name)
+        return tag("div", label, self._field(parameter), class_="option")
 
     def option_errors(self, parameters: Sequence[Parameter]) -> Markup:
         return join(self._error(p) for p in parameters if p.name in self.errors)
@@ -121,12 +122,14 @@ class Form:
                 data_off=parameter.finite,
             )
             switch = tag("label", box, parameter.unlimited, class_="check")
-        hint = self._mean_time(parameter, value)
-        return join(
-            self._label(parameter),
-            tag("div", slider, self._field(parameter), class_="control-row"),
-            tag("div", tag("span", hint), switch, class_="hint") if hint or switch else None,
-        )
+        hint = tag("span", self._mean_time(parameter, value))
+        row = tag("div", slider, self._field(parameter), class_="control-row")
+        # Decided by the words alone, so that a slider does not jump as its hint changes.
+        beside = len(parameter.words + parameter.mean_time + parameter.unlimited) <= _ONE_LINE
+        extras = tag("div", hint, switch, class_="hint")
+        if beside or not (switch or parameter.mean_time):
+            return join(tag("div", self._label(parameter), extras, class_="control-line"), row)
+        return join(self._label(parameter), row, extras)
 
     def _list(self, parameter: Numbers) -> Markup:
         name, own = parameter.name, self._text(parameter)

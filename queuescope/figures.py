@@ -31,7 +31,7 @@ def plain(values: ArrayLike) -> list[Any]:
 
 
 def axis(title: str, log: bool = False, **settings: Any) -> dict[str, Any]:
-    scale = {"type": "log", "dtick": "D2"} if log else {}
+    scale = {"type": "log"} if log else {}
     return {"title": {"text": title}, **scale, **settings}
 
 
@@ -120,7 +120,7 @@ def ranking(
         cliponaxis=False,
         hoverinfo="skip",
     )
-    reach = [min(0, 1.2 * lengths.min()), (1.9 if narrow else 1.25) * lengths.max() or 1]
+    reach = [min(0, 1.2 * lengths.min()), (1.9 if narrow else 1.4) * lengths.max() or 1]
     return chart(
         [trace],
         axis(title, range=reach),
@@ -139,14 +139,15 @@ def rule(
 ) -> Shape:
     """A line across the chart."""
     along, across = ("x", "y") if horizontal else ("y", "x")
-    text = {"text": label, "textposition": "end", "textangle": 0, "yanchor": "bottom"}
+    text = {"text": label, "textposition": "end", "textangle": 0, "padding": 4}
+    anchors = ("right", "bottom") if horizontal else ("left", "top")
     return {
         "type": "line",
         f"{across}ref": across,
         f"{along}ref": f"{along} domain",
         **{f"{across}0": at, f"{across}1": at, f"{along}0": 0, f"{along}1": 1},
         "line": {"dash": dash, "width": 1.5, **({"color": colour} if colour else {})},
-        "label": text | {"xanchor": "right" if horizontal else "center"},
+        "label": text | dict(zip(("xanchor", "yanchor"), anchors, strict=True)),
     }
 
 

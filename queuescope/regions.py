@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import groupby
 from urllib.parse import urlencode
 
 from markupsafe import Markup
@@ -127,8 +128,14 @@ def tabs(state: State) -> Markup:
 
 def options(state: State, problems: Mapping[str, str], verdict: Node) -> Markup:
     form = Form(state.query, state.unit, {**state.errors, **problems})
+    # An axis stays on one line with its range.
+    by_axis = groupby(state.fields, lambda f: f.name.removesuffix("_from").removesuffix("_to"))
+    groups = (
+        tag("div", map(form.option, fields), class_="option-group", data_key=name)
+        for name, fields in by_axis
+    )
     return join(
-        tag("div", (form.option(field) for field in state.fields), class_="option-row"),
+        tag("div", groups, class_="option-row"),
         tag("div", form.option_errors(state.fields)),
         tag("p", verdict, class_="verdict") if verdict else None,
     )

@@ -1,6 +1,7 @@
 """Limits on requests, and the headers of every response."""
 
 from dash import Dash
+from dash.exceptions import DependencyException
 from flask import Response, request
 
 MAX_REQUEST_BYTES = 512 * 1024
@@ -39,6 +40,7 @@ def protect(app: Dash) -> None:
 
     server.before_request(refuse_nonsense)
     server.after_request(add_headers)
+    server.register_error_handler(DependencyException, lambda _: (_error("No such file."), 404))
 
 
 def _error(message: str) -> dict[str, object]:

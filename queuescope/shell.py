@@ -58,7 +58,7 @@ def index(pages: Iterable[Page], root: str) -> str:
 
 def document(content: Markup) -> html.Main:
     return html.Main(
-        [html.Div(id="document"), dcc.Store(id="text", data=content)], className="document"
+        [html.Div(id="document"), dcc.Store(id="show", data=content)], className="document"
     )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 
 
 class Minimum(NamedTuple):
@@ -27,9 +27,8 @@ def minimise(
     The function may be the least of several smooth ones, so it can have a valley for each. Its
     kinks are then concave, and within a grid cell it dips below the ends by no more than its
     curvature allows. Every cell that could hold the minimum is cut into four, `zooms` times, and a
-    parabola through the best three points finishes. NaN counts as infinite.
+    parabola finishes each. NaN counts as infinite.
     """
-    rows = np.arange(len(low))
     best = Minimum(np.full(len(low), np.nan), np.full(len(low), np.inf))
 
     def evaluate(row: Ints, x: Floats) -> Floats:
@@ -41,35 +40,34 @@ def minimise(
         best.at[row[cell[::-1]]] = x[cell[::-1], point[::-1]]
         return value
 
-    row, x = rows, np.linspace(low, high, cells + 1, axis=1)
+    row, x = np.arange(len(low)), np.linspace(low, high, cells + 1, axis=1)
     value = evaluate(row, x)
-    for _ in range(zooms):
-        cell, point = np.nonzero(_promising(value, best.value[row]))
+    for zoom in range(zooms + 1):
+        cell, point = np.nonzero(_promising(value, best.value[row, None]))
         if not len(cell):
             break
-        row, ends = row[cell], (value[cell, point], value[cell, point + 1])
-        x = np.linspace(x[cell, point], x[cell, point + 1], 5, axis=1)
-        value = np.column_stack([ends[0], evaluate(row, x[:, 1:-1]), ends[1]])
-
-    found = rows[np.isfinite(best.value)]
-    if len(found):
-        step = (high - low)[found] / cells / 4**zooms
-        centre = best.at[found].clip(low[found] + step, high[found] - step)
-        left, middle, right = evaluate(found, centre[:, None] + np.outer(step, [-1, 0, 1])).T
-        with np.errstate(all="ignore"):
-            shift = np.nan_to_num((left - right) / (2 * (left - 2 * middle + right))).clip(-1, 1)
-        evaluate(found, (centre + shift * step).clip(low[found], high[found])[:, None])
+        row, left, right = row[cell], x[cell, point], x[cell, point + 1]
+        if zoom == zooms:
+            centre = np.maximum(point, 1)
+            before, middle, after = (value[cell, centre + side] for side in (-1, 0, 1))
+            with np.errstate(all="ignore"):
+                shift = np.nan_to_num((before - after) / (2 * (before - 2 * middle + after)))
+            vertex = x[cell, centre] + shift.clip(-2, 2) * (right - left)
+            evaluate(row, vertex.clip(left, right)[:, None])
+        else:
+            x = np.linspace(left, right, 5, axis=1)
+            inner = evaluate(row, x[:, 1:-1])
+            value = np.column_stack([value[cell, point], inner, value[cell, point + 1]])
     return Minimum(best.at, np.where(np.isfinite(best.value), best.value, np.nan))
 
 
-def _promising(value: Floats, record: Floats) -> np.ndarray:
+def _promising(value: Floats, record: Floats) -> Bools:
     """The cells next to the record, and those whose curvature could take them below it."""
     with np.errstate(invalid="ignore"):
         bend = np.nan_to_num(np.diff(value, 2), nan=0, posinf=0, neginf=0).clip(min=0)
     bend = np.pad(bend, ((0, 0), (1, 1)), mode="edge")
     # A parabola dips by an eighth of its second difference. Allow twice that.
     floor = np.minimum(value[:, :-1], value[:, 1:]) - np.maximum(bend[:, :-1], bend[:, 1:]) / 4
-    flat = np.isclose(value[:, :-1], value[:, 1:], rtol=1e-13, atol=0) & (
-        floor >= record[:, None] - 1e-13 * np.abs(record[:, None])
-    )
-    return np.asarray((floor <= record[:, None]) & np.isfinite(floor) & ~flat)
+    # Where the function is flat, every cell ties with the record and none can improve on it.
+    flat = np.isclose(value[:, :-1], value[:, 1:], 1e-13, 0) & np.isclose(floor, record, 1e-13, 0)
+    return (floor <= record) & np.isfinite(floor) & ~flat

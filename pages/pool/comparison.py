@@ -104,7 +104,7 @@ def _compare(setting: Setting) -> Content:
     texts = [
         "unstable"
         if math.isnan(mean)
-        else f"{wording.number(mean)}  ({'optimal' if s.key == 'otp' else wording.change(mean, best)})"
+        else f"{wording.number(mean)}  ({_distance(s.key, mean, best, setting.narrow)})"
         for s, mean in zip(series, means, strict=True)
     ]
     return Content(
@@ -117,6 +117,15 @@ def _compare(setting: Setting) -> Content:
         ),
         details,
         data=data,
+    )
+
+
+def _distance(policy: str, mean: float, best: float, brief: bool) -> str:
+    why = {"ps": ", by moving work", "ps2": ", by moving work", "hs": ", with other servers"}
+    return (
+        "optimal"
+        if policy == "otp"
+        else wording.change(mean, best) + why.get(policy, "") * (not brief)
     )
 
 

@@ -177,8 +177,15 @@ class PoolPage(Page):
         return vocabulary.measures(self.nouns, values)
 
     def span(self, values: Values, axis: Axis) -> tuple[float, float]:
+        low, high = super().span(values, axis)
+        if axis.name == "service_rates" and axis.items:
+            # Keep a server's rank, so that its number means the same all along the axis.
+            speeds, now = values["service_rates"], axis.current(values)
+            faster = [speed for speed in speeds if speed > now]
+            slower = [speed for speed in speeds if speed < now]
+            return max(slower, default=min(low, now / 2)), min(faster, default=max(high, 2 * now))
         if axis.key != "arrival_rate":
-            return super().span(values, axis)
+            return low, high
         saturation = sum(values["service_rates"]) / (
             values["sources"] if math.isfinite(values["sources"]) else 1
         )

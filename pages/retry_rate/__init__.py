@@ -133,7 +133,7 @@ class RetryRate(Page):
             "What if two teams each tune their own client?",
             _TWO | {"tab": "replies"},
             lambda v: (
-                f"Each gains by retrying a little faster than the other would like. They settle at {wording.number(results.equilibrium(v)[0])} per min, while {wording.number(results.social_optimum(v)[0])} would be better for both."
+                f"Each gains by retrying a little faster than the other would like. They settle at {wording.number(results.played(v, 'equilibrium').rates[0])} per min, while {wording.number(results.played(v, 'social').rates[0])} would be better for both."
             ),
         ),
     )
@@ -160,7 +160,7 @@ class RetryRate(Page):
         if "equilibrium" in extras and count != 2:
             raise Refusal("include", f"The equilibrium is for two classes, not {count}.")
         rates = results.formula_rates(values)
-        result = {
+        result: Answer = {
             "formula_rates": rates[0],
             "formula_costs": formulas.costs(estimated, rates).cost[0],
             "formula_is_exact": count == 1,
@@ -168,10 +168,10 @@ class RetryRate(Page):
         }
         if "equilibrium" in extras:
             for player, entry in enumerate(result["classes"]):
-                entry["best_reply"] = results.best_reply(
-                    values, player, rates_in_use(values)[0, 1 - player]
-                )
-            result |= results.game(values)
+                other = rates_in_use(values)[0, 1 - player]
+                entry["best_reply"] = results.played(values, str(player + 1), other).rates[player]
+            for kind in ("equilibrium", "social"):
+                result[f"{kind}_rates"], result[f"{kind}_costs"] = results.played(values, kind)
         return result
 
     def headline(self, values: Values, unit: str) -> Headline:
@@ -318,7 +318,10 @@ class RetryRate(Page):
             value = formulas.costs(system.as_estimated(), rates).cost[:, index]
         elif index < system.classes <= 2:
             value = getattr(
-                two_classes.exact_costs(system, rates, results.CHART_TOLERANCE), measure
+                two_classes.exact_costs(
+                    system, rates, results.CHART_TOLERANCE, two_classes.QUICK_CUT
+                ),
+                measure,
             )[:, index]
         return value, np.zeros((len(system), 0))
 

@@ -11,12 +11,11 @@ from queuescope.markup import join, note, strong, table
 from queuescope.page import Content, Measure, Series, Setting, View
 from queuescope.parameters import Values
 from queuescope.views.maps import Layer, map_view
-from solvers.arrays import Floats
-from solvers.retry import formulas, game, two_classes
-from solvers.retry.formulas import Clients
+from solvers.retry import formulas, two_classes
 
-_REPLY_POINTS = 7
+_REPLY_POINTS = 11
 _STABLE = {0: "neither", 1: "class 1 only", 2: "class 2 only", 3: "both"}
+_COLOURS = {0: figures.UNSTABLE, 1: figures.SKY, 2: figures.ORANGE, 3: figures.GREEN}
 
 
 def _has_two(values: Values) -> bool:
@@ -41,9 +40,11 @@ def _replies(setting: Setting) -> Content:
     order = np.argsort(np.abs(np.arange(_REPLY_POINTS) - _REPLY_POINTS // 2), kind="stable")
     slices = [(system, "equilibrium", 0.0), (system, "social", 0.0)]
     slices += [
-        (system, f"reply{player}", float(others[i, 1 - player])) for i in order for player in (0, 1)
+        (system, str(player + 1), float(others[i, 1 - player])) for i in order for player in (0, 1)
     ]
-    found = setting.job.run(_solve, slices, 150 * two_classes.seconds(system, guess[None], 1e-6))
+    found = setting.job.run(
+        results.play, slices, 150 * two_classes.seconds(system, guess[None], 1e-6)
+    )
     if len(found) < 2:
         return Content(verdict="Solving…")
     (selfish, selfish_costs), (social, social_costs), *replies = found
@@ -108,22 +109,15 @@ def _replies(setting: Setting) -> Content:
     return Content(figures.chart(traces, x_axis, y_axis, showlegend=True), details, verdict)
 
 
-def _solve(system: Clients, task: str, other_rate: float) -> tuple[Floats, Floats]:
-    """A pair of rates, and their costs where those are shown."""
-    if task.startswith("reply"):
-        player = int(task[-1])
-        rates = np.full(2, other_rate)
-        rates[player] = game.best_reply(system, player, other_rate)
-        return rates, np.full(2, np.nan)
-    rates = game.equilibrium(system) if task == "equilibrium" else game.social_optimum(system)
-    return rates, two_classes.costs(system, rates[None]).cost[0]
-
-
 _MAP = map_view(
     "Stability",
     lambda values: [
         Layer(
-            "stability", "class1", Measure("stability", "stable orbits", whole=True), names=_STABLE
+            "stability",
+            "class1",
+            Measure("stability", "stable orbits", whole=True),
+            names=_STABLE,
+            colours=_COLOURS,
         )
     ],
     lambda values: ("retrial_rates.1", "retrial_rates.2"),

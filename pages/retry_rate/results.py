@@ -1,5 +1,7 @@
 """The costs of retrying: by formula, exact, or simulated, whichever the number of classes allows."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from queuescope import figures, simulation
@@ -8,14 +10,13 @@ from queuescope.jobs import Job
 from queuescope.page import Answer, Measure, Series
 from queuescope.parameters import Values, resized
 from solvers.arrays import Floats
-from solvers.retry import formulas, two_classes
-from solvers.retry import game as solver
+from solvers.retry import formulas, game, two_classes
 from solvers.retry.formulas import Clients, Costs
 from solvers.simulation import experiment, facilities
 from solvers.simulation.events import Facility
 from solvers.simulation.experiment import REPLICATIONS, Sample
 
-CHART_TOLERANCE = 1e-5
+CHART_TOLERANCE = 1e-4
 MEASURES = {
     measure.key: measure
     for measure in (
@@ -160,26 +161,22 @@ def classes(values: Values, options: Values, job: Job | None = None) -> list[Ans
     ]
 
 
-def best_reply(values: Values, player: int, other_rate: float) -> float:
-    return cached(solver.best_reply, clients(values), player, float(other_rate))
+class Play(NamedTuple):
+    """A rate for each of two classes, and what each pays. NaN if it cannot be found exactly."""
+
+    rates: Floats
+    costs: Floats
 
 
-def equilibrium(values: Values) -> Floats:
-    return cached(solver.equilibrium, clients(values))
+def play(system: Clients, kind: str, other_rate: float = 0.0) -> Play:
+    """The `equilibrium`, the `social` optimum, or the best reply of class `1` or `2`."""
+    if kind in ("1", "2"):
+        rates = np.full(2, other_rate)
+        rates[int(kind) - 1] = game.best_reply(system, int(kind) - 1, other_rate)
+    else:
+        rates = game.equilibrium(system) if kind == "equilibrium" else game.social_optimum(system)
+    return Play(rates, two_classes.costs(system, rates[None], 1e-7).cost[0])
 
 
-def social_optimum(values: Values) -> Floats:
-    return cached(solver.social_optimum, clients(values))
-
-
-def game(values: Values) -> Answer:
-    selfish, social = equilibrium(values), social_optimum(values)
-    costs = cached(
-        two_classes.costs, clients(values)[np.zeros(2, int)], np.array([selfish, social])
-    ).cost
-    return {
-        "equilibrium_rates": selfish,
-        "equilibrium_costs": costs[0],
-        "social_rates": social,
-        "social_costs": costs[1],
-    }
+def played(values: Values, kind: str, other_rate: float = 0.0) -> Play:
+    return cached(play, clients(values), kind, float(other_rate))

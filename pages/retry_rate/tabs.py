@@ -7,6 +7,7 @@ import numpy as np
 from pages.retry_rate import results
 from pages.retry_rate.results import MEASURES, clients, rates_in_use
 from queuescope import figures, simulation, wording
+from queuescope.figures import Trace
 from queuescope.markup import note, table, tag, term
 from queuescope.page import Answer, Content, Data, Page, Series, Setting, View
 from queuescope.parameters import Parameter, Values
@@ -76,7 +77,7 @@ def _cost(setting: Setting) -> Content:
     if estimated and system.classes == 2:
         rows = np.linspace(0, len(x) - 1, _EXACT_POINTS).astype(int)
         slices = [
-            (system[np.zeros(_SLICE, int)], trial[part], 1e-3)
+            (system[np.zeros(_SLICE, int)], trial[part], 1e-3, two_classes.QUICK_CUT)
             for part in rows[::-1].reshape(-1, _SLICE)
         ]
         done = setting.job.run(
@@ -92,12 +93,8 @@ def _cost(setting: Setting) -> Content:
                 parts_at, parts.cost[:, own], Series("", "Total cost, exact to 0.1%", figures.BLUE)
             ),
         )
-        lowest = max(
-            lowest,
-            np.fmin.reduce(parts.cost[:, own], initial=np.inf)
-            if np.isfinite(parts.cost[:, own]).any()
-            else 0,
-        )
+        lowest = max(lowest, np.nan_to_num(np.fmin.reduce(parts.cost[:, own], initial=np.nan)))
+        traces += _exact_optimum(setting, own) if choice != "all" else []
     traces += [
         figures.line(
             parts_at,
@@ -127,6 +124,16 @@ def _cost(setting: Setting) -> Content:
         else None
     )
     return Content(figures.chart(traces, x_axis, y_axis, shapes, showlegend=True), remark)
+
+
+def _exact_optimum(setting: Setting, own: int) -> list[Trace]:
+    system, rates = clients(setting.values), rates_in_use(setting.values)
+    task = system, str(own + 1), float(rates[0, 1 - own])
+    found = setting.job.run(results.play, [task], 12 * two_classes.seconds(system, rates, 1e-6))
+    return [
+        figures.points([pair[own]], [costs[own]], "Best rate", figures.BLUE, "star", 17)
+        for pair, costs in found
+    ]
 
 
 def _optimal_rate(setting: Setting) -> Content:

@@ -80,7 +80,7 @@ def _compare(setting: Setting) -> Content:
             data,
         )
     named = [
-        s._replace(name=f"{s.name} {r['pattern']}") if r["pattern"] and not setting.narrow else s
+        s._replace(name=f"{s.name} ({r['pattern']})") if r["pattern"] and not setting.narrow else s
         for s, r in zip(series, found, strict=True)
     ]
     texts = [

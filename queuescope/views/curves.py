@@ -103,7 +103,7 @@ def _band(x: Floats, edges: Sequence[tuple[Series, Floats]]) -> list[Trace]:
     outline = figures.line(
         np.append(x[both], x[both][::-1]), np.append(low[both], high[both][::-1]), lower
     )
-    name = f"The optimum lies between {lower.abbreviation} and {upper.abbreviation}"
+    name = f"Optimum: {lower.abbreviation} to {upper.abbreviation}"
     fill = {"fill": "toself", "fillcolor": "rgba(31,127,209,0.14)", "line": {"width": 0}}
     return [outline | fill | {"name": name, "hoverinfo": "skip", "legendrank": 1500}]
 
@@ -126,7 +126,14 @@ def _changes(
     name = wording.sentence_case(page.changes)
     return [
         figures.points(
-            at, height, name, colours, "diamond", 9, text=texts, hovertemplate="to %{text}"
+            at,
+            height,
+            name,
+            colours,
+            "diamond",
+            9 if len(at) <= 2 * _FEW_CHANGES else 5,
+            text=texts,
+            hovertemplate="to %{text}",
         )
     ]
 

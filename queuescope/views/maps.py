@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from queuescope import figures, wording
+from queuescope import figures
 from queuescope.axes import Axis
 from queuescope.figures import Trace
 from queuescope.markup import note
@@ -18,7 +18,7 @@ from solvers.arrays import Bools, Floats
 from solvers.errors import Refusal
 
 SIDE = 60
-_MAX_COLOURS = 12
+_MAX_COLOURS = 18
 _MAX_BOUNDARIES = 8
 
 
@@ -28,6 +28,7 @@ class Layer(NamedTuple):
     measure: Measure
     boundaries: Measure | None = None  # drawn on top, as lines where it passes whole numbers
     names: Mapping[int, str] = {}  # of the values, if they are not numbers
+    colours: Mapping[int, str] = {}
 
 
 def map_view(
@@ -123,15 +124,14 @@ def _whole_cells(
     # Too many values share colours: singly at first, then in ever wider bands.
     edges = present
     if len(present) > _MAX_COLOURS:
-        edges = present[
-            np.unique(np.geomspace(1, len(present), _MAX_COLOURS + 4).astype(int)[:-1] - 1)
-        ]
+        edges = present[np.unique(np.geomspace(1, len(present), _MAX_COLOURS).astype(int)[:-1] - 1)]
     lasts = [*present[np.searchsorted(present, edges[1:]) - 1], *present[-1:]]
     names = [
         layer.names.get(int(a), f"{a:.0f}") if a == b else f"{a:.0f}–{b:.0f}"
         for a, b in zip(edges, lasts, strict=True)
     ]
-    colours = figures.ramp(len(names))
+    shades = zip(edges, figures.ramp(len(names)), strict=True)
+    colours = [layer.colours.get(int(edge), shade) for edge, shade in shades]
     index = np.where(np.isfinite(z), np.searchsorted(edges, z, side="right") - 1, np.nan)
     words = {value: layer.names.get(int(value), f"{value:.0f}") for value in present.tolist()}
     text = np.array([words.get(value, "") for value in z.ravel().tolist()], object).reshape(z.shape)
@@ -232,9 +232,7 @@ def _axis(axis: Axis, points: Floats, unit: str) -> dict[str, Any]:
     at = np.log10(points) if log else points
     edges = [1.5 * at[0] - 0.5 * at[1], 1.5 * at[-1] - 0.5 * at[-2]]
     whole = {"dtick": 1} if axis.parameter.whole and points[-1] - points[0] <= 8 and not log else {}
-    return figures.axis(
-        wording.sentence_case(axis.title(unit)), log, range=edges, showgrid=False, **whole
-    )
+    return figures.axis(axis.title(unit), log, range=edges, showgrid=False, **whole)
 
 
 def _click(values: Values, axis: Axis) -> dict[str, Any]:

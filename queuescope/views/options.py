@@ -35,7 +35,7 @@ def series_option(page: Page, values: Values) -> Choice:
 def axis_options(
     page: Page, values: Values, name: str, words: str, default: str = ""
 ) -> list[Parameter]:
-    axes = {axis.key: axis.title("{unit}") for axis in page.axes(values)}
+    axes = {axis.key: axis.brief for axis in page.axes(values)}
     ends = f"{name}_from", f"{name}_to"
     return [
         choice(name, words, axes, default, ends),

@@ -90,8 +90,8 @@ def _expected_times(rates: Floats, leave: Floats, jump: Floats, times: Floats) -
             total += jump[k, j]
         leave[k] /= total
         for j in range(m):
-            jump[k, j] /= total
-            times[k, j] /= total
+            jump[k, j] = _kept(jump[k, j] / total)
+            times[k, j] = _kept(times[k, j] / total)
         for i in range(k + 1, m):
             inflow = jump[i, k]
             if inflow > _NEGLIGIBLE:
@@ -106,6 +106,8 @@ def _expected_times(rates: Floats, leave: Floats, jump: Floats, times: Floats) -
             if share > _NEGLIGIBLE:
                 for j in range(m):
                     times[k, j] += share * times[i, j]
+        for j in range(m):
+            times[k, j] = _kept(times[k, j])
 
 
 @kernel
@@ -120,7 +122,12 @@ def _multiply(left: Floats, right: Floats, product: Floats) -> None:
                 total = 0.0
                 for k in range(m):
                     total += left[i, k] * right[k, j]
-            product[i, j] = total if total > _NEGLIGIBLE else 0.0
+            product[i, j] = _kept(total)
+
+
+@kernel
+def _kept(value: float) -> float:
+    return value if value > _NEGLIGIBLE else 0.0
 
 
 @kernel

@@ -7,8 +7,12 @@ it is empty. One orbit is the level, with an exact tail. The other is cut off, a
 at the cut.
 
 The walk is monotone, so the cut can only lower both means m_i. The second moments of the uncut
-walk give a conservation law a_1·m_1 + a_2·m_2 = c with positive a_i. Whatever the computed means
-leave missing from c therefore bounds the error of each.
+walk give a conservation law,
+
+    Σ (μ − Λ − λ_i·Λ/γ_i)·m_i = Σ λ_i·(1 + Λ/γ_i),
+
+whose weights are positive just when both orbits are stable. Whatever the computed means leave
+missing from the right-hand side therefore bounds the error of each.
 """
 
 import math
@@ -24,9 +28,13 @@ from solvers.retry.formulas import Clients, Costs
 
 TOLERANCE = 1e-9
 MAX_CUT = 400
+QUICK_CUT = 140  # for the many points of a chart
+_UNREACHED = 1e-24  # the probability of reaching the cut, below which it changes no digit
 
 
-def costs(clients: Clients, retrial_rates: Floats, tolerance: float = TOLERANCE) -> Costs:
+def costs(
+    clients: Clients, retrial_rates: Floats, tolerance: float = TOLERANCE, max_cut: int = MAX_CUT
+) -> Costs:
     """For one class or two. An unstable orbit is an outside stream to the other class."""
     if clients.classes == 1:
         return formulas.costs(clients, retrial_rates)
@@ -36,20 +44,22 @@ def costs(clients: Clients, retrial_rates: Floats, tolerance: float = TOLERANCE)
     both = np.flatnonzero(stable.all(axis=1))
     if len(both):
         for field, exact in zip(
-            result, _coupled(clients[both], retrial_rates[both], tolerance), strict=True
+            result, _coupled(clients[both], retrial_rates[both], tolerance, max_cut), strict=True
         ):
             field[both] = exact
     return result
 
 
-def exact_costs(clients: Clients, retrial_rates: Floats, tolerance: float) -> Costs:
+def exact_costs(
+    clients: Clients, retrial_rates: Floats, tolerance: float, max_cut: int = MAX_CUT
+) -> Costs:
     """The same, but NaN where the error is not within the tolerance. Spends no time on those."""
     rates = retrial_rates
     if clients.classes == 2:
         both = formulas.stable_orbits(clients, rates).all(axis=1)
-        hopeless = both & (np.minimum(_cut_load(clients, rates), 1) ** MAX_CUT > 100 * tolerance)
+        hopeless = both & (np.minimum(_cut_load(clients, rates), 1) ** max_cut > 100 * tolerance)
         rates = np.where(hopeless[:, None], np.nan, rates)
-    found = costs(clients, rates, tolerance)
+    found = costs(clients, rates, tolerance, max_cut)
     return Costs(*np.where(found.error_bound <= tolerance, found, np.nan))
 
 
@@ -78,35 +88,25 @@ def _first_cut(load: Floats, tolerance: float) -> Floats:
     return np.minimum(np.ceil(1.2 ** np.ceil(np.log(needed) / math.log(1.2))), MAX_CUT)
 
 
-def _coupled(clients: Clients, retrial_rates: Floats, tolerance: float) -> Costs:
+def _coupled(clients: Clients, retrial_rates: Floats, tolerance: float, max_cut: int) -> Costs:
     arrivals = clients.arrival_rates
     shared, alone = _shrink_rates(clients, retrial_rates)
     order = np.argsort(-arrivals / shared, axis=1)  # the orbit that is sure to stay short is cut
     rates = np.hstack([np.take_along_axis(x, order, 1) for x in (arrivals, shared, alone)])
-    load = rates[:, 1] / rates[:, 3]
-    mean, occupied, error = (np.zeros_like(arrivals) for _ in range(3))
+    load = _cut_load(clients, retrial_rates)
+    mean, occupied = np.zeros((2, *arrivals.shape))
 
-    cut, pending = _first_cut(load, tolerance).astype(int), np.arange(len(clients))
+    cut = np.minimum(_first_cut(load, tolerance), max_cut).astype(int)
+    pending = np.arange(len(clients))
     while len(pending):
-        for within in groups(cut[pending]):
-            rows = pending[within]
-            for total, part in zip(
-                (mean, occupied), _walk(rates[rows], int(cut[rows[0]])), strict=True
-            ):
-                total[rows] = np.take_along_axis(part, order[rows], 1)
-            error[rows] = _error_bound(
-                clients[rows],
-                retrial_rates[rows],
-                mean[rows],
-                occupied[rows],
-                load[rows] ** cut[rows],
-            )
-        pending = pending[
-            (error[pending].max(axis=1) > tolerance)
-            & (cut[pending] < MAX_CUT)
-            & (load[pending] ** cut[pending] > 1e-20)
-        ]
-        cut[pending] = np.minimum(cut[pending] * 1.4, MAX_CUT)
+        for rows in (pending[within] for within in groups(cut[pending])):
+            found = _walk(rates[rows], int(cut[rows[0]]))
+            mean[rows], occupied[rows] = (np.take_along_axis(x, order[rows], 1) for x in found)
+        with np.errstate(all="ignore"):
+            error = _error_bound(clients, retrial_rates, mean, occupied)
+        error[load**cut < _UNREACHED] = 0  # what the law still shows is its own rounding
+        pending = np.flatnonzero((error.max(axis=1) > tolerance) & (cut < max_cut))
+        cut[pending] = np.minimum(cut[pending] * 1.4, max_cut)
 
     busy = clients.total_rate / clients.service_rate
     mean_orbit = busy * (mean + arrivals * (mean + 1) / retrial_rates)
@@ -122,19 +122,14 @@ def _walk(rates: Floats, cut: int) -> tuple[Floats, Floats]:
     return mean, np.column_stack([share @ (chain.level > 0), share @ (chain.phase > 0)])
 
 
-def _error_bound(
-    clients: Clients, retrial_rates: Floats, mean: Floats, occupied: Floats, cut_mass: Floats
-) -> Floats:
+def _error_bound(clients: Clients, retrial_rates: Floats, mean: Floats, occupied: Floats) -> Floats:
     """By how much, relatively, the mean orbit or the failed retrials can fall short."""
     arrivals, total = clients.arrival_rates, clients.total_rate
-    # The law, multiplied through by γ_1·γ_2 and simplified: a_i is the stability margin of orbit i.
-    weight = (clients.service_rate - total) * retrial_rates - arrivals * total
-    weight = weight / retrial_rates
-    law = (arrivals * (total + retrial_rates) / retrial_rates).sum(axis=1, keepdims=True)
+    weight = clients.service_rate - total - arrivals * total / retrial_rates
+    law = (arrivals * (1 + total / retrial_rates)).sum(axis=1, keepdims=True)
     missing = np.abs(law - (weight * mean).sum(axis=1, keepdims=True)) / weight
     # The probability of a non-empty orbit is short by no more than its mean is, nor can it pass 1.
-    bound = np.maximum(missing / mean, np.minimum(missing, 1 - occupied) / occupied)
-    return np.where(cut_mass[:, None] > 1e-20, bound, 0.0)
+    return np.maximum(missing / mean, np.minimum(missing, 1 - occupied) / occupied)
 
 
 @lru_cache(32)

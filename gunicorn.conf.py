@@ -1,0 +1,10 @@
+"""Read by `gunicorn app:server`. WEB_CONCURRENCY and PORT override the defaults."""
+
+import os
+
+bind = f"127.0.0.1:{os.environ.get('PORT', '8050')}"
+workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
+worker_class = "gthread"
+threads = 16  # kernels release the GIL, and a thread may be waiting for a long job's turn
+timeout = 120  # the first start compiles the kernels
+limit_request_line = 0  # an address can hold a pasted column; the app sets its own limit

@@ -1,0 +1,29 @@
+import queuescope  # noqa: F401  (sets the number of BLAS threads, so it comes before NumPy)
+
+# isort: split
+import pytest
+from hypothesis import settings
+
+from queuescope.warm_up import warm_up
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    """Compile once, so that every server a test starts finds the kernels on disk."""
+    warm_up()
+
+
+@pytest.fixture(scope="session")
+def server():
+    from app import server
+
+    return server
+
+
+@pytest.fixture
+def client(server):
+    with server.app_context():
+        yield server.test_client()
