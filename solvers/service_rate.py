@@ -5,6 +5,7 @@ present keeps the rate μ_i to its end, and earns α_i. The level is the size of
 is 0 for an idle server, and otherwise the tier at which the current service runs.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,6 +15,7 @@ import numpy as np
 from solvers import engine
 from solvers.arrays import Floats, Ints
 from solvers.engine import Event, Place
+from solvers.errors import Refusal
 from solvers.search import minimise
 
 MAX_CAPACITY = 500
@@ -106,9 +108,16 @@ def best_switch(
 
 
 def best_free_schedule(shop: Shop, service_rates: Floats, profits: Floats) -> Outcome:
-    """The best tier at each number present, by policy iteration."""
-    start = np.zeros((len(shop), shop.capacity + 1), np.int8)
-    return _solve(shop, service_rates, profits, start, optimise=True)
+    """The best tier at each number present, by policy iteration.
+
+    On the way, a schedule can split a large orbit into two wells so far apart that its relative
+    values overflow. Starting from another tier takes another way.
+    """
+    shape = len(shop), shop.capacity + 1
+    for tier in range(1, service_rates.shape[1]):
+        with suppress(Refusal):
+            return _solve(shop, service_rates, profits, np.full(shape, tier), optimise=True)
+    return _solve(shop, service_rates, profits, np.full(shape, 0), optimise=True)
 
 
 class Ramp(NamedTuple):

@@ -25,6 +25,7 @@ from solvers.pool.policies import PREEMPTIVE, effective_arrival_rate
 from solvers.simulation import facilities
 
 _SPOKEN_GROUPS = 4
+_QUICK_PERCENTILES = 0.25  # seconds; slower ones are left to their own tab
 
 METHOD = join(
     tag("p", "The state is the number waiting and which servers are busy. One customer is placed at each arrival, at each retry and, in an ordinary queue, whenever a service ends: on the fastest idle server, or back in line."),
@@ -229,7 +230,8 @@ class PoolPage(Page):
         system = results.pool_of(values)
         policies = [series, "otp"] if measure == "excess" else [series]
         once = pool.check(system, policies, resized(values["thresholds"], system.servers))
-        return 0.006 + 100 * once if measure in results.PERCENTILE_KEYS else once
+        overtaken = system.room if system.has_orbit and math.isfinite(system.sources) else 1
+        return 0.006 + 100 * once * overtaken if measure in results.PERCENTILE_KEYS else once
 
     def simulated(self, values: Values) -> list[Measure]:
         keys = ["mean_in_system", "mean_wait", "mean_sojourn", "wait_p95", "sojourn_p99"]
@@ -242,9 +244,11 @@ class PoolPage(Page):
             if series.key in PREEMPTIVE or not summary["stable"]:
                 continue
             exact = {m.key: summary[m.key] for m in self.simulated(values) if m.key in summary}
-            with suppress(Refusal):
-                exact |= results.percentiles(values, series.key)
-            facility = facilities.pool(results.case(values, series.key).run())
+            run = results.case(values, series.key).run()
+            if waiting.seconds(run) < _QUICK_PERCENTILES:
+                with suppress(Refusal):
+                    exact |= results.percentiles(values, series.key)
+            facility = facilities.pool(run)
             found.append(
                 Subject(series, facility, exact, [summary["thresholds"] or []], series.key != "hs")
             )

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.engine.compiled import kernel
 
 _SCALE_BITS = 256
@@ -38,14 +38,13 @@ class Factors(NamedTuple):
 
 @kernel
 def ordering(start: Ints, target: Ints, pivot: int, transient: bool) -> Ints:
-    """An order of elimination with little fill: the recurrent states last, and `pivot` at the end.
+    """An order of elimination with little fill: from both ends towards the pivot.
 
-    The recurrent states are removed from both ends towards the pivot. Transient states are left
-    out unless asked for; those that nothing leads to cost no fill at all, so they go first.
+    The pivot falls back to state 0 if it is transient. Transient states are left out unless asked
+    for; those that no cycle leads to cost no fill at all, so they go first.
     """
     n = len(start) - 1
     order = np.empty(n, np.int32)
-    placed = np.zeros(n, np.bool_)
     recurrent = np.zeros(n, np.bool_)
     order[0], recurrent[0] = 0, True
     head, found = 0, 1
@@ -56,37 +55,40 @@ def ordering(start: Ints, target: Ints, pivot: int, transient: bool) -> Ints:
                 found += 1
         head += 1
 
-    count = 0
+    count, remaining = 0, recurrent
     if transient and found < n:
-        entries = np.zeros(n, np.int32)
-        for s in range(n):
-            for t in range(start[s], start[s + 1]):
-                entries[target[t]] += target[t] != s
-        for s in range(n):
-            if entries[s] == 0 and not recurrent[s]:
-                order[count], placed[s] = s, True
-                count += 1
-        head = 0
-        while head < count:
-            for t in range(start[order[head]], start[order[head] + 1]):
-                s = target[t]
-                entries[s] -= 1
-                if entries[s] == 0 and not recurrent[s]:
-                    order[count], placed[s] = s, True
-                    count += 1
-            head += 1
-        for s in range(n - 1, -1, -1):
-            if not (placed[s] or recurrent[s]):
-                order[count] = s
-                count += 1
-
+        count, remaining = _sources_first(start, target, recurrent, order)
     last = pivot if recurrent[pivot] else 0
     for step in range(n):
         s = n - 1 - step if step < n - 1 - last else step - (n - 1 - last)
-        if recurrent[s]:
+        if remaining[s]:
             order[count] = s
             count += 1
     return order[:count]
+
+
+@kernel
+def _sources_first(start: Ints, target: Ints, recurrent: Bools, order: Ints) -> tuple[int, Bools]:
+    """Start `order` with a topological sort (Kahn, 1962). Returns its length, and the rest."""
+    n = len(order)
+    entries, remaining = np.zeros(n, np.int32), np.ones(n, np.bool_)
+    for s in range(n):
+        for t in range(start[s], start[s + 1]):
+            entries[target[t]] += target[t] != s
+    head = count = 0
+    for s in range(n):
+        if entries[s] == 0 and not recurrent[s]:
+            order[count], remaining[s] = s, False
+            count += 1
+    while head < count:
+        for t in range(start[order[head]], start[order[head] + 1]):
+            s = target[t]
+            entries[s] -= 1
+            if entries[s] == 0 and not recurrent[s]:
+                order[count], remaining[s] = s, False
+                count += 1
+        head += 1
+    return count, remaining
 
 
 @kernel

@@ -18,6 +18,7 @@ from solvers.engine.chain import DOWN, LOCAL, RETURN, UP, Chain
 from solvers.engine.compiled import kernel
 from solvers.engine.elimination import eliminate, ordering, reward_until_pivot, stationary
 from solvers.engine.tail import geometric_ratio, geometric_sum, return_rates
+from solvers.errors import Refusal
 
 # A load that is 1 up to the rounding of its inputs, as with λ = 0.3 and μ = 0.1 + 0.2, is 1.
 STABLE_BELOW = 1 - 1e-12
@@ -74,7 +75,7 @@ def solve(
         solution.load[:] = tail_load(chain, rates)
     costs = np.array(cost, float, ndmin=2, order="C")
     if not _solve_points(chain, _matrix(rates), costs, float(cost_per_level), optimise, solution):
-        raise ArithmeticError("Policy iteration did not settle.")
+        raise Refusal("request", "The rates are too far apart for policy iteration to settle.")
     return solution
 
 
@@ -140,7 +141,10 @@ def _solve_points(
                 continue
             for s in range(n):
                 reward[s] = cost[s] - gain * time[s]
-            if not _improve(chain, reward_until_pivot(factors, reward), policy, target):
+            value = reward_until_pivot(factors, reward)
+            if not _improve(chain, value, policy, target):
+                if not np.isfinite(value.sum()):
+                    return False  # nothing moved only because nothing could be compared
                 break
 
         solution.cost[p], solution.height[p] = gain, 0.0

@@ -74,6 +74,16 @@ def delays(run: Run) -> Delays:
         ) from error
 
 
+def seconds(run: Run) -> float:
+    """Roughly, for `delays`: the transitions of the tagged chain, times the ticks of its clock."""
+    chain, pool = run.layout.chain, run.pool
+    behind = chain.level[-1] / 2 if pool.has_orbit and math.isfinite(pool.sources) else 3
+    clock = np.bincount(chain.source, chain.weight * run.rates[0, chain.kind]).max()
+    size = len(chain.source) * behind
+    ticks = 20 * clock * run.mean_wait[0] + 100
+    return float(1e-9 * min(size * ticks, size**3))
+
+
 def _moves(run: Run) -> _Moves:
     chain, table = run.layout.chain, run.layout.configurations
     target = chain.targets(run.solution.policy[0])

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 
 from solvers import pool
+from solvers.engine import elimination
 from solvers.pool import Pool
 from tests.maths.brute_force import BruteForce
 
@@ -186,3 +187,16 @@ def test_the_estimate_costs_more_than_the_paper_says_at_one_point():
         - 1
     )
     assert excess == pytest.approx(0.018, abs=5e-4)
+
+
+def test_servers_that_are_never_used_again_do_not_fill_the_elimination():
+    """Their states are transient but cyclic. In the wrong order each row would hold every level."""
+    run = pool.run(Pool.of(0.1, [1.3, 1e-5], 8.5, 2000), "stp")
+    chain = run.layout.chain
+    target = chain.targets(run.solution.policy[0])
+    order = elimination.ordering(chain.start, target, 0, True)
+    factors = elimination.eliminate(
+        chain.start, target, chain.weight * run.rates[0, chain.kind], order
+    )
+    assert len(order) == len(chain.level)
+    assert factors.first[-1] < 12 * len(order)

@@ -1,38 +1,6 @@
-"""Requests to the app's Dash callbacks, as a browser makes them."""
+"""Turns of the page's callback, through a test client."""
 
-import orjson
-
-ROUTE = "/_dash-update-component"
-
-
-def slider_body(request):
-    return {
-        "output": "reply.data",
-        "outputs": {"id": "reply", "property": "data"},
-        "inputs": [{"id": "request", "property": "data", "value": request}],
-        "changedPropIds": ["request.data"],
-    }
-
-
-def layout_body(path, search=""):
-    outputs = [
-        {"id": "_pages_content", "property": "children"},
-        {"id": "_pages_store", "property": "data"},
-    ]
-    place = {"pathname": path, "search": search}
-    return {
-        "output": ".._pages_content.children..._pages_store.data..",
-        "outputs": outputs,
-        "inputs": [
-            {"id": "_pages_location", "property": key, "value": value}
-            for key, value in place.items()
-        ],
-        "changedPropIds": ["_pages_location.pathname"],
-    }
-
-
-def unwrap(body):
-    return orjson.loads(body)["response"]["reply"]["data"]
+from benchmarks.callbacks import ROUTE, slider_body, unwrap
 
 
 def turn(client, page, query, **more):

@@ -9,14 +9,13 @@ import subprocess
 import sys
 import zipfile
 from contextlib import ExitStack
-from pathlib import Path
 
 import pytest
 from redis import Redis
 
 from queuescope.cache import Store
-from tests.processes import ROOT, fetch, free_port, gunicorn, running, wait_until
-from tests.web.callbacks import ROUTE, slider_body, unwrap
+from benchmarks.processes import ROOT, fetch, free_port, gunicorn, running, wait_until, workers_of
+from benchmarks.callbacks import ROUTE, slider_body, unwrap
 
 LONG_JOB = {"tab": "simulate", "customers": "2000000", "policies": "otp,ffs"}
 
@@ -111,8 +110,7 @@ def test_a_job_survives_a_killed_web_worker():
     with gunicorn("--workers", "1") as (url, master):
         seen = turn(url, LONG_JOB | {"customers": "8000000"})["seen"]
         assert seen
-        worker = Path(f"/proc/{master.pid}/task/{master.pid}/children").read_text().split()[0]
-        os.kill(int(worker), signal.SIGKILL)
+        os.kill(workers_of(master)[0], signal.SIGKILL)
         carried_on = wait_until(
             lambda: turn(url, LONG_JOB | {"customers": "8000000"}, seen), "a new worker"
         )

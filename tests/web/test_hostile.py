@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from pages import PAGES
 from queuescope.parameters import Choice, Number, Numbers
 from queuescope.state import known_names
-from tests.processes import ROOT
-from tests.web.callbacks import ROUTE, layout_body, slider_body, turn
+from benchmarks.processes import ROOT
+from benchmarks.callbacks import ROUTE, layout_body, slider_body
+from tests.web.callbacks import turn
 
 fuzz = settings(max_examples=60, suppress_health_check=list(HealthCheck))
 RATES = st.sampled_from(["1e-9", "1e-4", "0.3", "1", "2.5", "40", "1e5", "1e9"])

@@ -1,4 +1,4 @@
-"""Real servers on loopback, started and stopped by the tests."""
+"""Real servers on loopback, for the benchmarks and the tests."""
 
 import os
 import socket
@@ -6,20 +6,25 @@ import subprocess
 import sys
 import time
 import urllib.request
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
+
+Found = TypeVar("Found")
+Process = subprocess.Popen[bytes]
 
 ROOT = Path(__file__).parent.parent
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
-def free_port():
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
 
 
-def fetch(url, body=None):
+def fetch(url: str, body: bytes | None = None) -> tuple[int, bytes]:
     """The status and the body."""
     request = urllib.request.Request(url, body, {"Content-Type": "application/json"})
     try:
@@ -29,7 +34,7 @@ def fetch(url, body=None):
         return error.code, error.read()
 
 
-def wait_until(condition, what, seconds=60):
+def wait_until(condition: Callable[[], Found], what: str, seconds: float = 60) -> Found:
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         try:
@@ -37,12 +42,12 @@ def wait_until(condition, what, seconds=60):
                 return result
         except OSError:
             pass
-        time.sleep(0.1)
+        time.sleep(0.02)
     raise TimeoutError(f"Gave up waiting for {what}.")
 
 
 @contextmanager
-def running(*command, cwd=ROOT, **environment):
+def running(*command: str, cwd: Path = ROOT, **environment: str) -> Iterator[Process]:
     process = subprocess.Popen(command, cwd=cwd, env=os.environ | environment)
     try:
         yield process
@@ -56,11 +61,17 @@ def running(*command, cwd=ROOT, **environment):
 
 
 @contextmanager
-def gunicorn(*options, port=None, **environment):
+def gunicorn(*options: str, port: int = 0, **environment: str) -> Iterator[tuple[str, Process]]:
     """The app with the settings of `gunicorn.conf.py`. Yields its address and its process."""
     address = f"127.0.0.1:{port or free_port()}"
     command = (sys.executable, "-m", "gunicorn", "app:server", "--bind", address, *options)
     url = f"http://{address}{environment.get('QUEUESCOPE_PREFIX', '')}"
-    with running(*command, **environment) as process:
+    with running(*command, cwd=ROOT, **environment) as process:
         wait_until(lambda: fetch(f"{url}/health")[0] == 200, "the app")
         yield url, process
+
+
+def workers_of(master: Process) -> list[int]:
+    """Process ids, on Linux."""
+    children = Path(f"/proc/{master.pid}/task/{master.pid}/children")
+    return [int(pid) for pid in children.read_text().split()]

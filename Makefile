@@ -1,0 +1,34 @@
+# Each target makes the environment that it needs, and remakes it when the pins change.
+PYTHON ?= python3
+ARGS ?=
+
+.PHONY: run test lint bench load
+
+run: .venv/runtime
+	.venv/bin/python app.py $(ARGS)
+
+test: lint
+	.venv/bin/python -m benchmarks.chromium
+	.venv/bin/python -m queuescope.warm_up
+	.venv/bin/pytest -n 2 $(ARGS)
+
+lint: .venv/development
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+bench: .venv-bench/peers
+	.venv-bench/bin/python -m benchmarks.chromium
+	.venv-bench/bin/python -m benchmarks $(ARGS)
+
+load: .venv/runtime
+	.venv/bin/python -m benchmarks load
+
+.venv/runtime: requirements.txt
+.venv/development: requirements-dev.txt requirements.txt requirements-redis.txt
+.venv-bench/peers: benchmarks/requirements.txt requirements.txt
+.venv/runtime .venv/development .venv-bench/peers:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Queuescope needs Python 3.11 or newer: make PYTHON=python3.11")'
+	test -x $(@D)/bin/pip || $(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet -r $<
+	touch $@

@@ -1,0 +1,23 @@
+"""python -m benchmarks [storm] [ciw] [scaling] [painting] [start] [load]"""
+
+import importlib
+import sys
+
+PARTS = ("storm", "ciw", "scaling", "painting", "start", "load")
+
+
+def main(names: list[str]) -> int:
+    if set(names) - set(PARTS):
+        sys.exit(__doc__)
+    print("| Work | Ours | Against | Ratio | Target | |\n|---|---|---|---|---|---|")
+    missed = 0
+    for name in names or PARTS:
+        module = {"storm": "against_storm", "ciw": "against_ciw"}.get(name, name)
+        for row in importlib.import_module(f"benchmarks.{module}").rows():
+            print(row, flush=True)
+            missed += not row.holds
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

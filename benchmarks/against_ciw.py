@@ -1,0 +1,52 @@
+"""Simulated customers a second on M/M/2, against Ciw. Both must get Erlang's mean wait."""
+
+import statistics
+from collections.abc import Iterator
+
+import ciw
+
+from benchmarks.report import Row, timed
+from queuescope.warm_up import warm_up
+from solvers import pool
+from solvers.simulation import experiment, facilities
+from solvers.simulation.service_times import ServiceTimes
+
+MEAN_WAIT = 1 / 6  # for λ = 2 and two servers with μ = 2
+OURS, THEIRS = 2_000_000, 100_000
+
+
+def rows() -> Iterator[Row]:
+    warm_up()
+    (our_time, ours), (their_time, theirs) = timed(_ours, 5), timed(_theirs, 3)
+    for name, wait, tolerance in (("We", ours, 0.015), ("Ciw", theirs, 0.06)):  # 4 standard errors
+        if abs(wait / MEAN_WAIT - 1) > tolerance:
+            raise AssertionError(f"{name} got a mean wait of {wait}.")
+    yield Row(
+        "A simulated customer against Ciw, M/M/2",
+        1e6 * our_time / OURS,
+        1e6 * their_time / THEIRS,
+        at_least=100,
+        unit="ns",
+    )
+
+
+def _ours() -> float:
+    """With every measure and percentile. The warm-up customers are not counted."""
+    facility = facilities.pool(pool.run(pool.Pool.of(2, [2, 2]), "ffs"))
+    samples = (
+        experiment.replicate(facility, ServiceTimes(), OURS, 0, i)
+        for i in range(experiment.REPLICATIONS)
+    )
+    return statistics.fmean(float(sample["mean_wait"]) for sample in samples)
+
+
+def _theirs() -> float:
+    ciw.seed(0)
+    times = [ciw.dists.Exponential(2)]
+    simulation = ciw.Simulation(
+        ciw.create_network(
+            arrival_distributions=times, service_distributions=times, number_of_servers=[2]
+        )
+    )
+    simulation.simulate_until_max_customers(THEIRS)
+    return statistics.fmean(record.waiting_time for record in simulation.get_all_records())

@@ -1,0 +1,118 @@
+"""A classroom on loopback: 40 users who each move a slider once a second, for a minute.
+
+The server has the Dockerfile's settings. Every request has a new value, on one of the five pages,
+and goes through the real Dash callback. Any failed request stops the run.
+"""
+
+import http.client
+import random
+import statistics
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from benchmarks.callbacks import ROUTE, slider_body, unwrap
+from benchmarks.processes import Process, gunicorn, workers_of
+from benchmarks.report import Row
+from queuescope.warm_up import warm_up
+
+USERS, SECONDS = 40, 60
+SLIDERS = [
+    ("retrial", "arrival_rate", 0.2, 2),
+    ("repair", "arrival_rate", 0.1, 0.8),
+    ("routing", "arrival_rate", 5, 30),
+    ("service-rate", "arrival_rate", 1, 3),
+    ("retry-rate", "arrival_rates", 0.2, 2.5),
+]
+HEAVIEST = {
+    "map": {"tab": "map", "service_rates": "20,14,10,7,5,3,2,1", "sources": "100"},
+    "simulation": {"tab": "simulate", "customers": "20000000"},
+}
+SMALL_CACHE_MB = "2"  # so that it fills within the run
+
+
+def rows() -> Iterator[Row]:
+    warm_up()
+    with (
+        gunicorn(QUEUESCOPE_CACHE_MB=SMALL_CACHE_MB) as (url, master),
+        ThreadPoolExecutor(USERS + 1) as threads,
+    ):
+        address, seeds = url.removeprefix("http://"), count()
+
+        def classroom(users: int, seconds: int) -> float:
+            runs = [threads.submit(_user, address, next(seeds), seconds) for _ in range(users)]
+            return statistics.quantiles([t for run in runs for t in run.result()], n=20)[-1]
+
+        classroom(USERS, 10)
+        alone = classroom(1, SECONDS)
+        yield Row(
+            "95th percentile: 40 users against one", classroom(USERS, SECONDS), alone, at_most=5
+        )
+        before = _megabytes(master)
+        classroom(USERS, SECONDS)
+        yield Row(
+            "Memory: after another minute against before",
+            _megabytes(master),
+            before,
+            at_most=1.05,
+            unit="MB",
+        )
+        for name, query in HEAVIEST.items():
+            heavy = threads.submit(_heavy_user, address, query, SECONDS // 2)
+            yield Row(
+                f"95th percentile: 40 users and the heaviest {name}, against one",
+                classroom(USERS, SECONDS // 2),
+                alone,
+            )
+            heavy.result()
+
+
+def _user(address: str, seed: int, seconds: int) -> list[float]:
+    """The milliseconds that each step took."""
+    chance, connection = random.Random(seed), http.client.HTTPConnection(address, timeout=60)
+    start, times = time.monotonic() + chance.random(), []
+    for second in range(seconds):
+        time.sleep(max(start + second - time.monotonic(), 0))
+        page, name, low, high = SLIDERS[(seed + second) % len(SLIDERS)]
+        sent = time.perf_counter()
+        reply = _ask(connection, {"page": page, "query": {name: repr(chance.uniform(low, high))}})
+        times.append(1000 * (time.perf_counter() - sent))
+        if reply["stale"] or not reply["figure"]:
+            raise AssertionError(f"A step on /{page} drew nothing.")
+    return times
+
+
+def _heavy_user(address: str, query: dict[str, str], seconds: int) -> None:
+    """Keeps a long job going, and starts another when it ends."""
+    connection, end = http.client.HTTPConnection(address, timeout=60), time.monotonic() + seconds
+    seen, fastest = 0, 20
+    while time.monotonic() < end:
+        speeds = query.get("service_rates", "20,8,4,2,1").replace("20", str(fastest), 1)
+        seen = (
+            _ask(
+                connection,
+                {"page": "repair", "query": query | {"service_rates": speeds}, "seen": seen},
+            )["seen"]
+            or 0
+        )
+        fastest += not seen
+
+
+def _ask(connection: http.client.HTTPConnection, request: dict[str, Any]) -> dict[str, Any]:
+    connection.request(
+        "POST", ROUTE, orjson.dumps(slider_body(request)), {"Content-Type": "application/json"}
+    )
+    response = connection.getresponse()
+    if response.status != 200:
+        raise AssertionError(f"A request failed with status {response.status}.")
+    return unwrap(response.read())
+
+
+def _megabytes(master: Process) -> float:
+    pages = (Path(f"/proc/{pid}/statm").read_text().split()[1] for pid in workers_of(master))
+    return sum(map(int, pages)) * 4096 / 1e6

@@ -1,0 +1,93 @@
+"""From a slider step to the painted chart in Chromium, against a bare Dash page.
+
+Every step has a new value, so nothing comes from the cache. The bare page then replays the very
+figures that our page drew, and the two take turns so that both see the same machine.
+"""
+
+import json
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks import chromium
+from benchmarks.processes import ROOT, fetch, free_port, gunicorn, running, wait_until
+from benchmarks.report import Row
+from pages import PAGES
+from queuescope.warm_up import warm_up
+
+STEPS = 16
+CASES = [
+    *((f"Slider step on /{slug}", slug, 0, 1.5) for slug in PAGES),
+    # A curve or a map does not depend on the parameters on its axes, so move another one.
+    ("100-point curve of all policies on /retrial", "retrial?tab=curves", 1, 3),
+    ("100-point curve of all policies on /repair", "repair?tab=curves", 2, 3),
+    ("100-point curve of all policies on /routing", "routing?tab=curves", 1, 3),
+    ("60 × 60 threshold map on /retrial", "retrial?tab=map", 1, 3),
+]
+
+# Ends at the first frame after a plot, once any further turns of a long job are over too.
+STEP = """async (place) => {
+  const slider = document.querySelectorAll("input[type=range]")[place];
+  const plot = document.querySelector(".js-plotly-plot");
+  const plotted = new Promise((done) => plot.on("plotly_afterplot", () => document.body.dataset.settled === "" || done()));
+  const setValue = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set;
+  const started = performance.now();
+  setValue.call(slider, Number(slider.value) + Number(slider.step));
+  slider.dispatchEvent(new Event("input", { bubbles: true }));
+  await plotted;
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  return performance.now() - started;
+}"""
+FIGURE = """() => {
+  const { data, layout } = document.querySelector(".js-plotly-plot");
+  return JSON.stringify({ data, layout });
+}"""
+
+
+def rows() -> Iterator[Row]:
+    warm_up()
+    with gunicorn("--workers", "1") as (url, _), sync_playwright() as playwright:
+        browser = chromium.launch(playwright)
+        for work, path, slider, target in CASES:
+            yield Row(work, *_compare(browser, f"{url}/{path}", slider), at_most=target)
+
+
+def _compare(browser: Browser, url: str, slider: int) -> tuple[float, float]:
+    ours = _open(browser, url)
+    figures = []
+    for _ in range(STEPS + 1):
+        _step(ours, slider)
+        figures.append(json.loads(ours.evaluate(FIGURE)))
+
+    address = f"127.0.0.1:{free_port()}"
+    command = sys.executable, "-m", "gunicorn", "benchmarks.bare:server", "-w", "1", "-b", address
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "figures.json")
+        file.write_text(json.dumps(figures + figures), encoding="utf-8")
+        with running(*command, cwd=ROOT, FIGURES=str(file)):
+            wait_until(lambda: fetch(f"http://{address}"), "the bare page")
+            bare = _open(browser, f"http://{address}")
+            for _ in range(STEPS):
+                _step(bare, 0)
+            times = [(_step(ours, slider), _step(bare, 0)) for _ in range(STEPS)]
+            bare.close()
+    ours.close()
+    return statistics.median(t for t, _ in times), statistics.median(t for _, t in times)
+
+
+def _open(browser: Browser, url: str) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.goto(url)
+    page.wait_for_function("() => document.querySelector('.js-plotly-plot')?.data?.length")
+    page.wait_for_timeout(1500)
+    return page
+
+
+def _step(page: Page, slider: int) -> float:
+    elapsed = page.evaluate(STEP, slider)
+    page.wait_for_timeout(200)
+    return float(elapsed)

@@ -1,0 +1,42 @@
+"""Ten times the sources, capacity or grid points: the time and the peak memory of the optimum."""
+
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.report import Row, timed
+from queuescope.warm_up import warm_up
+from solvers import pool
+from solvers.pool import Pool
+from solvers.pool.layout import forget_layouts
+
+SYSTEMS: dict[str, Callable[[int], Pool]] = {
+    "sources": lambda n: Pool.of(30 / n, [20, 8, 4, 2, 1], sources=n),
+    "capacity": lambda n: Pool.of(2, [2.2, 1, 0.3], 8.5, capacity=n),
+    "grid points": lambda n: Pool.of(np.linspace(0.1, 2, n), [2.2, 0.3], 8.5),
+}
+
+
+def rows() -> Iterator[Row]:
+    warm_up()
+    for name, system in SYSTEMS.items():
+        large, small = (partial(_solve, system(n)) for n in (10_000, 1000))
+        work = f"10,000 {name} against 1,000"
+        yield Row(f"{work}: time", timed(large, 9)[0], timed(small, 9)[0], at_most=12)
+        yield Row(f"{work}: memory", _peak(large), _peak(small), at_most=12, unit="MB")
+
+
+def _solve(system: Pool) -> None:
+    forget_layouts()
+    pool.tabulate(system, "otp", ["mean_in_system", "thresholds"])
+
+
+def _peak(work: Callable[[], None]) -> float:
+    """NumPy and Numba both allocate through Python, so both are traced."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
