@@ -46,7 +46,6 @@ app.layout = dash.page_container
 app.callback(
     Output("reply", "data"),
     Input("request", "data"),
-    running=[(Output("busy", "data"), True, False)],
     prevent_initial_call=True,
 )(lambda request: reply(PAGES, request))
 # Dash starts a callback on a newly shown page only if it has an output there, used or not.
@@ -54,17 +53,13 @@ for name, region in (("show", "document"), ("start", "view")):
     app.clientside_callback(
         ClientsideFunction("queuescope", name), Output(region, "title"), Input(name, "data")
     )
-for name, source in (
-    ("receive", Input("reply", "data")),
-    ("busy", Input("busy", "data")),
-    ("click", Input("chart", "clickData")),
-):
-    app.clientside_callback(
-        ClientsideFunction("queuescope", name), source, prevent_initial_call=True
-    )
+app.clientside_callback(
+    ClientsideFunction("queuescope", "receive"), Input("reply", "data"), prevent_initial_call=True
+)
 
 cache.init_app(server)
 server.register_blueprint(api.routes(PAGES.values()), url_prefix=f"{root}api")
+server.add_url_rule(f"{root}plotly.js", view_func=shell.plotly_script)
 server.add_url_rule(f"{root}health", "health", lambda: {"status": "ok"})
 security.protect(app)
 # Dash finishes its set-up during the first request, which is not safe among several threads.

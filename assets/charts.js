@@ -1,4 +1,6 @@
-// Charts: the theme that every figure is dressed in, and saving one as a picture.
+// The chart: drawing it, the theme that it is dressed in, and saving it as a picture.
+//
+// Plotly is called directly. Going through dcc.Graph would cost a third of a slider step.
 window.qs = window.qs || {};
 
 qs.colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
@@ -39,6 +41,29 @@ qs.dress = (figure) => {
   return { data: figure.data, layout: { ...figure.layout, template } };
 };
 
+qs.loadPlotly = (src) =>
+  (qs.plotly ??= new Promise((onload) => {
+    document.head.append(Object.assign(document.createElement("script"), { src, onload }));
+  }));
+
+qs.plot = async (figure, onClick) => {
+  const chart = document.getElementById("chart");
+  chart.classList.toggle("drawn", Boolean(figure));
+  chart.style.setProperty("--rows", figure?.layout.meta?.rows ?? 1);
+  // The chart or the animation takes what is left of the first screen.
+  const stage = document.querySelector("#scene canvas") ?? chart;
+  stage.style.setProperty("--top", `${Math.round(stage.getBoundingClientRect().top + scrollY)}px`);
+  if (!figure) return;
+
+  await qs.plotly;
+  const { data, layout } = qs.dress(figure);
+  const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
+  const fresh = !chart.data;
+  const drawn = Plotly.react(chart, data, { ...layout, width: chart.clientWidth, height: chart.clientHeight }, config);
+  if (fresh) chart.on("plotly_click", onClick);
+  await drawn;
+};
+
 // A printed page has its own width, so let the chart scale to it as a picture does.
 addEventListener("beforeprint", () => {
   for (const svg of document.querySelectorAll("#chart .main-svg")) {
@@ -52,7 +77,7 @@ addEventListener("afterprint", () => {
 });
 
 qs.saveChart = (format, filename) => {
-  const plot = document.querySelector("#chart .js-plotly-plot");
+  const plot = document.getElementById("chart");
   const { width, height } = plot.getBoundingClientRect();
   return Plotly.downloadImage(plot, { format, filename, width, height, scale: format === "png" ? 2 : 1 });
 };

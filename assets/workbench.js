@@ -6,10 +6,10 @@ window.qs = window.qs || {};
 
 (() => {
   const TYPING_PAUSE = 600;
+  const ONE_FRAME = 25;
   const RETRY_PAUSE = 1500;
   const ADDRESS_PAUSE = 150; // browsers limit how often the address may change
 
-  const setProps = (id, props) => dash_clientside.set_props(id, props);
   const byId = (id) => document.getElementById(id);
   const timers = {};
   const later = (name, delay, action) => {
@@ -27,7 +27,9 @@ window.qs = window.qs || {};
     inFlight = { page, query: { ...query }, changed: [...changed], good, narrow: qs.narrow(), seen: seen ?? 0, serial: ++serial };
     changed = new Set();
     later("slow", 400, () => document.body.classList.add("solving"));
-    setProps("request", { data: inFlight });
+    byId("view").ariaBusy = "true";
+    watchOver(inFlight);
+    dash_clientside.set_props("request", { data: inFlight });
   }
 
   function set(changes) {
@@ -48,26 +50,13 @@ window.qs = window.qs || {};
     history.replaceState(null, "", `${location.pathname}?${search}`);
   }
 
-  function fit() {
-    const top = Math.round((document.querySelector("#scene canvas") ?? byId("chart-frame")).getBoundingClientRect().top + scrollY);
-    byId("view").style.setProperty("--top", `${top}px`);
-  }
-
-  function paintFigure() {
-    const frame = byId("chart-frame");
-    frame.classList.toggle("drawn", Boolean(figure));
-    frame.style.setProperty("--rows", figure?.layout.meta?.rows ?? 1);
-    fit();
-    if (figure) setProps("chart", { figure: qs.dress(figure) });
-  }
-
   function receive(reply) {
     if (!inFlight || (reply.serial !== inFlight.serial && !reply.refused)) return;
     inFlight = null;
     clearTimeout(timers.slow);
     clearTimeout(timers.lost);
     document.body.classList.remove("solving");
-    byId("offline").textContent = reply.refused ?? "";
+    byId("offline").replaceChildren(...(reply.refused ? [reply.refused] : []));
     if (reply.refused) return;
 
     // The server may adjust the query, but never what the user has changed since it was sent.
@@ -79,26 +68,34 @@ window.qs = window.qs || {};
     seen = overtaken ? null : reply.seen;
     if (overtaken || (seen !== null && !cancelled)) send();
 
-    document.body.classList.toggle("stale", reply.stale);
-    document.body.classList.toggle("cancelled", cancelled);
-    document.body.classList.toggle("presenting", reply.query.present === "1");
-    for (const [id, html] of Object.entries(reply.regions)) {
-      const holdsInputs = id === "panel" || id === "options";
-      if (!(overtaken && holdsInputs)) qs.patch(id, html, holdsInputs);
-    }
-    figure = reply.figure;
-    qs.watch(reply.scene);
-    paintFigure();
-    document.body.dataset.settled = inFlight ? "" : reply.serial;
+    paint(reply);
     later("address", ADDRESS_PAUSE, writeAddress);
   }
 
-  // Dash reports the end of every request here, also of one that failed and so brought no reply.
-  function busy(running) {
-    const request = inFlight;
-    if (running || !request) return;
+  function paint({ regions, stale, scene, ...reply }) {
+    document.body.classList.toggle("stale", stale);
+    document.body.classList.toggle("cancelled", cancelled);
+    document.body.classList.toggle("presenting", reply.query.present === "1");
+    // Inputs are left alone if the user has moved on, or they would jump back.
+    const current = () => !changed.size && !inFlight?.changed.length;
+    for (const id of ["lesson", "answer", "tabs", "progress"]) qs.patch(id, regions[id]);
+    if (current()) qs.patch("options", regions.options, true);
+    qs.watch(scene);
+    figure = reply.figure;
+    qs.plot(figure, click).then(() =>
+      // The answer and the chart reach the screen first.
+      later("rest", ONE_FRAME, () => {
+        for (const id of ["tools", "details"]) qs.patch(id, regions[id]);
+        if (current()) qs.patch("panel", regions.panel, true);
+        byId("view").ariaBusy = String(Boolean(inFlight));
+      }),
+    );
+  }
+
+  // A failed request brings no reply. Dash keeps this element for as long as it is still waiting.
+  function watchOver(request) {
     later("lost", RETRY_PAUSE, () => {
-      if (inFlight !== request) return;
+      if (document.querySelector("._dash-loading-callback")) return watchOver(request);
       byId("offline").textContent = "The server did not answer, so these results are out of date. Trying again…";
       document.body.classList.add("stale");
       request.changed.forEach((name) => changed.add(name));
@@ -162,7 +159,7 @@ window.qs = window.qs || {};
   }
 
   function click(event) {
-    const point = event?.points[0];
+    const point = event.points[0];
     const axes = figure?.layout.meta?.click;
     if (!point || !axes) return;
     const changes = {};
@@ -240,7 +237,7 @@ window.qs = window.qs || {};
     tabs.at(to % tabs.length).focus();
     tabs.at(to % tabs.length).click();
   });
-  addEventListener("themechange", () => page && paintFigure());
+  for (const name of ["themechange", "resize"]) addEventListener(name, () => page && qs.plot(figure, click));
   addEventListener("pagehide", () => page && writeAddress());
   matchMedia("(max-width: 759px)").addEventListener("change", () => changed?.add("width") && send());
 
@@ -248,6 +245,7 @@ window.qs = window.qs || {};
     [page, query, good] = [data.page, data.query, {}];
     [changed, inFlight, seen, cancelled] = [new Set(), null, null, false];
     for (const [id, html] of Object.entries(data.regions)) qs.patch(id, html);
+    qs.loadPlotly(data.plotly);
     send();
   }
 
@@ -258,6 +256,6 @@ window.qs = window.qs || {};
     return dash_clientside.no_update;
   };
   const show = onceThere("document", (html) => qs.patch("document", html));
-  const callbacks = { show, start: onceThere("view", start), receive, busy, click };
+  const callbacks = { show, start: onceThere("view", start), receive };
   window.dash_clientside = { ...window.dash_clientside, queuescope: callbacks };
 })();

@@ -51,13 +51,15 @@ def _ours(system: System) -> float:
 
 def _theirs(model: Any) -> float:
     formula = stormpy.parse_properties("Rmin=? [LRA]")[0]
-    return float(stormpy.model_checking(model, formula).at(0))
+    return float(stormpy.model_checking(model, formula)[0])
 
 
 def _model(system: System, room: int) -> Any:
     states: list[State] = [(0, 0, False)]
     index, row = {states[0]: 0}, 0
-    builder = stormpy.storage.SparseMatrixBuilder(force_dimensions=False, has_custom_row_grouping=True)
+    builder = stormpy.datastructures.SparseMatrixBuilder[float](
+        force_dimensions=False, has_custom_row_grouping=True
+    )
     rewards = []
     for state in states:
         builder.new_row_group(row)
@@ -70,11 +72,17 @@ def _model(system: System, room: int) -> Any:
                 builder.add_next_value(row, column, share)
             rewards.append(float(waiting + busy.bit_count()))
             row += 1
-    labels = stormpy.storage.StateLabeling(len(states))
+    labels = stormpy.models.StateLabeling(len(states))
     labels.add_label("init")
     labels.add_label_to_state("init", 0)
-    reward = {"present": stormpy.storage.SparseRewardModel(optional_state_action_reward_vector=rewards)}
-    return stormpy.storage.SparseMdp(stormpy.storage.SparseModelComponents(builder.build(), labels, reward))
+    reward = {
+        "present": stormpy.models.SparseRewardModel[float](
+            optional_state_action_reward_vector=rewards
+        )
+    }
+    return stormpy.models.SparseMdp[float](
+        stormpy.models.SparseModelComponents[float](builder.build(), labels, reward)
+    )
 
 
 def _options(system: System, room: int, state: State) -> list[tuple[int, int]]:

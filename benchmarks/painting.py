@@ -1,7 +1,7 @@
 """From a slider step to the painted chart in Chromium, against a bare Dash page.
 
-Every step has a new value, so nothing comes from the cache. The bare page then replays the very
-figures that our page drew, and the two take turns so that both see the same machine.
+Every step has a new value, so nothing comes from the cache. The bare page replays figures that
+our page has drawn, each once, and the two take turns so that both see the same machine.
 """
 
 import json
@@ -19,7 +19,7 @@ from benchmarks.report import Row
 from pages import PAGES
 from queuescope.warm_up import warm_up
 
-STEPS = 16
+STEPS = 14
 CASES = [
     *((f"Slider step on /{slug}", slug, 0, 1.5) for slug in PAGES),
     # A curve or a map does not depend on the parameters on its axes, so move another one.
@@ -33,7 +33,7 @@ CASES = [
 STEP = """async (place) => {
   const slider = document.querySelectorAll("input[type=range]")[place];
   const plot = document.querySelector(".js-plotly-plot");
-  const plotted = new Promise((done) => plot.on("plotly_afterplot", () => document.body.dataset.settled === "" || done()));
+  const plotted = new Promise((done) => plot.on("plotly_afterplot", () => document.querySelector("progress") || done()));
   const setValue = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set;
   const started = performance.now();
   setValue.call(slider, Number(slider.value) + Number(slider.step));
@@ -59,7 +59,7 @@ def rows() -> Iterator[Row]:
 def _compare(browser: Browser, url: str, slider: int) -> tuple[float, float]:
     ours = _open(browser, url)
     figures = []
-    for _ in range(STEPS + 1):
+    for _ in range(2 * STEPS + 1):
         _step(ours, slider)
         figures.append(json.loads(ours.evaluate(FIGURE)))
 
@@ -67,7 +67,7 @@ def _compare(browser: Browser, url: str, slider: int) -> tuple[float, float]:
     command = sys.executable, "-m", "gunicorn", "benchmarks.bare:server", "-w", "1", "-b", address
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "figures.json")
-        file.write_text(json.dumps(figures + figures), encoding="utf-8")
+        file.write_text(json.dumps(figures), encoding="utf-8")
         with running(*command, cwd=ROOT, FIGURES=str(file)):
             wait_until(lambda: fetch(f"http://{address}"), "the bare page")
             bare = _open(browser, f"http://{address}")

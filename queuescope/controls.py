@@ -43,7 +43,8 @@ class Form:
                 body = tag(
                     "div", self._label(parameter), self._field(parameter), class_="control-line"
                 )
-        return tag("div", body, self._error(parameter), class_="control", data_key=parameter.name)
+        classes = "control slides" if getattr(parameter, "slider", None) else "control"
+        return tag("div", body, self._error(parameter), class_=classes, data_key=parameter.name)
 
     def option(self, parameter: Parameter) -> Markup:
         """For the row above a chart."""

@@ -4,6 +4,7 @@ Fonts, grid colours and line widths are left to the template in `assets/charts.j
 theme. Series colours follow Okabe and Ito, and stand out on light and dark alike.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -120,7 +121,7 @@ def ranking(
         cliponaxis=False,
         hoverinfo="skip",
     )
-    reach = [min(0, 1.2 * lengths.min()), (1.9 if narrow else 1.4) * lengths.max() or 1]
+    reach = [min(0, 1.2 * lengths.min()), _round_up((1.8 if narrow else 1.35) * lengths.max() or 1)]
     return chart(
         [trace],
         axis(title, range=reach),
@@ -218,3 +219,16 @@ def panels(figures: Sequence[Figure], narrow: bool) -> Figure:
         layout |= own
         data += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in figure["data"]]
     return {"data": data, "layout": layout}
+
+
+def _round_up(value: float) -> float:
+    """To a coarse ladder, so that during a drag the bars move and the axis mostly does not."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return (
+        next(
+            step
+            for step in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+            if step * power >= value * (1 - 1e-9)
+        )
+        * power
+    )

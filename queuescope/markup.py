@@ -5,9 +5,11 @@ than the same tree as Dash components. Any text that is not already `Markup` is 
 """
 
 from collections.abc import Iterable, Sequence
+from functools import cache
+from html import escape
 from urllib.parse import urlencode
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from queuescope.parameters import Query
 
@@ -17,7 +19,7 @@ _VOID = {"input", "img", "br"}
 
 
 def join(*nodes: Node) -> Markup:
-    return Markup("".join(_text(node) for node in nodes))
+    return Markup(_text(nodes))
 
 
 def tag(element: str, /, *children: Node, **attributes: object) -> Markup:
@@ -25,12 +27,10 @@ def tag(element: str, /, *children: Node, **attributes: object) -> Markup:
     opening = element
     for key, value in attributes.items():
         if value is not None and value is not False:
-            opening += (
-                f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else escape(value)}"'
-            )
-    if element in _VOID:
-        return Markup(f"<{opening}>")
-    return Markup(f"<{opening}>{_text(children)}</{element}>")
+            opening += f' {_attribute(key)}="{"" if value is True else escape(str(value))}"'
+    return Markup(
+        f"<{opening}>" if element in _VOID else f"<{opening}>{_text(children)}</{element}>"
+    )
 
 
 def strong(text: str) -> Markup:
@@ -63,7 +63,12 @@ def address(path: str, query: Query) -> str:
     return f"{path}?{urlencode(query, safe=',/')}" if query else path
 
 
+@cache
+def _attribute(key: str) -> str:
+    return key.rstrip("_").replace("_", "-")
+
+
 def _text(node: Node) -> str:
     if isinstance(node, str):
-        return str(escape(node))
-    return "" if node is None else "".join(map(_text, node))
+        return node if isinstance(node, Markup) else escape(node)
+    return "" if node is None else "".join([_text(child) for child in node])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from itertools import groupby
 from urllib.parse import urlencode
 
@@ -18,18 +19,17 @@ from queuescope.state import PIN, PRESENT, State
 
 def panel(page: Page, state: State, suggestions: Query) -> Markup:
     form = Form(state.query, state.unit, state.errors, suggestions)
-    presets = (
-        tag("li", tag("a", name, href=address(page.slug, query)))
-        for name, query in page.presets.items()
-    )
-    return join(
-        tag("details", tag("summary", "Presets"), tag("ul", presets), class_="presets"),
-        (form.control(parameter) for parameter in page.active(state.query)),
-        form.control(UNIT),
-    )
+    return join(_presets(page), map(form.control, [*page.active(state.query), UNIT]))
 
 
-def tools(page: Page, state: State) -> Markup:
+@cache
+def _presets(page: Page) -> Markup:
+    links = (tag("a", name, href=address(page.slug, query)) for name, query in page.presets.items())
+    items = tag("ul", (tag("li", link) for link in links))
+    return tag("details", tag("summary", "Presets"), items, class_="presets")
+
+
+def tools(page: Page, state: State, has_chart: bool) -> Markup:
     model = page.write(state.values)
     options = {f.name: text for f in state.fields if (text := f.text(state.options[f.name]))}
     request = address(f"api/{page.slug}", model)
@@ -44,8 +44,11 @@ def tools(page: Page, state: State) -> Markup:
     menu = [
         _button("Copy the link", data_do="copy"),
         tag("a", "Download the data (CSV)", href=data, download=True),
-        _button("Save the chart (PNG)", data_do="png"),
-        _button("Save the chart (SVG)", data_do="svg"),
+        [
+            _button(f"Save the chart ({kind.upper()})", data_do=kind)
+            for kind in ("png", "svg")
+            if has_chart
+        ],
         _button("Print", data_do="print"),
         tag("p", "The same from the API:", tag("a", tag("code", "/" + request), href=request)),
     ]

@@ -53,7 +53,7 @@ def reply(pages: Mapping[str, Page], data: object) -> dict[str, Any]:
         "scene": content.scene,
         "regions": {
             "panel": regions.panel(page, state, headline.suggestions),
-            "tools": regions.tools(page, state),
+            "tools": regions.tools(page, state, content.figure is not None),
             "lesson": regions.lesson(page, state),
             "answer": regions.answer(page, state, headline, _pinned(page, state)),
             "tabs": regions.tabs(state),

@@ -1,9 +1,12 @@
 """The Dash layouts: the frame of every page, a model's workbench, and a page of plain text."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
+import plotly
 from dash import dcc, html
+from flask import Response, send_file
 from markupsafe import Markup
 
 from queuescope import regions
@@ -13,13 +16,6 @@ from queuescope.parsing import quote
 from queuescope.state import known_names, resolve
 
 Layout = Callable[..., Any]
-
-_GRAPH = {
-    "displayModeBar": False,
-    "showSendToCloud": False,
-    "doubleClick": "reset",
-    "showTips": False,
-}
 
 
 def index(pages: Iterable[Page], root: str) -> str:
@@ -56,6 +52,12 @@ def index(pages: Iterable[Page], root: str) -> str:
     )
 
 
+def plotly_script() -> Response:
+    """The copy that comes with the Python package. Its address has the version, so it keeps."""
+    file = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
+    return send_file(file, "text/javascript", max_age=365 * 24 * 3600)
+
+
 def document(content: Markup) -> html.Main:
     return html.Main(
         [html.Div(id="document"), dcc.Store(id="show", data=content)], className="document"
@@ -72,6 +74,7 @@ def workbench(page: Page) -> Layout:
         start = {
             "page": page.slug,
             "query": state.query,
+            "plotly": f"plotly.js?{plotly.__version__}",
             "regions": {
                 "panel": regions.panel(page, state, {}),
                 "answer": tag("p", "Solving…", class_="sentence waiting"),
@@ -89,10 +92,7 @@ def workbench(page: Page) -> Layout:
         view = [
             html.Div(id="options"),
             html.Div(id="progress"),
-            html.Div(
-                dcc.Graph(id="chart", config=_GRAPH, responsive=True, style={"height": "100%"}),
-                id="chart-frame",
-            ),  # type: ignore[arg-type]
+            html.Div(id="chart"),
             html.Div(id="scene"),
             html.Div(id="details"),
         ]
@@ -110,7 +110,6 @@ def workbench(page: Page) -> Layout:
             dcc.Store(id="start", data=start),
             dcc.Store(id="request"),
             dcc.Store(id="reply"),
-            dcc.Store(id="busy"),
         ]
         panel = html.Aside(id="panel", **{"aria-label": "Parameters"})  # type: ignore[arg-type]
         return html.Div([panel, html.Main(result), *stores], className="workbench")

@@ -16,13 +16,14 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
 
 def columns(*values: ArrayLike) -> list[Floats]:
     """Bring numbers and vectors to one length, the number of points in a sweep."""
-    return [np.array(v, dtype=float) for v in np.broadcast_arrays(*map(np.atleast_1d, values))]
+    length = max(np.size(value) for value in values)
+    return [np.full(length, value, float) for value in values]
 
 
 def groups(keys: NDArray[np.generic]) -> list[Ints]:
     """The indices of equal rows of `keys`, one array for each distinct row."""
     keys = keys[:, None] if keys.ndim == 1 else keys
-    if (keys == keys[:1]).all():
+    if len(keys) <= 1 or (keys == keys[:1]).all():
         return [np.arange(len(keys))] if len(keys) else []
     order = np.lexsort(keys.T)
     changes = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)

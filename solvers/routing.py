@@ -7,6 +7,7 @@ is then a pool of two servers whose arrivals are a Markovian process, and is sol
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ Rule = Literal["optimal", "equation 10", "equation 11"]
 _RULES: dict[str, Rule] = {"block_htp": "equation 10", "block_htp11": "equation 11"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Network:
     """The rates have one row for each point of a sweep."""
 
@@ -52,6 +53,15 @@ class Network:
 
     def __len__(self) -> int:
         return len(self.arrival_rate)
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Network) and self._identity() == other._identity()
+
+    def _identity(self) -> tuple[bytes, bytes, int]:
+        return self.arrival_rate.tobytes(), self.service_rates.tobytes(), self.period
 
     def __getitem__(self, rows: Ints) -> "Network":
         return Network(self.arrival_rate[rows], self.service_rates[rows], self.period)
@@ -96,7 +106,8 @@ def solve(network: Network, policy: str, own: Pattern = ()) -> Routing:
         means = queue_means(network, own)
         ones = np.where(np.isnan(means.sum(axis=1)), np.nan, sum(own))
         return Routing(ones / len(own), ones, means)
-    means = means_by_ones(network, policy)
+    rule = _RULES.get(policy)
+    means = _estimated_means(network, rule) if rule else means_by_ones(network, policy)
     totals = np.nan_to_num(means.sum(axis=2), nan=np.inf)
     # Of two equally good splits, as between twin queues, take the one that favours queue 1.
     ones = network.period - (totals <= totals.min(axis=0) * (1 + 1e-12))[::-1].argmax(axis=0)
@@ -115,15 +126,40 @@ def stable(network: Network, policy: str, own: Pattern = ()) -> Bools:
 
 
 def means_by_ones(network: Network, policy: str) -> Floats:
-    """[k, point, queue], for the policy's patterns with k = 0 … period ones."""
+    """[k, point, queue], for the policy's patterns with k = 0 … period ones and optimal thresholds."""
     patterns = (pattern_of(policy, k, network.period) for k in range(network.period + 1))
-    return np.array([queue_means(network, p, _RULES.get(policy, "optimal")) for p in patterns])
+    return np.array([queue_means(network, pattern) for pattern in patterns])
 
 
-def queue_means(network: Network, pattern: Pattern, rule: Rule = "optimal") -> Floats:
+def _estimated_means(network: Network, rule: Rule) -> Floats:
+    """The same for blocks with estimated thresholds, but NaN for a k that cannot be the best.
+
+    Estimated thresholds never beat optimal ones. So once one k is known, only those whose optimal
+    cost is lower still need solving.
+    """
+    floor = means_by_ones(network, "block").sum(axis=2)
+    means = np.full((*floor.shape, 2), np.nan)
+    for _ in range(2):
+        solved = means.sum(axis=2)
+        known = np.fmin.reduce(solved if np.isfinite(solved).any() else floor)
+        for k, wanted in enumerate((floor <= known) & np.isnan(solved)):
+            if wanted.any():
+                part, pattern = (
+                    network[np.flatnonzero(wanted)],
+                    pattern_of("block", k, network.period),
+                )
+                means[k, wanted] = _means(
+                    part, np.full(len(part), k / network.period), pattern, rule
+                )
+    return means
+
+
+@lru_cache(128)  # the policies have many patterns in common
+def queue_means(network: Network, pattern: Pattern) -> Floats:
     """[point, queue]: the mean number in each queue; NaN for both unless both are stable."""
-    share = np.full(len(network), sum(pattern) / len(pattern))
-    return _means(network, share, pattern, rule)
+    means = _means(network, np.full(len(network), sum(pattern) / len(pattern)), pattern, "optimal")
+    means.flags.writeable = False
+    return means
 
 
 def coin_means(network: Network, share: Floats) -> Floats:
@@ -137,7 +173,7 @@ def queue_runs(
     """Each queue at a single stable point; None for a queue that gets no customers."""
     result: list[pool.Run | None] = []
     for queue, part in enumerate((share, 1 - share)):
-        subject = _queue(network, queue, np.array([part]), pattern)
+        subject = _queues(network, np.arange(1), np.array([queue]), np.array([part]), pattern)
         rule = _RULES.get(policy, "optimal")
         result.append(next(_runs(subject, rule))[1] if part > 0 else None)
     return result
@@ -179,7 +215,7 @@ def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
 def _best_coin(network: Network) -> Routing:
     largest = network.largest_shares
     low, high = (1 - largest[:, 1]).clip(0, 1), largest[:, 0].clip(0, 1)
-    share = minimise(lambda row, x: coin_means(network[row], x).sum(axis=1), low, high).at
+    share = minimise(lambda row, x: coin_means(network[row], x).sum(axis=1), low, high, 16).at
     return Routing(share, np.full(len(network), np.nan), coin_means(network, share))
 
 
@@ -187,23 +223,26 @@ def _means(network: Network, share: Floats, pattern: Pattern | None, rule: Rule)
     shares = np.column_stack([share, 1 - share])
     both = (shares < STABLE_BELOW * network.largest_shares).all(axis=1)
     means = np.where(both[:, None], np.zeros_like(shares), np.nan)
-    for queue in (0, 1):
-        rows = np.flatnonzero(both & (shares[:, queue] > 0))
-        if len(rows):
-            for within, run in _runs(
-                _queue(network[rows], queue, shares[rows, queue], pattern), rule
-            ):
-                means[rows[within], queue] = run.mean_in_system
+    wanted = both[:, None] & (shares > 0)
+    # Under a coin the two queues are pools of the same kind, so they are solved together.
+    for part in (wanted,) if pattern is None else (wanted & [True, False], wanted & [False, True]):
+        row, queue = np.nonzero(part)
+        if len(row):
+            for within, run in _runs(_queues(network, row, queue, shares[part], pattern), rule):
+                means[row[within], queue[within]] = run.mean_in_system
     return means
 
 
-def _queue(network: Network, queue: int, share: Floats, pattern: Pattern | None) -> Pool:
-    speeds = network.service_rates[:, queue]
+def _queues(
+    network: Network, row: Ints, queue: Ints, share: Floats, pattern: Pattern | None
+) -> Pool:
+    """Some queues as the points of a pool. Under a pattern, they must all have one number."""
+    arrivals, speeds = network.arrival_rate[row], network.service_rates[row, queue]
     if pattern is None:
-        return Pool.of(network.arrival_rate * share, speeds)
-    ours = tuple(int(bit != queue) for bit in pattern)
+        return Pool.of(arrivals * share, speeds)
+    ours = tuple(int(bit != queue[0]) for bit in pattern)
     repeat = next(n for n in range(1, len(ours) + 1) if ours[n:] + ours[:n] == ours)
-    return Pool.of(network.arrival_rate, speeds, pattern=ours[:repeat])
+    return Pool.of(arrivals, speeds, pattern=ours[:repeat])
 
 
 def _runs(queue: Pool, rule: Rule) -> pool.policies.Runs:

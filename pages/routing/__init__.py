@@ -187,7 +187,10 @@ class Routing(Page):
 
     def answer(self, values: Values, extras: Collection[str], options: Values) -> Answer:
         return {
-            "policies": {series.key: summary(values, series.key) for series in self.series(values)},
+            "policies": {
+                s.key: summary(values, s.key) | {"thresholds": results.thresholds(values, s.key)}
+                for s in self.series(values)
+            },
             "shortest_stable_period": routing.shortest_stable_period(results.network(values)),
         }
 
@@ -321,13 +324,14 @@ class Routing(Page):
         network, found = results.network(values), []
         for series in self.series(values):
             if (result := summary(values, series.key))["stable"]:
-                pattern = tuple(map(int, result["pattern"])) if result["pattern"] else None
-                queues = routing.queue_runs(network, series.key, result["share"], pattern)
+                pattern, queues = results.runs(values, series.key)
                 exact = self.observe(
                     values,
                     {key: result[key] for key in ("mean_in_system", "mean_sojourn", "queue_means")},
                 )
-                marks = [[level for level in levels if level] for levels in result["thresholds"]]
+                marks = [
+                    run.thresholds_by_position[0, :, 1].tolist() if run else [] for run in queues
+                ]
                 found.append(
                     Subject(
                         series,

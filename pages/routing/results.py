@@ -1,6 +1,7 @@
 """The routing policies and measures, and their values at one setting or many."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from queuescope.page import Answer, Measure, Series
 from queuescope.parameters import Values
 from solvers import routing
 from solvers.arrays import Floats
+from solvers.pool import Run
 from solvers.routing import Network, Pattern
 
 POLICIES = {
@@ -84,27 +86,35 @@ def summary(values: Values, policy: str) -> Answer:
     )
 
 
+def runs(values: Values, policy: str) -> tuple[Pattern | None, list[Run | None]]:
+    """A stable policy's pattern, and each queue's solution under it."""
+    result = summary(values, policy)
+    pattern = tuple(map(int, result["pattern"])) if result["pattern"] else None
+    return pattern, routing.queue_runs(network(values), policy, result["share"], pattern)
+
+
+def thresholds(values: Values, policy: str) -> list[list[Any]] | None:
+    """For each queue and position; None for a queue that gets no customers."""
+    if not summary(values, policy)["stable"]:
+        return None
+    pattern, queues = runs(values, policy)
+    places = len(pattern) if pattern else 1
+    return [
+        routing.slow_thresholds(run, places).astype(int).tolist() if run else [None] * places
+        for run in queues
+    ]
+
+
 def _summary(system: Network, policy: str, own: Pattern) -> Answer:
     result: Answer = {
         name: column[0].tolist() for name, column in table(system, policy, own).items()
     }
     if math.isnan(result["mean_in_system"]):
-        nothing = dict.fromkeys(("to_queue1", "thresholds", "queue_means", "lag1_correlations"))
+        nothing = dict.fromkeys(("to_queue1", "queue_means", "lag1_correlations"))
         return {"stable": False, **result, **nothing, "pattern": bits(own) or None}
     ones = None if policy == "bernoulli" else int(result["to_queue1"])
-    pattern = None if ones is None else _pattern(policy, ones, system.period, own)
-    places = len(pattern) if pattern else 1
-    thresholds = [
-        routing.slow_thresholds(run, places).astype(int).tolist() if run else [None] * places
-        for run in routing.queue_runs(system, policy, result["share"], pattern)
-    ]
-    return {
-        "stable": True,
-        **result,
-        "to_queue1": ones,
-        "pattern": pattern and bits(pattern),
-        "thresholds": thresholds,
-    }
+    pattern = None if ones is None else bits(_pattern(policy, ones, system.period, own))
+    return {"stable": True, **result, "to_queue1": ones, "pattern": pattern}
 
 
 def _pattern(policy: str, ones: int, period: int, own: Pattern) -> Pattern:

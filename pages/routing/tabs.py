@@ -166,7 +166,7 @@ def _split(setting: Setting) -> Content:
 
 def _thresholds(setting: Setting) -> Content:
     result = summary(setting.values, setting.options["policy"])
-    if not result["stable"]:
+    if not (by_queue := results.thresholds(setting.values, setting.options["policy"])):
         return Content(verdict=_UNSTABLE)
     places = [
         f"{i}: to queue {2 - int(bit)}"
@@ -185,11 +185,11 @@ def _thresholds(setting: Setting) -> Content:
             cliponaxis=False,
         )
         for queue, levels, colour in zip(
-            (1, 2), result["thresholds"], (figures.SKY, figures.VIOLET), strict=True
+            (1, 2), by_queue, (figures.SKY, figures.VIOLET), strict=True
         )
         if any(levels)
     ]
-    highest = max(level or 0 for levels in result["thresholds"] for level in levels)
+    highest = max(level or 0 for levels in by_queue for level in levels)
     x_axis = figures.axis(
         f"Position of the next arrival in {result['pattern']}"
         if result["pattern"]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
+from solvers.engine.compiled import kernel
 
 # What a transition out of the top level does in the tail. RETURN is a whole excursion above it.
 DOWN, LOCAL, UP, RETURN = range(4)
@@ -27,7 +28,7 @@ class Place(NamedTuple):
 
 
 class Event(NamedTuple):
-    """Something that happens in every state where its weight is positive.
+    """Something that happens in every state where its weight is not zero.
 
     The state stays as it is where no option is allowed.
     """
@@ -65,10 +66,6 @@ class Chain(NamedTuple):
         target[self.choices] = self.options[self.choices, policy]
         return target
 
-    @property
-    def nbytes(self) -> int:
-        return sum(field.nbytes for field in self if isinstance(field, np.ndarray))
-
 
 def build(level: Ints, phase: Ints, events: Sequence[Event], endless: bool = False) -> Chain:
     """Assemble a chain. State 0 must be reachable from every state under every policy.
@@ -76,77 +73,94 @@ def build(level: Ints, phase: Ints, events: Sequence[Event], endless: bool = Fal
     Elimination runs along the order of the states, so number the phases of a level such that
     most transitions are short.
     """
-    keys = _key(level, phase)
-    weight = np.empty((len(keys), len(events)))
+    weight = np.empty((len(events), len(level)))
     kind = np.empty(weight.shape, np.int32)
-    goal = np.full((*weight.shape, max(len(event.options) for event in events)), -1)
+    most = max(len(event.options) for event in events)
+    goal = np.full((2, len(events), most, len(level)), -1, np.int32)  # levels, then phases
     for e, event in enumerate(events):
-        weight[:, e], kind[:, e] = event.weight, event.kind
+        weight[e], kind[e] = event.weight, event.kind
         for o, place in enumerate(event.options):
-            goal[:, e, o] = np.where(place.allowed, _key(place.level, place.phase), -1)
-
-    fires = np.flatnonzero(weight > 0)
-    source = fires // len(events)
-    weight, kind, goal = weight.ravel()[fires], kind.ravel()[fires], _rows(goal)[fires]
-    tail_size = int(np.count_nonzero(level == level[-1])) if endless else 0
-    top = slice(int(np.searchsorted(source, len(keys) - tail_size)), None)
-    move, tail_target = _tail_moves(keys[len(keys) - tail_size :], keys[source[top]], goal[top])
-    # An excursion into the tail counts as staying put; its RETURN transitions say where it ends.
-    goal[top] = np.where(goal[top] >> 32 > level[-1], keys[source[top], None], goal[top])
-
-    options = np.searchsorted(keys, goal).clip(max=len(keys) - 1)
-    allowed = goal >= 0
-    if (allowed & (keys[options] != goal)).any():
-        raise ValueError("An event leads to a state that the model did not list.")
-    options[~allowed] = -1
-
-    if endless:
-        climbers = np.unique(source[top][move == UP])
-        returners = np.repeat(climbers, tail_size)
-        position = np.tile(np.arange(tail_size), len(climbers))
-        ends = np.full((len(position), options.shape[1]), -1)
-        ends[:, 0] = len(keys) - tail_size + position
-        at = np.searchsorted(source, returners, side="right")
-        source, options = np.insert(source, at, returners), np.insert(options, at, ends, axis=0)
-        weight, kind = np.insert(weight, at, 0), np.insert(kind, at, 0)
-        move = np.insert(move, at - top.start, RETURN)
-        tail_target = np.insert(tail_target, at - top.start, position)
-
-    target, count = source, np.zeros(len(source), np.int8)
-    for option in options.T[::-1]:
-        target, count = np.where(option >= 0, option, target), count + (option >= 0)
-    return Chain(
-        level=_int32(level),
-        phase=_int32(phase),
-        start=_int32(np.searchsorted(source, np.arange(len(keys) + 1))),
-        source=_int32(source),
-        kind=kind,
-        weight=weight,
-        options=_int32(options),
-        target=_int32(target),
-        choices=_int32(np.flatnonzero(count > 1)),
-        tail_size=tail_size,
-        tail_move=_int32(move),
-        tail_target=_int32(tail_target),
+            np.copyto(goal[0, e, o], place.level, where=place.allowed)
+            goal[1, e, o] = place.phase
+    first = np.searchsorted(level, np.arange(level[-1] + 2))
+    return _assemble(
+        level.astype(np.int32), phase.astype(np.int32), first, weight, kind, goal, endless
     )
 
 
-def _tail_moves(top_keys: Ints, source_keys: Ints, goal: Ints) -> tuple[Ints, Ints]:
-    """The direction and the target phase of each transition out of the top level."""
-    if ((goal >= 0).sum(axis=1) > 1).any():
-        raise ValueError("The top level of an endless chain cannot offer a choice.")
-    end = np.where(goal.max(axis=1) >= 0, goal.max(axis=1), source_keys)
-    step = (end >> 32) - (source_keys >> 32)
-    return LOCAL + step, np.searchsorted(top_keys, end - (step << 32))
+@kernel
+def _assemble(
+    level: Ints, phase: Ints, first: Ints, weights: Floats, kinds: Ints, goal: Ints, endless: bool
+) -> Chain:
+    """`first` has the first state of each level, and one entry more."""
+    n, top = len(level), level[-1]
+    tail = first[top] if endless else n
+    size = np.count_nonzero(weights) + (n - tail) ** 2
+    columns = np.zeros((6, size), np.int32)
+    source, kind, target, choices = columns[0], columns[1], columns[2], columns[3]
+    move, tail_target = columns[4], columns[5]
+    start, weight = np.zeros(n + 1, np.int32), np.zeros(size)
+    options = np.full((size, goal.shape[2]), -1, np.int32)
+
+    t = chosen = 0
+    for s in range(n):
+        climbs = False
+        for e in range(len(weights)):
+            if weights[e, s] == 0:
+                continue
+            source[t], kind[t], weight[t], target[t] = s, kinds[e, s], weights[e, s], s
+            move[t], tail_target[t], allowed = LOCAL, s - tail, 0
+            for o in range(goal.shape[2] - 1, -1, -1):
+                to_level, to_phase = goal[0, e, o, s], goal[1, e, o, s]
+                if to_level < 0:
+                    continue
+                if s >= tail:
+                    move[t] = LOCAL + to_level - top
+                    tail_target[t] = _find(phase, first, top, to_phase) - tail
+                    climbs |= move[t] == UP
+                # An excursion counts as staying put; its RETURN transitions say where it ends.
+                stays = s >= tail and move[t] == UP
+                target[t] = options[t, o] = s if stays else _find(phase, first, to_level, to_phase)
+                allowed += 1
+            if allowed > 1:
+                if s >= tail:
+                    raise ValueError("The top level of an endless chain cannot offer a choice.")
+                choices[chosen] = t
+                chosen += 1
+            t += 1
+        for end in range(tail, n if climbs else tail):
+            source[t], target[t], options[t, 0] = s, end, end
+            move[t], tail_target[t] = RETURN, end - tail
+            t += 1
+        start[s + 1] = t
+
+    return Chain(
+        level,
+        phase,
+        start,
+        source[:t],
+        kind[:t],
+        weight[:t],
+        options[:t],
+        target[:t],
+        choices[:chosen],
+        n - tail,
+        move[start[tail] : t],
+        tail_target[start[tail] : t],
+    )
+
+
+@kernel
+def _find(phase: Ints, first: Ints, level: int, wanted: int) -> int:
+    if level + 1 < len(first):
+        low, high = first[level], first[level + 1]
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if phase[middle] <= wanted else (low, middle)
+        if low < high and phase[low] == wanted:
+            return low
+    raise ValueError("An event leads to a state that the model did not list.")
 
 
 def _key(level: Ints, phase: Ints) -> Ints:
     return (np.asarray(level, np.int64) << 32) + phase
-
-
-def _rows(array: Ints) -> Ints:
-    return array.reshape(-1, array.shape[-1])
-
-
-def _int32(array: Ints) -> Ints:
-    return np.ascontiguousarray(array, np.int32)

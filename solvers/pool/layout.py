@@ -145,7 +145,7 @@ def configurations(sizes: tuple[int, ...], preemptive: bool) -> Configurations:
     next_class = (busy < limit).argmax(axis=1)
     next_server = offset[next_class] + busy[np.arange(len(busy)), next_class]
     next_server[-1] = limit.sum()
-    return Configurations(busy, added, freed, next_class, next_server)
+    return Configurations(busy, added, freed.clip(0), next_class, next_server)
 
 
 def _build(shape: Shape) -> Layout:
@@ -185,17 +185,13 @@ def _build(shape: Shape) -> Layout:
         events += placement(RETRIAL, level > 0, level - 1, configuration, position)
     refilled = (level > 0) & (not shape.orbit)
     for c, freed in enumerate(table.freed[configuration].T):
-        vacate = Place(level, freed * period + position)
-        if shape.orbit or shape.rule == "random":
-            # Under RSS nobody waits beside an idle server, so a completion refills its own.
-            stays = Place(level - 1, configuration * period + position, refilled)
-            events.append(
-                Event(SERVICE + c, busy[:, c], [stays, vacate._replace(allowed=~refilled)])
-            )
-        else:
-            found = freed.clip(0)
-            events.append(Event(SERVICE + c, busy[:, c] * ~refilled, [vacate]))
-            events += placement(SERVICE + c, busy[:, c] * refilled, level - 1, found, position)
+        serve = Place(level - 1, configuration * period + position)
+        options = []
+        if not shape.orbit and shape.rule != "random":  # under RSS, no other server is idle
+            serve, wait = placement(SERVICE + c, busy[:, c], level - 1, freed, position)[0].options
+            options = [wait._replace(allowed=wait.allowed & refilled)]
+        phase = np.where(refilled, serve.phase, freed * period + position)
+        events.append(Event(SERVICE + c, busy[:, c], [Place(level - refilled, phase), *options]))
     chain = engine.build(level, configuration * period + position, events, shape.endless)
     return Layout(shape, chain, table)
 

@@ -1,6 +1,7 @@
 """How much work a pool is, known before any of it is done."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from solvers.errors import Refusal
@@ -65,6 +66,7 @@ def check(shape: Shape) -> None:
     )
 
 
+@lru_cache(1024)
 def _fits(shape: Shape) -> bool:
     if configuration_count(shape) > MAX_STATES:
         return False

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
 from solvers import engine
 from solvers.arrays import Bools, Floats, Ints, ratio
-from solvers.pool.layout import ARRIVAL, RETRIAL, SERVE, Layout
+from solvers.pool.layout import ARRIVAL, RETRIAL, SERVE, SERVICE, Layout
 from solvers.pool.system import Pool
 
 MEASURES = (
@@ -35,9 +36,13 @@ ORBIT_MEASURES = (
 
 def rate_table(pool: Pool, sizes: tuple[int, ...]) -> Floats:
     """[point, kind]"""
-    retrials = pool.retrial_rate if pool.has_orbit else np.zeros(len(pool))
-    speeds = pool.service_rates[:, np.cumsum(sizes) - 1]
-    return np.column_stack([pool.arrival_rate, retrials, speeds])
+    table = np.zeros((len(pool), SERVICE + len(sizes)))
+    table[:, ARRIVAL], table[:, RETRIAL] = (
+        pool.arrival_rate,
+        pool.retrial_rate if pool.has_orbit else 0,
+    )
+    table[:, SERVICE:] = pool.service_rates[:, [end - 1 for end in accumulate(sizes)]]
+    return table
 
 
 @dataclass(frozen=True)

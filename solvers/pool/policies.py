@@ -16,6 +16,7 @@ from solvers.pool.measures import Run, rate_table
 from solvers.pool.system import Pool
 
 PREEMPTIVE = ("ps", "ps2")
+_SHARED_LEVELS = 600  # up to here, solving levels that are not needed is quicker than grouping
 
 Runs = Iterator[tuple[Ints, Run]]
 
@@ -84,13 +85,13 @@ def effective_arrival_rate(pool: Pool) -> Floats:
 
 def check(pool: Pool, policies: Sequence[str], own: Sequence[float] = ()) -> float:
     """Refuse a single point that is past the limits. Otherwise, roughly the seconds it takes."""
-    seconds = 0.0
+    seconds, scheduling = 0.0, formula(pool, "stp")
     for policy in policies:
         subject = pool.with_equal_servers() if policy == "hs" else pool
         shape = _shape(subject, policy)
         if policy in ("otp", "htp", "stp", "custom"):
             # Finite pools list every level anyway, so their thresholds need not be known yet.
-            levels = np.array([own], float) if policy == "custom" else formula(pool, "stp")
+            levels = np.array([own], float) if policy == "custom" else scheduling
             if policy in ("otp", "htp") and pool.endless:
                 levels = formula(pool, "htp")
             shape = shape._replace(eager=_eager(shape, levels, policy == "otp"))
@@ -151,7 +152,9 @@ def _eager(shape: Shape, levels: Floats, optimise: bool) -> int:
 def _depths(levels: Floats, margin: int) -> Ints:
     """A few standard depths that cover the top thresholds, so that points share their chains."""
     needed = np.minimum(levels[:, -1] + margin, 1e15)
-    if len(needed) > 1:
+    if len(needed) * needed.max() <= _SHARED_LEVELS:
+        needed[:] = needed.max()
+    elif len(needed) > 1:
         rounded = np.ceil(1.5 ** np.ceil(np.log(np.maximum(needed, 1)) / np.log(1.5) - 1e-9))
         needed = np.where(needed > 1, np.maximum(rounded, needed), needed)
     return needed.astype(np.int64)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,19 +33,15 @@ class Pool:
     ) -> "Pool":
         speeds = -np.sort(-np.array(service_rates, float, ndmin=2))
         arrivals, retrials, _ = columns(arrival_rate, retrial_rate, speeds[:, 0])
-        speeds = np.broadcast_to(speeds, (len(arrivals), speeds.shape[1]))
+        speeds = speeds.repeat(len(arrivals) // len(speeds), axis=0)
         return cls(arrivals, speeds, retrials, sources, capacity, pattern)
 
     def __len__(self) -> int:
         return len(self.arrival_rate)
 
     def __getitem__(self, rows: Ints) -> "Pool":
-        return replace(
-            self,
-            arrival_rate=self.arrival_rate[rows],
-            service_rates=self.service_rates[rows],
-            retrial_rate=self.retrial_rate[rows],
-        )
+        rates = self.arrival_rate[rows], self.service_rates[rows], self.retrial_rate[rows]
+        return Pool(*rates, self.sources, self.capacity, self.pattern)
 
     @property
     def servers(self) -> int:
@@ -66,11 +63,11 @@ class Pool:
     @property
     def class_sizes(self) -> tuple[int, ...]:
         """How many servers have each speed, at the first point."""
-        return tuple(np.unique(self.service_rates[0], return_counts=True)[1][::-1].tolist())
+        return tuple(len(list(same)) for _, same in groupby(self.service_rates[0].tolist()))
 
     def by_class_sizes(self) -> list[Ints]:
         """The points, grouped by which of their servers are equal."""
-        return groups(np.diff(self.service_rates) == 0)
+        return groups(self.service_rates[:, 1:] == self.service_rates[:, :-1])
 
     def with_equal_servers(self) -> "Pool":
         mean = self.service_rates.mean(axis=1, keepdims=True)

@@ -1,20 +1,20 @@
 """Independent replications, and the confidence intervals that they give."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
 from solvers.arrays import Floats, ratio
+from solvers.pool.waiting import PERCENTILES
 from solvers.simulation import events
 from solvers.simulation.events import Customers, Facility
 from solvers.simulation.service_times import ServiceTimes
 
 REPLICATIONS = 20
 MAX_CUSTOMERS = 20_000_000
-PERCENTILES = (50, 90, 95, 99)
 
 Sample = dict[str, Floats]  # one replication's measures: numbers, or vectors by line
 
@@ -56,9 +56,14 @@ def replicate(
         "unfinished": np.isinf(sojourns).mean(),
     }
     for name, column in (("wait", waits), ("sojourn", sojourns)):
-        ordered = np.sort(column[done]) if done.any() else np.full(1, np.nan)
-        sample |= {f"{name}_p{p}": ordered[(len(ordered) - 1) * p // 100] for p in PERCENTILES}
+        sample |= {f"{name}_p{level}": value for level, value in _percentiles(column[done])}
     return {name: np.asarray(value, float) for name, value in sample.items()}
+
+
+def _percentiles(times: Floats) -> Iterator[tuple[int, float]]:
+    places = [(len(times) - 1) * level // 100 for level in PERCENTILES]
+    found = np.partition(times, places)[places] if len(times) else [math.nan] * len(places)
+    return zip(PERCENTILES, found, strict=True)
 
 
 def estimate(values: Sequence[Floats] | Floats, confidence: float = 0.95) -> Estimate:

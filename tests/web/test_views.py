@@ -114,7 +114,7 @@ def test_a_preset_or_lesson_step_draws(client, slug, query):
             {"arrival_rates": "1,1", "service_rate": "2.02"},
             "the load is too high to be exact",
         ),
-        ("retry-rate", {"arrival_rates": "5x0.4"}, "By the paper&#39;s estimate"),
+        ("retry-rate", {"arrival_rates": "5x0.4"}, "By the paper&#x27;s estimate"),
     ],
 )
 def test_the_sentence(client, slug, query, words):
