@@ -58,8 +58,9 @@ qs.plot = async (figure, onClick) => {
   await qs.plotly;
   const { data, layout } = qs.dress(figure);
   const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
-  const fresh = !chart.data;
-  const drawn = Plotly.react(chart, data, { ...layout, width: chart.clientWidth, height: chart.clientHeight }, config);
+  const [width, height, fresh] = [chart.clientWidth, chart.clientHeight, !chart.data];
+  chart.style.setProperty("--shape", width / height);
+  const drawn = Plotly.react(chart, data, { ...layout, width, height }, config);
   if (fresh) chart.on("plotly_click", onClick);
   await drawn;
 };
@@ -69,7 +70,6 @@ addEventListener("beforeprint", () => {
   for (const svg of document.querySelectorAll("#chart .main-svg")) {
     const [width, height] = ["width", "height"].map((name) => svg.getAttribute(name));
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-    document.body.style.setProperty("--shape", width / height);
   }
 });
 addEventListener("afterprint", () => {

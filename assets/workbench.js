@@ -237,7 +237,9 @@ window.qs = window.qs || {};
     tabs.at(to % tabs.length).focus();
     tabs.at(to % tabs.length).click();
   });
-  for (const name of ["themechange", "resize"]) addEventListener(name, () => page && qs.plot(figure, click));
+  for (const name of ["themechange", "resize"]) {
+    addEventListener(name, () => page && !matchMedia("print").matches && qs.plot(figure, click));
+  }
   addEventListener("pagehide", () => page && writeAddress());
   matchMedia("(max-width: 759px)").addEventListener("change", () => changed?.add("width") && send());
 

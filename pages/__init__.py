@@ -2,9 +2,9 @@
 
 from pages.repair import Repair
 from pages.retrial import Retrial
-from pages.retry_rate import RetryRate
-from pages.routing import Routing
-from pages.service_rate import ServiceRate
+from pages.retry_rate.page import RetryRate
+from pages.routing.page import Routing
+from pages.service_rate.page import ServiceRate
 from queuescope.page import Page
 
 PAGES: dict[str, Page] = {

@@ -66,7 +66,7 @@ class Repair(PoolPage):
             help="One rate for each repairer, in any order. Type 4x2.5 for a crew of four who each finish 2.5 repairs per unit of time.",
             item="repairer",
             slider=(0.5, 50),
-            count=NOUNS.count("K", 10),
+            count=NOUNS.how_many("K", 10),
         ),
         replace(vocabulary.RETRIAL_RATE, default="inf", finite="50", slider=(1, 1000)),
         vocabulary.CAPACITY,

@@ -61,7 +61,10 @@ class Retrial(PoolPage):
             help="How many customers arrive per unit of time, at random. With a limited population N, it is the rate of each one outside.",
         ),
         replace(
-            vocabulary.SERVICE_RATES, default="2.2,0.3", slider=(0.1, 10), count=NOUNS.count("c", 6)
+            vocabulary.SERVICE_RATES,
+            default="2.2,0.3",
+            slider=(0.1, 10),
+            count=NOUNS.how_many("c", 6),
         ),
         replace(vocabulary.RETRIAL_RATE, default="8.5"),
         replace(vocabulary.CAPACITY, symbol="K", words="places in the orbit"),

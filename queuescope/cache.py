@@ -47,8 +47,8 @@ class Store(BaseCache):
         with self._lock:
             if (blob := self._entries.get(key)) is not None:
                 self._entries.move_to_end(key)
-        if blob is None and (blob := self._shared("get", key)) is not None:
-            self._keep(key, blob)
+        if blob is None and (shared := self._shared("get", key)):
+            self._keep(key, blob := shared)
         return None if blob is None else pickle.loads(blob)
 
     def set(self, key: str, value: Any, timeout: Any = None) -> bool:
@@ -128,4 +128,4 @@ def cached(function: Callable[..., Result], *arguments: object) -> Result:
     if (result := cache.get(key)) is None:
         result = function(*arguments)
         cache.set(key, result)
-    return result  # type: ignore[no-any-return]
+    return result

@@ -176,8 +176,10 @@ class Form:
                 autocomplete="off",
                 **data,
             )
-            cells = self._label(count), _slider(count, len(items), spoken, **data), box
-            rows.append(tag("div", cells, class_="count-row", data_key="count"))
+            slider = _slider(count, len(items), spoken, **data)
+            rows.append(
+                tag("div", self._label(count), slider, box, class_="count-row", data_key="count")
+            )
         reset = (
             parameter.optional
             and own.strip()
@@ -274,7 +276,7 @@ def _slider(parameter: Number, value: float, spoken: str, **data: object) -> Mar
     shown = low if math.isnan(value) else min(max(value, low), high)
     if parameter.log:
         place = round(_LOG_STEPS * math.log(shown / low) / math.log(high / low))
-        scale = {
+        scale: dict[str, object] = {
             "min": 0,
             "max": _LOG_STEPS,
             "step": 1,

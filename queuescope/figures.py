@@ -38,7 +38,7 @@ def axis(title: str, log: bool = False, **settings: Any) -> dict[str, Any]:
 
 def whole_axis(title: str, largest: float, **settings: Any) -> dict[str, Any]:
     """With no ticks between the whole numbers."""
-    return axis(title, **({"dtick": 1} if largest <= 8 else {}), **settings)
+    return axis(title, **settings) | ({"dtick": 1} if largest <= 8 else {})
 
 
 def chart(

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 from queuescope import parsing
 from solvers.errors import Refusal
 
+Item = TypeVar("Item")
 Query = Mapping[str, str]  # as typed
 Values = Mapping[str, Any]  # as understood
 
@@ -213,7 +214,7 @@ def follow_length(parameter: Numbers, query: Query, length: int) -> dict[str, st
     )
 
 
-def resized(items: tuple[float, ...], length: int) -> tuple[float, ...]:
+def resized(items: tuple[Item, ...], length: int) -> tuple[Item, ...]:
     """Cut a list short, or repeat its last item."""
     return (items + items[-1:] * length)[:length]
 

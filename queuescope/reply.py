@@ -1,6 +1,7 @@
 """The one callback of the app: a page's state goes in, and what to paint comes out."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
@@ -37,10 +38,7 @@ def reply(pages: Mapping[str, Page], data: object) -> dict[str, Any]:
         # Some limits show only while solving.
         fallback = resolve(page, request.good)
         headline = page.headline(fallback.values, state.unit)
-        state = State(
-            **vars(fallback)
-            | {"query": state.query, "errors": {refusal.parameter: refusal.message}}
-        )
+        state = replace(fallback, query=state.query, errors={refusal.parameter: refusal.message})
 
     job = Job(in_turns=True, seen=request.seen)
     content, problems = _draw(page, state, request.narrow, job)

@@ -46,9 +46,8 @@ def compute(mailbox: str, call: bytes) -> None:
     """Post a receipt, then the result or the exception."""
 
     def post(message: object) -> None:
-        _redis.pipeline().rpush(mailbox, pickle.dumps(message)).expire(
-            mailbox, MAX_SECONDS
-        ).execute()
+        _redis.rpush(mailbox, pickle.dumps(message))
+        _redis.expire(mailbox, MAX_SECONDS)
 
     post(None)
     function, arguments = pickle.loads(call)
@@ -74,7 +73,7 @@ def call(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
         ) from None
     if isinstance(result, Exception):
         raise result
-    return result  # type: ignore[no-any-return]
+    return result
 
 
 def _collect(mailbox: str, seconds: float, otherwise: str) -> Any:

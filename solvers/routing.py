@@ -221,9 +221,9 @@ def _best_coin(network: Network) -> Routing:
 
 def _means(network: Network, share: Floats, pattern: Pattern | None, rule: Rule) -> Floats:
     shares = np.column_stack([share, 1 - share])
-    both = (shares < STABLE_BELOW * network.largest_shares).all(axis=1)
-    means = np.where(both[:, None], np.zeros_like(shares), np.nan)
-    wanted = both[:, None] & (shares > 0)
+    both = np.all(shares < STABLE_BELOW * network.largest_shares, axis=1, keepdims=True)
+    means = np.where(both, np.zeros_like(shares), np.nan)
+    wanted = both & (shares > 0)
     # Under a coin the two queues are pools of the same kind, so they are solved together.
     for part in (wanted,) if pattern is None else (wanted & [True, False], wanted & [False, True]):
         row, queue = np.nonzero(part)

@@ -79,7 +79,8 @@ def schedule(shop: Shop, service_rates: Floats, profits: Floats) -> Outcome:
     """Any schedule: μ_i and α_i as [point, i − 1]."""
     tiers, tier_of = np.unique(np.vstack([service_rates, profits]), axis=1, return_inverse=True)
     if tiers.shape[1] <= _FEW_TIERS:
-        return _solve(shop, *np.split(tiers, 2), np.tile(tier_of.ravel(), (len(shop), 1)))
+        service_rates, profits = np.split(tiers, 2)
+        return _solve(shop, service_rates, profits, np.tile(tier_of.ravel(), (len(shop), 1)))
     return _solve(shop, service_rates, profits, None)
 
 

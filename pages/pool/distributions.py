@@ -180,9 +180,18 @@ def _percentiles(nouns: Nouns, setting: Setting) -> Content:
         for s, (_, _, share, levels) in solved.items()
     )
     verdict = join(
-        f"{series[0].label}: ", strong(wording.percent(found[0][2])), f" have a {words} of at most {wording.number(within)} {unit}. ",
-        _mean_against_tail({s: (means[s][f"mean_{delay}"], result[3][keys[-1]]) for s, result in solved.items() if s.key != "hs"}, unit),
-    )  # fmt: skip
+        f"{series[0].label}: ",
+        strong(wording.percent(found[0][2])),
+        f" have a {words} of at most {wording.number(within)} {unit}. ",
+        _mean_against_tail(
+            {
+                s: (means[s][f"mean_{delay}"], result[3][keys[-1]])
+                for s, result in solved.items()
+                if s.key != "hs"
+            },
+            unit,
+        ),
+    )
     data = Data(
         ["policy", "t", f"p_{delay}_exceeds_t"],
         [
@@ -202,7 +211,7 @@ def _mean_against_tail(scores: Mapping[Series, Sequence[float]], unit: str) -> M
     """Say so if the policy with the best mean does not have the best 99th percentile."""
     if not scores:
         return None
-    by_mean, by_tail = (min(scores, key=lambda s: float(f"{scores[s][i]:.9g}")) for i in (0, 1))  # noqa: B023
+    by_mean, by_tail = (min(scores, key=lambda s: float(f"{scores[s][i]:.9g}")) for i in (0, 1))
     if scores[by_tail][1] > scores[by_mean][1] * (1 - 1e-3):
         return None
     return join(

@@ -28,11 +28,33 @@ _SPOKEN_GROUPS = 4
 _QUICK_PERCENTILES = 0.25  # seconds; slower ones are left to their own tab
 
 METHOD = join(
-    tag("p", "The state is the number waiting and which servers are busy. One customer is placed at each arrival, at each retry and, in an ordinary queue, whenever a service ends: on the fastest idle server, or back in line."),
-    tag("p", "Policy iteration finds the placements with the least mean number in the system. It solves ", tag("span", "n(s) − g + Σ q(s, s′)·(h(s′) − h(s)) = 0", class_="formula"), " for the mean g and the relative values h, moves each placement to its option of least h, and repeats until none moves."),
-    tag("p", "Unlimited room is not cut off. Above the highest threshold the probabilities obey ", tag("span", "π(k + 1) = π(k)·R", class_="formula"), ", and the system is stable when it drifts down there."),
-    tag("p", "The closed-form estimate for server j, where M is the total rate of the faster servers, is ", tag("span", "1 + ⌊γ/(γ + M) · ((M − λ + √((M − λ)² + 4(j − 1)μⱼλ)) / 2μⱼ − (j − 1))⌋", class_="formula"), "."),
-)  # fmt: skip
+    tag(
+        "p",
+        "The state is the number waiting and which servers are busy. One customer is placed at each arrival, at each retry and, in an ordinary queue, whenever a service ends: on the fastest idle server, or back in line.",
+    ),
+    tag(
+        "p",
+        "Policy iteration finds the placements with the least mean number in the system. It solves ",
+        tag("span", "n(s) − g + Σ q(s, s′)·(h(s′) − h(s)) = 0", class_="formula"),
+        " for the mean g and the relative values h, moves each placement to its option of least h, and repeats until none moves.",
+    ),
+    tag(
+        "p",
+        "Unlimited room is not cut off. Above the highest threshold the probabilities obey ",
+        tag("span", "π(k + 1) = π(k)·R", class_="formula"),
+        ", and the system is stable when it drifts down there.",
+    ),
+    tag(
+        "p",
+        "The closed-form estimate for server j, where M is the total rate of the faster servers, is ",
+        tag(
+            "span",
+            "1 + ⌊γ/(γ + M) · ((M − λ + √((M − λ)² + 4(j − 1)μⱼλ)) / 2μⱼ − (j − 1))⌋",
+            class_="formula",
+        ),
+        ".",
+    ),
+)
 
 
 class PoolPage(Page):

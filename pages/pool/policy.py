@@ -134,9 +134,19 @@ def _action_chart(nouns: Nouns, numbers: list[int], waiting: Ints, actions: Floa
         for row in actions
     ]
     cells = figures.categories(
-        [str(n) for n in waiting], [str(j) for j in numbers], np.minimum(actions, 1), ["wait", "use"], [figures.UNSTABLE, figures.BLUE], "",
-        showscale=False, xgap=1, ygap=3, text=text, hovertemplate="%{x} waiting: %{text}<extra></extra>", hoverongaps=False,
-    )  # fmt: skip
+        [str(n) for n in waiting],
+        [str(j) for j in numbers],
+        np.minimum(actions, 1),
+        ["wait", "use"],
+        [figures.UNSTABLE, figures.BLUE],
+        "",
+        showscale=False,
+        xgap=1,
+        ygap=3,
+        text=text,
+        hovertemplate="%{x} waiting: %{text}<extra></extra>",
+        hoverongaps=False,
+    )
     key = [
         figures.points([np.nan], [np.nan], name, colour, "square", 14)
         for name, colour in (
@@ -242,7 +252,8 @@ def _staircase(nouns: Nouns, setting: Setting) -> Content:
     now = axis.current(values)
     shapes = [figures.rule(now, "now")] if span[0] <= now <= span[1] else []
     if swept.unstable.any():
-        shapes.append(figures.shade(*map(float, x[swept.unstable[0]][[0, -1]])))
+        unstable = x[swept.unstable[0]].tolist()
+        shapes.append(figures.shade(unstable[0], unstable[-1]))
     highest = levels[np.isfinite(levels)].max(initial=1)
     y_axis = figures.whole_axis("Optimal threshold (number waiting)", highest, rangemode="tozero")
     figure = figures.chart(

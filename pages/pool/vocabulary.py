@@ -17,17 +17,79 @@ MAX_POPULATION = 100_000
 POLICIES = {
     series.key: series
     for series in (
-        Series("otp", "Optimal", figures.BLUE, "solid", "Optimal threshold policy: the least mean number in the system, found by policy iteration over all states.", "OTP"),
-        Series("htp", "Closed-form estimate", figures.SKY, "dot", "Heuristic threshold policy: thresholds from a formula that estimates the optimal ones.", "HTP"),
-        Series("stp", "Scheduling thresholds", figures.GREEN, "dashdot", "Scheduling threshold policy: the thresholds that would be best if nobody else arrived.", "STP"),
-        Series("ffs", "Fastest free server", figures.ORANGE, "dash", "Never keep a server idle: always take the fastest free one.", "FFS"),
-        Series("rss", "Random free server", figures.RED, "longdash", "Random server selection: take any free server, with equal chances.", "RSS"),
-        Series("ps", "Preemptive", figures.PINK, "longdashdot", "Preemptive service: work moves up to a faster server as soon as one is free. It is a lower bound for policies that cannot move work.", "PS"),
-        Series("ps2", "Preemptive thresholds", figures.VIOLET, "2px,6px", "Work moves up to faster servers, and slow servers join in only above thresholds from a formula.", "PS2"),
-        Series("hs", "Equal servers", figures.GREY, "10px,3px", "Homogeneous servers: as many servers with the same total rate, but all equally fast.", "HS"),
-        Series("custom", "Your thresholds", figures.OLIVE, "14px,4px,4px,4px", "The thresholds that you typed."),
+        Series(
+            "otp",
+            "Optimal",
+            figures.BLUE,
+            "solid",
+            "Optimal threshold policy: the least mean number in the system, found by policy iteration over all states.",
+            "OTP",
+        ),
+        Series(
+            "htp",
+            "Closed-form estimate",
+            figures.SKY,
+            "dot",
+            "Heuristic threshold policy: thresholds from a formula that estimates the optimal ones.",
+            "HTP",
+        ),
+        Series(
+            "stp",
+            "Scheduling thresholds",
+            figures.GREEN,
+            "dashdot",
+            "Scheduling threshold policy: the thresholds that would be best if nobody else arrived.",
+            "STP",
+        ),
+        Series(
+            "ffs",
+            "Fastest free server",
+            figures.ORANGE,
+            "dash",
+            "Never keep a server idle: always take the fastest free one.",
+            "FFS",
+        ),
+        Series(
+            "rss",
+            "Random free server",
+            figures.RED,
+            "longdash",
+            "Random server selection: take any free server, with equal chances.",
+            "RSS",
+        ),
+        Series(
+            "ps",
+            "Preemptive",
+            figures.PINK,
+            "longdashdot",
+            "Preemptive service: work moves up to a faster server as soon as one is free. It is a lower bound for policies that cannot move work.",
+            "PS",
+        ),
+        Series(
+            "ps2",
+            "Preemptive thresholds",
+            figures.VIOLET,
+            "2px,6px",
+            "Work moves up to faster servers, and slow servers join in only above thresholds from a formula.",
+            "PS2",
+        ),
+        Series(
+            "hs",
+            "Equal servers",
+            figures.GREY,
+            "10px,3px",
+            "Homogeneous servers: as many servers with the same total rate, but all equally fast.",
+            "HS",
+        ),
+        Series(
+            "custom",
+            "Your thresholds",
+            figures.OLIVE,
+            "14px,4px,4px,4px",
+            "The thresholds that you typed.",
+        ),
     )
-}  # fmt: skip
+}
 
 THRESHOLD_HELP = "A server is used when all faster ones are busy and at least this many are waiting, counting the one being placed."
 EXCESS = Measure(
@@ -123,7 +185,7 @@ class Nouns(NamedTuple):
     in_system: str  # "mean number …"
     sojourn: str
 
-    def count(self, symbol: str, most: int) -> Number:
+    def how_many(self, symbol: str, most: int) -> Number:
         return replace(SERVERS, symbol=symbol, words=f"{self.server}s", slider=(1, most))
 
 
@@ -131,29 +193,91 @@ class Nouns(NamedTuple):
 def catalogue(nouns: Nouns) -> dict[str, Measure]:
     customers, per_time = f"{nouns.customer}s", "per {unit}"
     measures = [
-        Measure("mean_in_system", f"mean number {nouns.in_system}", "", f"The {customers} waiting or in service, on average. The optimal policy makes this least."),
-        Measure("mean_sojourn", f"mean {nouns.sojourn}", "{unit}", f"Waiting plus service, for a {nouns.customer} that is admitted."),
-        Measure("mean_waiting", "mean number waiting", "", "In the orbit or the queue, on average."),
+        Measure(
+            "mean_in_system",
+            f"mean number {nouns.in_system}",
+            "",
+            f"The {customers} waiting or in service, on average. The optimal policy makes this least.",
+        ),
+        Measure(
+            "mean_sojourn",
+            f"mean {nouns.sojourn}",
+            "{unit}",
+            f"Waiting plus service, for a {nouns.customer} that is admitted.",
+        ),
+        Measure(
+            "mean_waiting", "mean number waiting", "", "In the orbit or the queue, on average."
+        ),
         Measure("mean_wait", "mean wait", "{unit}", "From arrival to the start of service."),
-        Measure("availability", "availability", "%", f"The share of the {customers} that are outside the system.", True),
-        Measure("mean_running", "mean number running", "", f"The {customers} outside the system, on average.", True),
+        Measure(
+            "availability",
+            "availability",
+            "%",
+            f"The share of the {customers} that are outside the system.",
+            True,
+        ),
+        Measure(
+            "mean_running",
+            "mean number running",
+            "",
+            f"The {customers} outside the system, on average.",
+            True,
+        ),
         Measure("throughput", "throughput", per_time, "Services finished per unit of time.", True),
         Measure("mean_busy", f"mean busy {nouns.server}s", "", "How many are working, on average."),
-        Measure("p_occupied", "time not empty", "%", "The share of the time in which anyone is in the system. The papers call it the system's utilisation."),
-        Measure("p_empty", "time empty", "%", "The share of the time in which nobody is in the system."),
-        Measure("p_blocked", "share not served at once", "%", "The share of arrivals that must wait, or are lost."),
-        Measure("p_loss", "share lost", "%", "The share of arrivals that find no server and no place to wait."),
-        Measure("mean_busy_period", "mean busy period", "{unit}", "From an arrival at an empty system until it is empty again."),
+        Measure(
+            "p_occupied",
+            "time not empty",
+            "%",
+            "The share of the time in which anyone is in the system. The papers call it the system's utilisation.",
+        ),
+        Measure(
+            "p_empty", "time empty", "%", "The share of the time in which nobody is in the system."
+        ),
+        Measure(
+            "p_blocked",
+            "share not served at once",
+            "%",
+            "The share of arrivals that must wait, or are lost.",
+        ),
+        Measure(
+            "p_loss",
+            "share lost",
+            "%",
+            "The share of arrivals that find no server and no place to wait.",
+        ),
+        Measure(
+            "mean_busy_period",
+            "mean busy period",
+            "{unit}",
+            "From an arrival at an empty system until it is empty again.",
+        ),
         Measure("retrial_flow", "retries", per_time, "All attempts from the orbit."),
-        Measure("successful_retrial_flow", "successful retries", per_time, "Attempts from the orbit that get a server."),
+        Measure(
+            "successful_retrial_flow",
+            "successful retries",
+            per_time,
+            "Attempts from the orbit that get a server.",
+        ),
         Measure("p_retrial_success", "share of retries that succeed", "%", "", True),
-        Measure("mean_blocked_time", "blocked time per cycle", "{unit}", "The time in one idle and one busy period during which an arrival would have to wait."),
+        Measure(
+            "mean_blocked_time",
+            "blocked time per cycle",
+            "{unit}",
+            "The time in one idle and one busy period during which an arrival would have to wait.",
+        ),
         *(
-            Measure(f"{delay}_p{level}", f"{level}th percentile of the {words}", "{unit}", f"{level}% of the {customers} take no longer than this.", slow=True)
+            Measure(
+                f"{delay}_p{level}",
+                f"{level}th percentile of the {words}",
+                "{unit}",
+                f"{level}% of the {customers} take no longer than this.",
+                slow=True,
+            )
             for delay, words in (("sojourn", nouns.sojourn), ("wait", "wait"))
             for level in PERCENTILES
         ),
-    ]  # fmt: skip
+    ]
     return {measure.key: measure for measure in measures}
 
 

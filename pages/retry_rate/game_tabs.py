@@ -58,7 +58,11 @@ def _replies(setting: Setting) -> Content:
         curve = np.array([selfish, *(rates for rates, _ in replies[player::2])])
         curve = curve[np.argsort(curve[:, 1 - player])]
         traces.append(
-            figures.line(*curve.T, Series("", f"Best reply of class {player + 1}", colour, dash))
+            figures.line(
+                curve[:, 0],
+                curve[:, 1],
+                Series("", f"Best reply of class {player + 1}", colour, dash),
+            )
         )
     marks = (
         (selfish, "Nash equilibrium", figures.RED, "circle"),

@@ -197,7 +197,7 @@ def _optimal_rate(setting: Setting) -> Content:
 
 def _classes(setting: Setting) -> Content:
     values, unit = setting.values, setting.unit
-    found = results.classes(values, simulation.DEFAULTS | setting.options, setting.job)
+    found = results.classes(values, {**simulation.DEFAULTS, **setting.options}, setting.job)
     if not any(entry["stable"] for entry in found):
         return Content(verdict="No class is stable at this setting." if found else "Simulating…")
     numbers, simulated = np.arange(1, len(found) + 1), found[0]["method"] == "simulated"

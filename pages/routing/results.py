@@ -17,14 +17,50 @@ from solvers.routing import Network, Pattern
 POLICIES = {
     series.key: series
     for series in (
-        Series("balanced", "Even pattern", figures.BLUE, "solid", "The ones are spread as evenly as possible, and each queue has the optimal threshold for each position."),
-        Series("block", "Block pattern", figures.ORANGE, "dash", "First all the ones, then the zeros, as in the paper. Each queue has the optimal threshold for each position."),
-        Series("block_htp", "Block, by equation 10", figures.GREEN, "dot", "The block pattern with one threshold for each queue, from equation 10 of the paper."),
-        Series("block_htp11", "Block, by equation 11", figures.PINK, "dashdot", "The block pattern with one threshold for each queue, from equation 11 of the paper."),
-        Series("bernoulli", "Coin flip", figures.RED, "longdash", "Each customer goes to queue 1 by chance, with the best probability."),
-        Series("custom", "Your pattern", figures.OLIVE, "14px,4px,4px,4px", "The pattern that you entered, with optimal thresholds."),
+        Series(
+            "balanced",
+            "Even pattern",
+            figures.BLUE,
+            "solid",
+            "The ones are spread as evenly as possible, and each queue has the optimal threshold for each position.",
+        ),
+        Series(
+            "block",
+            "Block pattern",
+            figures.ORANGE,
+            "dash",
+            "First all the ones, then the zeros, as in the paper. Each queue has the optimal threshold for each position.",
+        ),
+        Series(
+            "block_htp",
+            "Block, by equation 10",
+            figures.GREEN,
+            "dot",
+            "The block pattern with one threshold for each queue, from equation 10 of the paper.",
+        ),
+        Series(
+            "block_htp11",
+            "Block, by equation 11",
+            figures.PINK,
+            "dashdot",
+            "The block pattern with one threshold for each queue, from equation 11 of the paper.",
+        ),
+        Series(
+            "bernoulli",
+            "Coin flip",
+            figures.RED,
+            "longdash",
+            "Each customer goes to queue 1 by chance, with the best probability.",
+        ),
+        Series(
+            "custom",
+            "Your pattern",
+            figures.OLIVE,
+            "14px,4px,4px,4px",
+            "The pattern that you entered, with optimal thresholds.",
+        ),
     )
-}  # fmt: skip
+}
 
 _CORRELATION = (
     "Between one gap in a queue's arrivals and the next. It is 0 when the gaps are independent."

@@ -72,11 +72,13 @@ def _profit_by_slope(values: Values) -> tuple[Floats, Floats]:
 
 def _schedule(setting: Setting) -> Content:
     present, outcomes = np.arange(1, setting.values["capacity"] + 2), _outcomes(setting)
-    style = {"mode": "lines+markers" if len(present) <= 40 else "lines"}
+    mode = "lines+markers" if len(present) <= 40 else "lines"
     charts = [
         figures.chart(
             [
-                figures.line(present, getattr(o, name)[0], s, showlegend=name == "profits", **style)
+                figures.line(
+                    present, getattr(o, name)[0], s, showlegend=name == "profits", mode=mode
+                )
                 for s, o in outcomes
             ],
             figures.whole_axis(_PRESENT, len(present)),

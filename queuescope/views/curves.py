@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import groupby, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,10 @@ def draw(setting: Setting, band: tuple[str, str] | None = None) -> Content:
     now, log = axis.current(values), setting.options["scale"] == "log"
     limits = {s: _limits(sweep, s.key, x) for s in series}
     shapes = _unstable_ranges(
-        x, swept.unstable.all(axis=0) | ~known, known, sorted({*sum(limits.values(), [])})
+        x,
+        swept.unstable.all(axis=0) | ~known,
+        known,
+        [at for places in limits.values() for at in places],
     )
     shapes += [
         figures.rule(at, colour=s.colour, dash=s.dash) for s in reversed(series) for at in limits[s]
@@ -165,7 +169,7 @@ def _unstable_ranges(
     return shapes
 
 
-def _range(x: Floats, y: Floats, now: float, explodes: bool) -> dict[str, list[float]]:
+def _range(x: Floats, y: Floats, now: float, explodes: bool) -> dict[str, Any]:
     """Cut off the pole at a stability limit, which would flatten everything else."""
     finite = y[np.isfinite(y)]
     if not explodes or not len(finite):

@@ -102,14 +102,16 @@ def answer(setting: Setting) -> dict[str, Any]:
     if setting.options["bound"] is None:
         raise Refusal("bound", "Give the bound that the measure must keep to.")
     found = search(setting)
-    solved = found.best is not None
+    result = {"at_range_end": _is_open(setting, found), "searched": found.at[[0, -1]]}
+    if found.best is None:
+        return {"found": False, "value": None, "measure": None, "query": None, **result}
+    at, value = float(found.at[found.best]), found.value[found.best]
     return {
-        "found": solved,
-        "value": found.at[found.best] if solved else None,
-        "measure": found.value[found.best] if solved else None,
-        "at_range_end": _is_open(setting, found),
-        "searched": [found.at[0], found.at[-1]],
-        "query": _query(setting, found, found.at[found.best]) if solved else None,
+        "found": True,
+        "value": at,
+        "measure": value,
+        "query": _query(setting, found, at),
+        **result,
     }
 
 
@@ -200,9 +202,7 @@ def _draw(setting: Setting) -> Content:
         and finite.min() >= 0
         and finite.max() > 5 * found.bound * scale > 5 * finite.min()
     )
-    y_axis = figures.axis(
-        measure.title(unit), **({"range": [0, 3 * found.bound * scale]} if tall else {})
-    )
+    y_axis = figures.axis(measure.title(unit), range=[0, 3 * found.bound * scale] if tall else None)
     shapes = [figures.rule(found.bound * scale, "target", horizontal=True, dash="dash")]
     if len(found.at) and found.at[0] <= axis.current(setting.values) <= found.at[-1]:
         shapes.append(figures.rule(axis.current(setting.values), "now"))

@@ -79,7 +79,8 @@ def _system(subject: Subject, trace: Floats) -> dict[str, Any]:
         "speeds": facility.speeds.tolist(),
         "schedule": facility.schedule[:, 0].tolist(),
         "marks": [
-            sorted({mark for mark in marks if 1 < mark < math.inf}) for marks in subject.marks
+            sorted({float(mark) for mark in marks if 1 < mark < math.inf})
+            for marks in subject.marks
         ],
         "time": trace[:, 0].tolist(),
         **dict(

@@ -18,13 +18,12 @@ def _cache_folder() -> str:
     Numba notices a change to a kernel's own file, but not to a kernel that it calls.
     """
     source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    base = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "queuescope"))
-    folder = base / hashlib.sha256(source).hexdigest()[:12]
     try:
+        base = os.environ.get("NUMBA_CACHE_DIR") or Path.home() / ".cache" / "queuescope"
+        folder = Path(base, hashlib.sha256(source).hexdigest()[:12])
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
+    except (OSError, RuntimeError):  # read-only, or no home folder
         return tempfile.mkdtemp(prefix="queuescope-")
     return str(folder)
 

@@ -31,7 +31,7 @@ class Factors(NamedTuple):
     order: Ints
     first: Ints
     split: Ints
-    index: Ints
+    column: Ints
     value: Floats
     leave: Floats  # the rate of leaving each state for a later one
 
@@ -99,18 +99,18 @@ def eliminate(start: Ints, target: Ints, rate: Floats, order: Ints) -> Factors:
     for i in range(n):
         rank[order[i]] = i
     first, split, leave = np.zeros(n + 1, np.int64), np.empty(n, np.int64), np.empty(n)
-    index, value = np.empty(9 * n, np.uint32), np.empty(9 * n)
+    column, value = np.empty(9 * n, np.uint32), np.empty(9 * n)
     while True:
-        factors = Factors(order, first, split, index, value, leave)
+        factors = Factors(order, first, split, column, value, leave)
         if _fill_rows(start, target, rate, rank, factors):
             return factors
-        index, value = np.concatenate((index, index)), np.concatenate((value, value))
+        column, value = np.concatenate((column, column)), np.concatenate((value, value))
 
 
 @kernel
 def _fill_rows(start: Ints, target: Ints, rate: Floats, rank: Ints, factors: Factors) -> bool:
     """Compute the rows that are still missing. False means that the storage has run out."""
-    order, first, split, index, value, leave = factors
+    order, first, split, column, value, leave = factors
     n = len(order)
     row = np.zeros(n)
     seen = np.full(n, -1, np.int32)
@@ -121,7 +121,7 @@ def _fill_rows(start: Ints, target: Ints, rate: Floats, rank: Ints, factors: Fac
         if first[i + 1] > 0:
             continue
         used = first[i]
-        if used + n > len(index):
+        if used + n > len(column):
             return False
         pending = onward = 0
         seen[i] = i  # a return to i itself is no transition
@@ -135,7 +135,7 @@ def _fill_rows(start: Ints, target: Ints, rate: Floats, rank: Ints, factors: Fac
         )
         while True:
             for e in range(np.uint64(begin), np.uint64(end)):
-                j = rank[np.uint32(target[e])] if own else index[e]
+                j = rank[np.uint32(target[e])] if own else column[e]
                 flow = rate[e] if own else inflow * value[e]
                 if seen[j] == i:
                     row[j] += flow
@@ -156,14 +156,14 @@ def _fill_rows(start: Ints, target: Ints, rate: Floats, rank: Ints, factors: Fac
             pending -= 1
             k = earlier[pending]
             begin, end, inflow, own = split[k], first[k + 1], row[k], False
-            index[used], value[used] = k, inflow
+            column[used], value[used] = k, inflow
             used += 1
 
         total = 0.0
         for slot in range(onward):
             total += row[later[slot]]
         for slot in range(onward):
-            index[used + slot], value[used + slot] = later[slot], row[later[slot]] / total
+            column[used + slot], value[used + slot] = later[slot], row[later[slot]] / total
         split[i], first[i + 1], leave[i] = used, used + onward, total
     return True
 
@@ -175,7 +175,7 @@ def stationary(factors: Factors, states: int) -> Floats:
     Each weight carries its own exponent until the end. So the ratio of two probabilities may pass
     the range of a float, and a second peak is found behind a valley of any depth.
     """
-    order, first, split, index, value, leave = factors
+    order, first, split, column, value, leave = factors
     n = len(order)
     weight, power = np.zeros(n), np.zeros(n, np.int64)
     weight[n - 1], highest = 1.0, 0
@@ -190,7 +190,7 @@ def stationary(factors: Factors, states: int) -> Floats:
             weight[i], power[i] = weight[i] * _SCALE, power[i] - _SCALE_BITS
         highest = max(highest, power[i])
         for e in range(first[i], split[i]):
-            k, flow = index[e], weight[i] * value[e]
+            k, flow = column[e], weight[i] * value[e]
             if power[k] == power[i]:
                 weight[k] += flow
             elif weight[k] == 0 or (power[k] < power[i] and flow > 0):
@@ -208,18 +208,18 @@ def stationary(factors: Factors, states: int) -> Floats:
 @kernel
 def reward_until_pivot(factors: Factors, reward: Floats) -> Floats:
     """The expected integral of `reward` from each state until the chain reaches the pivot."""
-    order, first, split, index, value, leave = factors
+    order, first, split, column, value, leave = factors
     n = len(order)
     total = np.zeros(n)
     for i in range(n - 1):
         earned = reward[order[i]]
         for e in range(first[i], split[i]):
-            earned += value[e] * total[index[e]]
+            earned += value[e] * total[column[e]]
         total[i] = earned / leave[i]
     by_state = np.zeros(len(reward))
     for i in range(n - 2, -1, -1):
         earned = total[i]
         for e in range(split[i], first[i + 1]):
-            earned += value[e] * total[index[e]]
+            earned += value[e] * total[column[e]]
         total[i] = by_state[order[i]] = earned
     return by_state

@@ -29,13 +29,13 @@ def peak_cdf(chain: Chain, rates: Floats, policy: Ints, height: Ints) -> Floats:
     target, rate = chain.targets(policy), chain.weight * rates[chain.kind]
     visited = np.sort(ordering(chain.start, target, 0, False))[1:]
     order = np.append(visited[np.argsort(height[visited], kind="stable")], 0).astype(np.int32)
-    _, first, split, index, value, _ = eliminate(chain.start, target, rate, order)
+    _, first, split, column, value, _ = eliminate(chain.start, target, rate, order)
 
     last = len(order) - 1
-    home = np.flatnonzero(index[: first[last]] == last)
+    home = np.flatnonzero(column[: first[last]] == last)
     returns = np.zeros(len(order))
     returns[np.searchsorted(first, home, side="right") - 1] = value[home]
-    reached = index[first[last] : split[last]]
+    reached = column[first[last] : split[last]]
     flow = value[first[last] : split[last]] * returns[reached]
     by_height = np.bincount(height[order[reached]], flow, minlength=height.max() + 1)
     departures = rate[(chain.source == 0) & (target != 0)].sum()
@@ -67,7 +67,7 @@ class PhaseType:
             raise OverflowError("The chain is too large for its range of time scales.")
         self._ticks = _survival_by_tick(
             step.indptr.astype(np.int64),
-            step.indices.astype(np.uint32),
+            step.indices.astype(np.int32),
             step.data,
             initial.copy(),
             min(20.0 * len(initial) ** 3 + 1e6, _SERIES_BUDGET) if small else _SERIES_BUDGET,
@@ -144,8 +144,8 @@ def _survival_by_tick(
             if here > _NEGLIGIBLE and start[s] < start[s + 1]:
                 for e in range(start[s], start[s + 1]):
                     moved[target[e]] += here * share[e]
-                next_low = min(next_low, np.int64(target[start[s]]))
-                next_high = max(next_high, np.int64(target[start[s + 1] - 1]) + 1)
+                next_low = min(next_low, int(target[start[s]]))
+                next_high = max(next_high, int(target[start[s + 1] - 1]) + 1)
                 budget -= start[s + 1] - start[s]
             total += here
         left[tick] = total

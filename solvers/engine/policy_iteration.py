@@ -102,8 +102,9 @@ def _solve_points(
     n, m = len(chain.level), chain.tail_size
     target, rate = chain.target.copy(), np.empty(len(chain.target))
     time, cost, reward = np.ones(n), np.empty(n), np.empty(n)
-    above, height = np.zeros((m, m)), np.zeros(m)
-    pivot, previous = np.int64(0), 0
+    above: Floats = np.zeros((m, m))
+    height = np.zeros(m)
+    pivot = previous = 0
 
     for p in range(len(rates)):
         if not solution.load[p] < STABLE_BELOW:
@@ -135,7 +136,7 @@ def _solve_points(
             gain /= total
             if not optimise:
                 break
-            pivot = np.int64(order[-1])
+            pivot = int(order[-1])
             if weight[pivot] * time[pivot] < _PIVOT_SHARE * weight[mode] * time[mode]:
                 pivot = mode
                 continue

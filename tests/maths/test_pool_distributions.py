@@ -1,5 +1,6 @@
 """The peaks of a busy period, and the distributions of the wait and the time in system."""
 
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -38,10 +39,7 @@ def test_peaks_with_unlimited_room(retrial_rate):
 
 def mean_of(distribution):
     edges = np.append(0, np.geomspace(1e-4, 1, 12)) * distribution.horizon
-    return sum(
-        quad(distribution.survival, a, b, epsabs=1e-11)[0]
-        for a, b in zip(edges, edges[1:], strict=False)
-    )
+    return sum(quad(distribution.survival, a, b, epsabs=1e-11)[0] for a, b in pairwise(edges))
 
 
 UNLIMITED = [

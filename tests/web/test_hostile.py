@@ -9,11 +9,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from benchmarks.callbacks import ROUTE, layout_body, slider_body
+from benchmarks.processes import ROOT
 from pages import PAGES
 from queuescope.parameters import Choice, Number, Numbers
 from queuescope.state import known_names
-from benchmarks.processes import ROOT
-from benchmarks.callbacks import ROUTE, layout_body, slider_body
 from tests.web.callbacks import turn
 
 fuzz = settings(max_examples=60, suppress_health_check=list(HealthCheck))

@@ -1,0 +1,103 @@
+"""How the page is computed, its presets and its lesson."""
+
+from pages.routing import results
+from pages.routing.results import summary
+from queuescope import wording
+from queuescope.markup import join, tag
+from queuescope.page import Step
+from queuescope.parameters import Query, Values
+from solvers import routing
+
+
+def _figure(measure: str, policies: str, **query: str) -> Query:
+    return {
+        "tab": "curves",
+        "measure": measure,
+        "x_from": "1",
+        "x_to": "29",
+        "policies": policies,
+        **query,
+    }
+
+
+def _mean(values: Values, key: str) -> str:
+    return wording.number(summary(values, key)["mean_in_system"], 4)
+
+
+METHOD = join(
+    tag(
+        "p",
+        "The router repeats a pattern of ones and zeros, so each queue sees a Markovian arrival process. Its state is the number waiting, which servers are busy and the position in the pattern. Policy iteration gives a threshold for each position, with an exact geometric tail.",
+    ),
+    tag(
+        "p",
+        "A pattern of period ℓ with k ones is stable when ",
+        tag("span", "λ·k/ℓ < μ₁ + μ₂", class_="formula"),
+        " at queue 1, and likewise with ℓ − k at queue 2. Every k is tried. The coin's cost has a kink wherever a threshold changes, so all its valleys are searched, and both ends.",
+    ),
+    tag(
+        "p",
+        "With a queue's own arrival rate a, the paper's equation 10 gives the threshold ",
+        tag("span", "1 + ⌊(μ₁ − a)(1/μ₂ − 1/μ₁)⌋", class_="formula"),
+        " and equation 11 gives ",
+        tag("span", "1 + ⌊(μ₁ − a + √((μ₁ − a)² + 4aμ₂)) / 2μ₂⌋", class_="formula"),
+        ", both at least 1.",
+    ),
+)
+
+
+PRESETS: dict[str, Query] = {
+    "Example 1: thresholds by position": {"tab": "thresholds", "policy": "block"},
+    "Order matters: 110110 against 111100": {},
+    **{
+        f"Table {number}: best k, queue 1 at {rates}": _figure(
+            "to_queue1", "block", queue1_rates=rates, queue2_rates=second
+        )
+        for number, second in ((3, "10,2"), (4, "12,2.4"))
+        for rates in ("15,3", "20,4", "25,5", "30,6")
+    },
+    "Figure 2a: optimal and estimated thresholds": _figure("mean_in_system", "block,block_htp"),
+    "Figure 2b: the same, with a faster queue 2": _figure(
+        "mean_in_system", "block,block_htp", queue2_rates="12,2.4"
+    ),
+    "Figure 3a: queue 1 (try periods 3 and 9)": _figure("queue_means.1", "block_htp"),
+    "Figure 3b: its correlation": _figure("lag1_correlations.1", "block_htp"),
+    "Figure 4a: queue 2 (try periods 3 and 9)": _figure("queue_means.2", "block_htp"),
+    "Figure 4b: its correlation": _figure("lag1_correlations.2", "block_htp"),
+    "Figure 5a: a pattern against a coin": _figure("mean_in_system", "block_htp,bernoulli"),
+    "Figure 5b: the same, with a faster queue 2": _figure(
+        "mean_in_system", "block_htp,bernoulli", queue2_rates="12,2.4"
+    ),
+}
+
+
+LESSON = (
+    Step(
+        "Without seeing the queues, can you beat a well-chosen coin?",
+        {"policies": "balanced,bernoulli"},
+        lambda v: (
+            f"Yes. The best coin keeps {_mean(v, 'bernoulli')} customers in the system, and a fixed pattern keeps {_mean(v, 'balanced')}. A coin sends unlucky streaks to one queue; a pattern never does."
+        ),
+    ),
+    Step(
+        "Is it only the number of ones that matters?",
+        {"policies": "balanced,block"},
+        lambda v: (
+            f"No, so does their order. {summary(v, 'block')['pattern']} gives {_mean(v, 'block')} and {summary(v, 'balanced')['pattern']} gives {_mean(v, 'balanced')}. Click the pattern to try your own."
+        ),
+    ),
+    Step(
+        "Should each queue get a share in proportion to its speed?",
+        {"tab": "split", "arrival_rate": "8"},
+        lambda v: (
+            f"Not in light traffic. Queue 1 has {wording.percent(sum(v['queue1_rates']) / sum(v['queue1_rates'] + v['queue2_rates']), 2)} of the capacity, but the best pattern gives it {wording.percent(summary(v, 'balanced')['share'], 2)} of the customers."
+        ),
+    ),
+    Step(
+        "Can a coin ever win?",
+        {"arrival_rate": "29", "queue1_rates": "15,3"},
+        lambda v: (
+            f"Yes, close to full load. A pattern of period {v['period']} cannot split finely enough, while a coin with share {wording.percent(summary(v, 'bernoulli')['share'])} is stable. So is period {routing.shortest_stable_period(results.network(v))}."
+        ),
+    ),
+)

@@ -1,0 +1,85 @@
+"""Real Chromium against a real server. Every test also fails on a console error or outside request."""
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from benchmarks import chromium
+from benchmarks.processes import gunicorn
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="session")
+def site():
+    with gunicorn("--workers", "1") as (url, _):
+        yield url
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        yield chromium.launch(playwright)
+
+
+class Visitor:
+    def __init__(self, page, site):
+        self.page, self.site, self.problems, self.requests = page, site, [], []
+        page.on(
+            "console",
+            lambda message: message.type == "error" and self.problems.append(message.text),
+        )
+        page.on("pageerror", lambda error: self.problems.append(error.stack))
+        page.on("request", lambda request: self.requests.append(request.url))
+        self.sentence = page.locator(".sentence")
+
+    def open(self, path):
+        self.page.goto(f"{self.site}/{path}")
+        return self.settle()
+
+    def settle(self):
+        self.page.wait_for_selector(
+            "#view[aria-busy=false], #document h1", state="attached", timeout=90_000
+        )
+        return self
+
+    def type(self, name, text):
+        box = self.page.locator(f"#field-{name}")
+        box.fill(text)
+        box.blur()
+        return self.settle()
+
+    def choose(self, name, value):
+        self.page.locator(f"#field-{name}").select_option(value)
+        return self.settle()
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).click()
+        return self.settle()
+
+    def value(self, name):
+        return self.page.locator(f"#field-{name}").input_value()
+
+    def traces(self):
+        return self.page.evaluate("document.getElementById('chart').data")
+
+    def outside_requests(self):
+        own = ("http://127.0.0.1:", "blob:", "data:")
+        return [url for url in self.requests if not url.startswith(own)]
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Opens a path in a new browser context."""
+    visitors = []
+
+    def open_page(path, at=site, **settings):
+        context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | settings)
+        visitors.append(Visitor(context.new_page(), at))
+        return visitors[-1].open(path)
+
+    yield open_page
+    for visitor in visitors:
+        visitor.page.context.close()
+    for visitor in visitors:
+        assert visitor.problems == []
+        assert visitor.outside_requests() == []

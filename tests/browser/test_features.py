@@ -1,0 +1,151 @@
+"""What-if work, teaching, simulation and export."""
+
+import csv
+import io
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+
+def download(user, name, role="button"):
+    user.page.get_by_text("Share", exact=True).click()
+    with user.page.expect_download() as waiting:
+        user.page.get_by_role(role, name=name).click()
+    user.page.keyboard.press("Escape")
+    return waiting.value.path().read_bytes()
+
+
+def test_a_pinned_baseline_shows_the_change_and_lives_in_the_address(visit):
+    user = visit("retrial?tab=curves").press("Pin as baseline").type("retrial_rate", "1.5")
+    expect(user.page).to_have_url(re.compile("retrial_rate=1.5.*pin="))
+    user.page.reload()
+    expect(user.page.locator(".figures")).to_contain_text(
+        "4.53+169% from 1.68"
+    )  # two reference cases
+    assert sum(trace.get("opacity", 1) < 1 for trace in user.settle().traces()) == 7
+    user.press("Unpin baseline")
+    expect(user.page.locator(".figures small")).to_have_count(0)
+
+
+def test_a_target_is_found_and_put_back_in(visit):
+    user = visit("retrial?tab=target").choose("measure", "mean_sojourn").type("bound", "2")
+    user.press("Use this value")
+    expect(user.page.locator(".figures")).to_contain_text("Mean time in system2 min")
+    user.type("bound", "0.1")
+    expect(user.page.locator(".verdict")).to_contain_text("No value of λ")
+
+
+def test_what_matters_most_matches_the_closed_form_of_mm1(visit):
+    user = visit("retrial?tab=sensitivity&arrival_rate=1&service_rates=2&retrial_rate=inf")
+    more = user.traces()[1]
+    assert more["x"][more["y"].index("λ, arrivals per min")] == pytest.approx(
+        100 * (0.55 / 0.45 - 1)
+    )
+
+
+def test_the_data_and_the_chart_can_be_taken_away(visit):
+    user = visit("retrial").type("retrial_rate", "1.5")
+    rows = list(
+        csv.reader(io.StringIO(download(user, "Download the data", "link").decode("utf-8-sig")))
+    )
+    assert ["# retrial_rate", "1.5"] in rows
+    head, first, *_ = (row for row in rows if not row[0].startswith("#"))
+    optimal = dict(zip(head, first, strict=True))
+    assert (optimal["policy"], optimal["thresholds"]) == ("otp", "1 2")
+    assert float(optimal["mean_in_system"]) == pytest.approx(4.529883092)  # a reference case
+
+    assert download(user, "Save the chart (PNG)").startswith(b"\x89PNG")
+    assert b"Optimal (OTP)" in download(user, "Save the chart (SVG)")
+
+
+def test_a_printed_page_has_the_answer_and_the_values_but_no_controls(visit):
+    page = visit("repair").page
+    page.emulate_media(media="print")
+    for shown in (".sentence", "#chart", "#field-sources", "#details table"):
+        expect(page.locator(shown)).to_be_visible()
+    for hidden in ("#tools", "nav", "[type=range] >> nth=0"):
+        expect(page.locator(hidden)).to_be_hidden()
+
+
+def test_presenter_mode(visit):
+    user = visit("retrial?tab=curves").press("Present")
+    for hidden in ("#tabs", ".figures", "header", "#details"):
+        expect(user.page.locator(hidden)).to_be_hidden()
+    expect(user.sentence).to_have_css("font-size", "30px")
+    expect(user.page.locator("#chart .scatterlayer .js-line").first).to_have_css(
+        "stroke-width", "5px"
+    )
+    expect(user.page.get_by_role("slider").first).to_be_visible()
+    user.page.keyboard.press("Escape")
+    expect(user.page.locator("#tabs")).to_be_visible()
+
+
+def test_a_lesson_is_reached_from_home_and_sets_the_sliders(visit):
+    page = visit("").page
+    page.get_by_role("link", name="steps: Slow server").click()
+    expect(page.locator(".lesson")).to_contain_text("keeps 1.85 customers")
+    for step in ("Step 2", "Step 3"):
+        page.get_by_role("link", name="Next step").click()
+        expect(page.locator(".lesson")).to_contain_text(step)
+    expect(page.locator("#field-arrival_rate")).to_have_value("2")
+
+
+def test_verification_gives_reasons_and_links_to_the_setting(visit):
+    page = visit("verification").page
+    example = page.locator("section", has_text="belong to λ = 0.5")
+    example.locator("summary").click()
+    expect(example.get_by_role("row", name="λ = 0.3 Mean number down")).to_contain_text(
+        "4.915491.8085308differs"
+    )
+    example.get_by_role("link", name="λ = 0.3").first.click()
+    expect(page.locator(".figures")).to_contain_text("1, 1, 3, 7, 18")
+
+
+def test_percentiles_give_the_share_done_within_a_time(visit):
+    user = visit("retrial?tab=percentiles&arrival_rate=1&service_rates=2&retrial_rate=inf").type(
+        "within", "1"
+    )
+    expect(user.page.locator(".verdict")).to_contain_text("63.2%")  # 1 − 1/e in M/M/1
+    expect(user.open("retrial?tab=percentiles").page.locator(".verdict")).to_contain_text(
+        "The best mean is not the best tail"
+    )
+
+
+def test_measured_times_are_simulated_and_their_mean_is_offered(visit):
+    user = visit("retrial?tab=simulate").choose("service_times", "measured")
+    user.type("measured_times", "seconds\n0,2\n\n0,3\n0,25\n")
+    expect(user.page.locator(".verdict")).to_contain_text("Your 3 times average 0.25")
+    assert user.press("Set μ₁ to 4").value("service_rates") == "4,0.3"
+
+
+def test_a_long_simulation_shows_progress_and_can_be_cancelled(visit):
+    user = visit("retrial?tab=simulate")
+    page = user.page
+    page.locator("#field-customers").fill("20000000")
+    page.get_by_role("button", name="Cancel", exact=True).click()
+    done, asked = user.settle().page.locator("progress").get_attribute("value"), len(user.requests)
+    page.wait_for_timeout(1200)
+    assert len(user.requests) == asked
+    page.get_by_role("button", name="Resume").click()
+    expect(page.locator("progress")).not_to_have_attribute("value", done)
+
+
+def test_the_animation_plays_steps_and_settles_without_the_server(visit):
+    user = visit("retrial?tab=watch", reduced_motion="reduce")
+    page, asked = user.page, len(user.requests)
+    clock = page.locator("#scene output")
+    page.wait_for_timeout(300)
+    expect(clock).to_contain_text("Time 0 min")  # it does not start by itself
+    user.press("Step")
+    expect(clock).not_to_contain_text("Time 0 min")
+
+    page.get_by_label("Speed").fill("9")
+    user.press("Play")
+    expect(page.get_by_role("button", name="Pause")).to_be_visible()
+    expect(page.get_by_role("button", name="Play")).to_be_visible(timeout=90_000)
+    pairs = re.findall(r"([\d.]+) \(exact ([\d.]+)\)", clock.inner_text())
+    assert [exact for _, exact in pairs] == ["1.68", "1.85"]
+    for running, exact in pairs:
+        assert float(running) == pytest.approx(float(exact), rel=0.25)  # 3 standard errors
+    assert user.requests[asked:] == []
