@@ -50,6 +50,7 @@ qs.plot = async (figure, onClick) => {
   const chart = document.getElementById("chart");
   chart.classList.toggle("drawn", Boolean(figure));
   chart.style.setProperty("--rows", figure?.layout.meta?.rows ?? 1);
+  chart.style.setProperty("--legend", figure?.data.filter((trace) => trace.name && trace.showlegend !== false).length ?? 0);
   // The chart or the animation takes what is left of the first screen.
   const stage = document.querySelector("#scene canvas") ?? chart;
   stage.style.setProperty("--top", `${Math.round(stage.getBoundingClientRect().top + scrollY)}px`);

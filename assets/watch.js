@@ -66,7 +66,7 @@ window.qs = window.qs || {};
     const rowHeight = height / lines;
     const rowY = (line) => top + rowHeight * (Math.max(line, 0) + 0.5);
     const longest = Math.max(12, ...system.marks.flat().map((mark) => mark + 2), ...player.waiting);
-    const pitch = Math.max(Math.min(24, (head - door - 40) / longest, rowHeight * 0.9), 4);
+    const pitch = Math.max(Math.min(24, (head - door - 40) / longest, rowHeight - 7), 3);
     const room = Math.floor((head - door - 30) / pitch);
     const placeX = (place) => head - pitch * (Math.min(place, room) - 0.5);
 
@@ -199,6 +199,7 @@ window.qs = window.qs || {};
   function play(on) {
     cancelAnimationFrame(frame);
     if (on && now >= end) restart();
+    if (on && now === 0) goTo(players[0].system.time[0]); // skip the wait for the first customer
     [playing, lastFrame] = [on, performance.now()];
     if (on) frame = requestAnimationFrame(tick);
     draw();

@@ -118,6 +118,6 @@ def _section(caption: str, name: str, found: list[Check]) -> Markup:
         "section",
         tag("h3", name),
         notes,
-        tag("details", tag("summary", score), numbers),
+        tag("details", tag("summary", score), numbers, open=len(found) <= 8),
         class_="recomputed",
     )

@@ -145,7 +145,7 @@ class Form:
             spoken = f"{parameter.symbol} {self._words(parameter)}, {parameter.item} {number}"
             data = {"data_set": name, "data_item": place, "data_repeat": len(places)}
             symbol = parameter.symbol + wording.subscript(number) * (len(items) > 1)
-            hint = f"×{len(places)} " * (len(places) > 1) + self._mean_time(
+            hint = f"{len(places)} alike, " * (len(places) > 1) + self._mean_time(
                 parameter, values[place]
             )
             box = tag(

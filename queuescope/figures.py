@@ -5,6 +5,7 @@ theme. Series colours follow Okabe and Ito, and stand out on light and dark alik
 """
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -99,6 +100,10 @@ def bars(x: ArrayLike, y: ArrayLike, name: str, colour: str | list[str], **setti
     }
 
 
+def tick_labels(series: Sequence[Series], narrow: bool) -> list[str]:
+    return ["<br>".join(textwrap.wrap(s.label, 17 if narrow else 99)) for s in series]
+
+
 def ranking(
     series: Sequence[Series],
     values: ArrayLike,
@@ -108,7 +113,7 @@ def ranking(
     shapes: Sequence[Shape] = (),
 ) -> Figure:
     """One horizontal bar for each series, with a text at its end."""
-    names = [(s.abbreviation or s.name) if narrow else s.label for s in series]
+    names = tick_labels(series, narrow)
     lengths = np.nan_to_num(np.asarray(values, float), posinf=0)
     trace = bars(
         lengths,
@@ -161,10 +166,10 @@ def shade(low: float, high: float, label: str = "unstable") -> Shape:
     }
 
 
-def ramp(count: int) -> list[str]:
-    """Evenly spaced colours from light to dark."""
+def ramp(count: int, bias: float = 1.0) -> list[str]:
+    """Colours from light to dark. A bias below 1 spreads the first ones further apart."""
     stops = np.array([[int(colour[i : i + 2], 16) for i in (1, 3, 5)] for colour in _RAMP])
-    at = np.linspace(0, len(_RAMP) - 1, max(count, 3))[:count]
+    at = (len(_RAMP) - 1) * np.linspace(0, 1, max(count, 3))[:count] ** bias
     channels = np.array([np.interp(at, np.arange(len(_RAMP)), stop) for stop in stops.T]).T
     return ["#{:02x}{:02x}{:02x}".format(*rgb) for rgb in channels.round().astype(int)]
 

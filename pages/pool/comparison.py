@@ -84,7 +84,7 @@ def _compare(setting: Setting) -> Content:
         ]
         now = (
             [figures.rule(values["arrival_rate"], "now")]
-            if values["arrival_rate"] < 1.25 * max(limits)
+            if values["arrival_rate"] < 1.35 * max(limits)
             else []
         )
         texts = [wording.number(limit) for limit in limits]

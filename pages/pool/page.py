@@ -185,7 +185,7 @@ class PoolPage(Page):
             else ""
         )
         return join(
-            f"Unstable: the {line} grows without end under every policy that cannot move work. For it to settle, arrivals must stay below ",
+            f"Unstable: the {line} grows without end, whichever {self.nouns.server} you use. For it to settle, arrivals must stay below ",
             strong(f"{wording.number(limit)} per {unit}"),
             f".{faster}",
         )

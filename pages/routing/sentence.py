@@ -72,7 +72,7 @@ def headline(values: Values, unit: str) -> Headline:
             pattern,
         ),
         *((MEASURES[key], best[key]) for key in ("mean_in_system", "mean_sojourn")),
-        (MEASURES["share"]._replace(name="best coin's share to queue 1"), coin["share"]),
+        (MEASURES["share"]._replace(name="best coin, to queue 1"), coin["share"]),
     ]
     return Headline(parts, cards, suggestions=hints)
 

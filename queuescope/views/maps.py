@@ -130,7 +130,7 @@ def _whole_cells(
         layer.names.get(int(a), f"{a:.0f}") if a == b else f"{a:.0f}–{b:.0f}"
         for a, b in zip(edges, lasts, strict=True)
     ]
-    shades = zip(edges, figures.ramp(len(names)), strict=True)
+    shades = zip(edges, figures.ramp(len(names), 1 if len(names) < 8 else 0.6), strict=True)
     colours = [layer.colours.get(int(edge), shade) for edge, shade in shades]
     index = np.where(np.isfinite(z), np.searchsorted(edges, z, side="right") - 1, np.nan)
     words = {value: layer.names.get(int(value), f"{value:.0f}") for value in present.tolist()}

@@ -107,7 +107,7 @@ def _offer_rate(setting: Setting) -> Markup | None:
 
 def _figure(trials: Sequence[Trial], objective: Measure, setting: Setting) -> Figure:
     series = [trial.subject.series for trial in trials]
-    names = [(s.abbreviation or s.name) if setting.narrow else s.label for s in series]
+    names = figures.tick_labels(series, setting.narrow)
     means, widths = np.array([trial.estimate(objective.key) for trial in trials]).T
     exact = [trial.subject.exact.get(objective.key, np.nan) for trial in trials]
     spread = {"array": figures.plain(widths), "color": figures.GREY, "thickness": 2, "width": 6}

@@ -44,7 +44,11 @@ def _options(page: Page, values: Values) -> list[Parameter]:
         options.choice("goal", "Find the", {"largest": "largest", "smallest": "smallest"}),
         *options.axis_options(page, values, "vary", "value of"),
         options.measure_option(page, values, "that keeps"),
-        options.choice("relation", "relation", {"at_most": "at most", "at_least": "at least"}),
+        options.choice(
+            "relation",
+            "relation",
+            {"no_worse": "no worse than", "at_most": "at most", "at_least": "at least"},
+        ),
         replace(options.number("bound", "bound", "as now"), percent=True),
         options.series_option(page, values),
     ]
@@ -53,10 +57,7 @@ def _options(page: Page, values: Values) -> list[Parameter]:
 def search(setting: Setting) -> Search:
     measure, series = options.chosen_measure(setting), options.chosen_series(setting)
     axis, span = options.chosen_axis(setting, "vary")
-    largest, sign = (
-        setting.options["goal"] == "largest",
-        1 if setting.options["relation"] == "at_most" else -1,
-    )
+    largest, sign = setting.options["goal"] == "largest", _sign(setting, measure)
     sweep = Sweep(setting.page, setting.values, [axis], [series.key], measure)
     seconds = sweep.seconds([span])
     count = sweep.affordable(_SCAN // 3 if measure.slow else _SCAN, 2 * seconds)
@@ -115,12 +116,18 @@ def answer(setting: Setting) -> dict[str, Any]:
     }
 
 
+def _sign(setting: Setting, measure: Measure) -> int:
+    """1 for an upper bound, and −1 for a lower one."""
+    by_nature = -1 if measure.more_is_better else 1
+    return {"at_most": 1, "at_least": -1}.get(setting.options["relation"], by_nature)
+
+
 def _bound(setting: Setting, series: Series, measure: Measure) -> float:
     if (given := setting.options["bound"]) is None:
         now = float(setting.page.tabulate(setting.values, series.key, measure.key)[0][0])
         if not math.isfinite(now):
             raise Refusal("bound", "The measure has no value at this setting, so type a bound.")
-        return now + 1e-12 * abs(now) * (1 if setting.options["relation"] == "at_most" else -1)
+        return now + 1e-12 * abs(now) * _sign(setting, measure)
     if measure.unit == "%" and not 0 <= given <= 1:
         raise Refusal("bound", "This measure is a share: give it from 0 to 1, or with a % sign.")
     return float(given)
@@ -152,7 +159,7 @@ def _draw(setting: Setting) -> Content:
     found, unit, goal = search(setting), setting.unit, setting.options["goal"]
     axis, measure, scale = found.axis, found.measure, found.measure.scale
     name = axis.parameter.symbol or axis.parameter.words.format(unit=unit)
-    demand = f"{measure.name} {setting.options['relation'].replace('_', ' ')} {measure.show(found.bound, unit)}"
+    demand = f"{measure.name} at {'most' if _sign(setting, measure) > 0 else 'least'} {measure.show(found.bound, unit)}"
     traces = [
         figures.line(found.at, found.value * scale, found.series),
         figures.line(
