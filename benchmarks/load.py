@@ -68,6 +68,7 @@ def rows() -> Iterator[Row]:
                 f"95th percentile: 40 users and the heaviest {name}, against one",
                 classroom(USERS, SECONDS // 2),
                 alone,
+                at_most=5,
             )
             heavy.result()
 

@@ -48,7 +48,9 @@ def wait_until(condition: Callable[[], Found], what: str, seconds: float = 60) -
 
 @contextmanager
 def running(*command: str, cwd: Path = ROOT, **environment: str) -> Iterator[Process]:
-    process = subprocess.Popen(command, cwd=cwd, env=os.environ | environment)
+    process = subprocess.Popen(
+        command, cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
+    )
     try:
         yield process
     finally:

@@ -8,6 +8,7 @@ _UNLIMITED = {"inf", "infinity", "infinite", "unlimited", "∞"}
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_MISSING = re.compile(r"nan|n/?a|null|none|-?inf|∞|-+|\?|#.*[!?]|#n/a")
 _MAX_LENGTH = 60
 
 
@@ -99,17 +100,17 @@ def _repeat(piece: str) -> tuple[int, str]:
 def _column(text: str) -> list[str]:
     """The cells of a pasted column, without its blank lines or the headings above it."""
     cells: list[str] = []
+    headings = 0
     for row, line in enumerate(text.split("\n"), 1):
-        cell = line.strip(" \t;,")
-        if not cell or (not cells and _is_heading(cell)):
+        if not (cell := line.strip(" \t;,")):
             continue
-        if re.search(r"[;\t]|,.*[,.]|\..*,", cell):
-            raise ValueError(f"Line {row} has several values: {quote(cell)}. Paste one column.")
         if not re.match(r"[+-]?[.,]?\d", cell):
-            raise ValueError(f"Line {row} is not a number: {quote(cell)}.")
-        cells.append(cell)
+            # A spoilt first value must not pass for a heading.
+            if cells or _MISSING.fullmatch(cell) or (headings and re.search(r"\d", cell)):
+                raise ValueError(f"Line {row} is not a number: {quote(cell)}.")
+            headings += 1
+        elif re.search(r"[;\t]|,.*[,.]|\..*,", cell):
+            raise ValueError(f"Line {row} has several values: {quote(cell)}. Paste one column.")
+        else:
+            cells.append(cell)
     return cells
-
-
-def _is_heading(cell: str) -> bool:
-    return not re.match(r"[+-]?[.,]?\d", cell) and cell not in _UNLIMITED

@@ -16,6 +16,7 @@ from solvers.simulation import experiment, facilities
 from solvers.simulation.events import Facility
 from solvers.simulation.experiment import REPLICATIONS, Sample
 
+EXACT = 1e-6  # the largest error bound at which two classes count as solved exactly
 CHART_TOLERANCE = 1e-4
 MEASURES = {
     measure.key: measure
@@ -123,6 +124,8 @@ def classes(values: Values, options: Values, job: Job | None = None) -> list[Ans
     common: Answer = {"method": "exact" if system.classes <= 2 else "simulated"}
     if system.classes <= 2:
         columns = {key: column[0] for key, column in exact(values)._asdict().items()}
+        if (columns["error_bound"] > EXACT).any():
+            common["method"] = "truncated"
     elif stable.any():
         plant, customers = facility(values, rates[0]), options["customers"]
         slices = [

@@ -60,7 +60,7 @@ def headline(values: Values, unit: str) -> Headline:
         (MEASURES[key], float(getattr(found, key)[0, 0]))
         for key in ("cost", "failed_retrials", "mean_orbit")
     ]
-    if bound > 1e-4:
+    if bound > results.EXACT:
         shown = [(measure, f"at least {measure.show(float(value))}") for measure, value in shown]
     if count == 2:
         estimate = wording.number(
@@ -68,8 +68,8 @@ def headline(values: Values, unit: str) -> Headline:
         )
         exact = (
             f"exactly {wording.number(cost)}"
-            if bound <= 1e-4
-            else f"between {wording.number(cost)} and {wording.number(cost * (1 + bound))} (the load is too high to be exact)"
+            if bound <= results.EXACT
+            else f"between {wording.number(cost, 7)} and {wording.number(cost * (1 + bound), 7)} (the load is too high to be exact)"
         )
         at = "your" if values["retrial_rates"] else "those"
         sentence = join(

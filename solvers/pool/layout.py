@@ -111,8 +111,8 @@ class Layout:
 
 
 def layout(shape: Shape) -> Layout:
-    """Small layouts are kept by the hundred, large ones only while they are in use."""
-    large = configuration_count(shape) * shape.top * len(shape.pattern) > 5_000
+    """Many small layouts are kept, but only the last few large ones."""
+    large = configuration_count(shape) * (shape.top + 1) * len(shape.pattern) > 2_500
     return (_large_layout if large else _small_layout)(shape)
 
 
@@ -145,7 +145,8 @@ def configurations(sizes: tuple[int, ...], preemptive: bool) -> Configurations:
     next_class = (busy < limit).argmax(axis=1)
     next_server = offset[next_class] + busy[np.arange(len(busy)), next_class]
     next_server[-1] = limit.sum()
-    return Configurations(busy, added, freed.clip(0), next_class, next_server)
+    tables = busy, added, freed.clip(0), next_class, next_server
+    return Configurations(*(table.astype(np.int32) for table in tables))
 
 
 def _build(shape: Shape) -> Layout:
@@ -196,7 +197,7 @@ def _build(shape: Shape) -> Layout:
     return Layout(shape, chain, table)
 
 
-_small_layout = lru_cache(400)(_build)
+_small_layout = lru_cache(256)(_build)
 _large_layout = lru_cache(4)(_build)
 
 
@@ -212,9 +213,9 @@ def _states(shape: Shape, table: Configurations) -> tuple[Ints, Ints, Ints]:
     exists = level + table.busy.sum(axis=1)[configuration] <= shape.sources
     period = len(shape.pattern)
     return (
-        np.repeat(level[exists], period),
-        np.repeat(configuration[exists], period),
-        np.tile(np.arange(period), np.count_nonzero(exists)),
+        np.repeat(level[exists].astype(np.int32), period),
+        np.repeat(configuration[exists].astype(np.int32), period),
+        np.tile(np.arange(period, dtype=np.int32), np.count_nonzero(exists)),
     )
 
 

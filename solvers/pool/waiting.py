@@ -117,7 +117,9 @@ def _tagged_chain(
     place, behind, state = _tagged_states(chain, visited, max(top, deep), most_behind)
 
     def key(place: Ints, behind: Ints | int, phase: Ints) -> Ints:
-        return (place * (most_behind + 1) + behind) * (int(chain.phase.max()) + 1) + phase
+        return (place.astype(np.int64) * (most_behind + 1) + behind) * (
+            int(chain.phase.max()) + 1
+        ) + phase
 
     keys = key(place, behind, chain.phase[state])
     source, t = _expand(chain.start[state], chain.start[state + 1])

@@ -40,23 +40,26 @@ def replicate(
         column[warm_up : warm_up + counted] for column in (tally.wait, tally.sojourn)
     )
     done = np.isfinite(sojourns)
+    lost, unfinished = np.isnan(sojourns).mean(), np.isinf(sojourns).mean()
+    if not done.all():
+        waits, sojourns = waits[done], sojourns[done]
     by_line = ratio(tally.waiting_time + tally.service_time, duration)
     sample = {
         "mean_in_system": by_line.sum(),
         "mean_waiting": ratio(tally.waiting_time.sum(), duration),
-        "mean_wait": ratio(waits[done].sum(), done.sum()),
-        "mean_sojourn": ratio(sojourns[done].sum(), done.sum()),
-        "p_loss": np.isnan(sojourns).mean(),
+        "mean_wait": ratio(waits.sum(), len(waits)),
+        "mean_sojourn": ratio(sojourns.sum(), len(sojourns)),
+        "p_loss": lost,
         "queue_means": by_line,
         "mean_orbits": ratio(tally.waiting_time, duration),
         "failed_retrials": ratio(tally.failed, tally.joined),
         "income": ratio(income, duration),
         "p_full": ratio(full, duration),
         "mean_busy": ratio(tally.service_time.sum(), duration),
-        "unfinished": np.isinf(sojourns).mean(),
+        "unfinished": unfinished,
     }
     for name, column in (("wait", waits), ("sojourn", sojourns)):
-        sample |= {f"{name}_p{level}": value for level, value in _percentiles(column[done])}
+        sample |= {f"{name}_p{level}": value for level, value in _percentiles(column)}
     return {name: np.asarray(value, float) for name, value in sample.items()}
 
 

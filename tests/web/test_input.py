@@ -155,6 +155,8 @@ def test_a_list_survives_being_written_into_an_address(items):
             "profits",
             "Line 1 has several values: “1\t2”. Paste one column.",
         ),
+        ("service-rate?profits=α%0A%23DIV/0!%0A2", "profits", "Line 2 is not a number: “#div/0!”."),
+        ("service-rate?profits=α%0Aabout 1%0A2", "profits", "Line 2 is not a number: “about 1”."),
         ("retry-rate?include=equilibrium", "include", "The equilibrium is for two classes, not 1."),
     ],
 )
