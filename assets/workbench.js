@@ -17,8 +17,9 @@ window.qs = window.qs || {};
     timers[name] = setTimeout(action, delay);
   };
 
-  let page, query, good, changed, inFlight, seen, cancelled, figure, spare;
+  let page, query, good, changed, inFlight, seen, cancelled, figure;
   let serial = 0;
+  const longest = {}; // by list: its items, and those that were cut off its end
 
   qs.narrow = () => innerWidth < 760;
 
@@ -43,6 +44,15 @@ window.qs = window.qs || {};
     [seen, cancelled] = [null, false];
     later("address", ADDRESS_PAUSE, writeAddress);
     send();
+  }
+
+  // A click, unlike each step of a drag, is something that Back should undo.
+  function jump(changes) {
+    if (Object.entries(changes).every(([name, text]) => query[name] === text)) return;
+    writeAddress();
+    history.pushState(null, "", location.href);
+    set(changes);
+    writeAddress();
   }
 
   function writeAddress() {
@@ -72,6 +82,14 @@ window.qs = window.qs || {};
     later("address", ADDRESS_PAUSE, writeAddress);
   }
 
+  function paintPanel(html) {
+    qs.patch("panel", html, true);
+    for (const list of document.querySelectorAll("[data-items]")) {
+      const [name, items] = [list.closest(".control").dataset.key, JSON.parse(list.dataset.items)];
+      if (!items.every((item, i) => item === longest[name]?.[i])) longest[name] = items;
+    }
+  }
+
   function paint({ regions, stale, scene, ...reply }) {
     document.body.classList.toggle("stale", stale);
     document.body.classList.toggle("cancelled", cancelled);
@@ -86,7 +104,7 @@ window.qs = window.qs || {};
       // The answer and the chart reach the screen first.
       later("rest", ONE_FRAME, () => {
         for (const id of ["tools", "details"]) qs.patch(id, regions[id]);
-        if (current()) qs.patch("panel", regions.panel, true);
+        if (current()) paintPanel(regions.panel);
         byId("view").ariaBusy = String(Boolean(inFlight));
       }),
     );
@@ -128,7 +146,10 @@ window.qs = window.qs || {};
     const data = input.dataset;
     const control = input.closest(".control");
     if (input.type === "checkbox" && !("member" in data)) return input.checked ? data.on : data.off;
-    if ("member" in data) return [...control.querySelectorAll(":checked")].map((box) => box.value).join(",");
+    if ("member" in data) {
+      input.checked ||= !control.querySelector(":checked"); // the last tick stays
+      return [...control.querySelectorAll(":checked")].map((box) => box.value).join(",");
+    }
 
     const text = input.type === "range" ? sliderText(input) : input.value;
     if (input.type === "range") input.parentNode.querySelector("[type=text]").value = text;
@@ -145,9 +166,7 @@ window.qs = window.qs || {};
       const valid = /^\s*\d+\s*$/.test(text) && text >= 1 && text <= Number(box.dataset.most);
       control.querySelector(".error").textContent = valid ? "" : box.dataset.refusal;
       if (!valid) return null;
-      // Until the hand leaves this control, shortening the list and lengthening it again loses nothing.
-      if (spare?.input !== input) spare = { input, items: JSON.parse(control.querySelector("[data-items]").dataset.items) };
-      return listText(resized(spare.items, Number(text)));
+      return listText(resized(longest[data.set], Number(text)));
     }
     return text;
   }
@@ -173,7 +192,7 @@ window.qs = window.qs || {};
       changes[name] = listText(lists[name].map(String));
     });
     document.activeElement.blur();
-    set(changes);
+    jump(changes);
   }
 
   async function copyLink(button) {
@@ -220,10 +239,9 @@ window.qs = window.qs || {};
   });
   addEventListener("pointerdown", ({ target }) => (qs.held = target.type === "range" ? target : null));
   addEventListener("pointerup", () => (qs.held = null));
-  addEventListener("focusout", () => (spare = null));
   addEventListener("click", ({ target }) => {
     const button = target.closest("button");
-    if (button?.dataset.set) set({ [button.dataset.set]: button.value });
+    if (button?.dataset.set) jump({ [button.dataset.set]: button.value });
     else actions[button?.dataset.do]?.(button);
   });
   addEventListener("keydown", (event) => {
@@ -241,12 +259,19 @@ window.qs = window.qs || {};
     addEventListener(name, () => page && !matchMedia("print").matches && qs.plot(figure, click));
   }
   addEventListener("pagehide", () => page && writeAddress());
+  addEventListener("popstate", (event) => {
+    event.stopImmediatePropagation(); // Dash would redraw only for a query that it has not seen
+    clearTimeout(timers.address);
+    page = inFlight = null;
+    location.reload();
+  });
   matchMedia("(max-width: 759px)").addEventListener("change", () => changed?.add("width") && send());
 
   function start(data) {
     [page, query, good] = [data.page, data.query, {}];
     [changed, inFlight, seen, cancelled] = [new Set(), null, null, false];
     for (const [id, html] of Object.entries(data.regions)) qs.patch(id, html);
+    paintPanel(data.regions.panel);
     qs.loadPlotly(data.plotly);
     send();
   }

@@ -23,10 +23,8 @@ def rows() -> Iterator[Row]:
 
 def _start(kernels: str) -> tuple[float, float]:
     port, started = free_port(), time.perf_counter()
-    url, command = (
-        f"http://127.0.0.1:{port}",
-        (sys.executable, "app.py", "--no-browser", f"--port={port}"),
-    )
+    url = f"http://127.0.0.1:{port}"
+    command = (sys.executable, "app.py", "--no-browser", f"--port={port}")
     with running(*command, cwd=ROOT, NUMBA_CACHE_DIR=kernels):
         wait_until(
             lambda: fetch(url + ROUTE, orjson.dumps(layout_body("/")))[0] == 200, "the home page"

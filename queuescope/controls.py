@@ -43,7 +43,9 @@ class Form:
                 body = tag(
                     "div", self._label(parameter), self._field(parameter), class_="control-line"
                 )
-        classes = "control slides" if getattr(parameter, "slider", None) else "control"
+        classes = "control" + " slides" * bool(
+            isinstance(parameter, Bits) or getattr(parameter, "slider", None)
+        )
         return tag("div", body, self._error(parameter), class_=classes, data_key=parameter.name)
 
     def option(self, parameter: Parameter) -> Markup:
@@ -177,8 +179,9 @@ class Form:
                 **data,
             )
             slider = _slider(count, len(items), spoken, **data)
-            rows.append(
-                tag("div", self._label(count), slider, box, class_="count-row", data_key="count")
+            # Above the rows, so that it stays under the hand as they come and go.
+            rows.insert(
+                0, tag("div", self._label(count), slider, box, class_="count-row", data_key="count")
             )
         reset = (
             parameter.optional
@@ -272,9 +275,15 @@ def _items(text: str, most: int) -> list[str]:
 
 
 def _slider(parameter: Number, value: float, spoken: str, **data: object) -> Markup:
-    low, high = parameter.span(math.inf if math.isnan(value) else value)
+    # A typed value beyond the usual range stretches it, so that the usual values stay in reach.
+    low, high = usual = parameter.slider or (parameter.low, parameter.high)
+    if math.isfinite(value):
+        low, high = (
+            min(low, value),
+            min(max(high, value * 1.5), parameter.high) if value > high else high,
+        )
     shown = low if math.isnan(value) else min(max(value, low), high)
-    if parameter.log:
+    if low > 0 and (parameter.log or ((low, high) != usual and not parameter.whole)):
         place = round(_LOG_STEPS * math.log(shown / low) / math.log(high / low))
         scale: dict[str, object] = {
             "min": 0,

@@ -201,7 +201,7 @@ def categories(
 
 def panels(figures: Sequence[Figure], narrow: bool) -> Figure:
     """Several charts as one: side by side, or stacked on a phone."""
-    count, gap = len(figures), 0.14 if narrow else 0.085
+    count, gap = len(figures), 0.14 if narrow else 0.1
     size = (1 - gap * (count - 1)) / count
     layout: dict[str, Any] = {"shapes": [], "meta": {"rows": count if narrow else 1}}
     data = []

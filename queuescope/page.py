@@ -136,7 +136,7 @@ class Subject(NamedTuple):
     facility: Facility
     exact: Mapping[str, float]
     marks: Sequence[Sequence[float]] = ()  # by line, the thresholds to draw
-    rival: bool = True  # False for a yardstick that is not a choice on the same servers
+    apart: str = ""  # why it is a yardstick, and no rival of the recommended policy
 
 
 class Page(ABC):

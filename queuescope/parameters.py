@@ -71,7 +71,7 @@ class Number(Parameter):
         return "inf" if value == math.inf else value
 
     def span(self, value: float) -> tuple[float, float]:
-        """The slider's range, moved to hold the value if need be."""
+        """The usual range, moved to hold the value if need be."""
         low, high = self.slider or (self.low, self.high)
         if math.isinf(value) or (low <= value <= high) or value == 0:
             return low, high

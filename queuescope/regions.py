@@ -13,7 +13,7 @@ from queuescope.controls import Form
 from queuescope.jobs import Job
 from queuescope.markup import Node, address, join, tag, term
 from queuescope.page import UNIT, Headline, Measure, Page
-from queuescope.parameters import Query
+from queuescope.parameters import Parameter, Query
 from queuescope.state import PIN, PRESENT, State
 
 
@@ -73,6 +73,11 @@ def lesson(page: Page, state: State) -> Markup:
     if not state.lesson:
         return join()
     number, step = state.lesson, page.lesson[state.lesson - 1]
+    values, back = (
+        page.read(step.query),
+        tag("a", "Go back to it", href=lesson_address(page, number)),
+    )
+    moved = join(" (That is for the step's own setting. ", back, ".)")
     links = [
         tag("a", words, href=lesson_address(page, to))
         for words, to in (("Previous", number - 1), ("Next step", number + 1))
@@ -81,7 +86,7 @@ def lesson(page: Page, state: State) -> Markup:
     return tag(
         "section",
         tag("h2", tag("span", f"Step {number} of {len(page.lesson)}"), step.question),
-        tag("p", step.notice(page.read(step.query))),
+        tag("p", step.notice(values), moved if values != state.values else None),
         tag("div", links, _button("Close", data_set="lesson", value="", class_="link")),
         class_="lesson",
     )
@@ -182,9 +187,11 @@ def _notices(page: Page, state: State) -> list[Markup]:
     if state.baseline:
         now, then = page.write(state.values), page.write(state.baseline)
         differences = [
-            f"{p.symbol or p.words.format(unit=state.unit)} = {then.get(p.name, 'blank')[:40]}"
+            _was(p, then.get(p.name, ""), state.unit)
             for p in page.parameters
-            if now.get(p.name) != then.get(p.name)
+            if p.name in state.values
+            and p.name in state.baseline
+            and now.get(p.name) != then.get(p.name)
         ]
         words = (
             f"Compared with the baseline, where {wording.listing(differences)}."
@@ -193,6 +200,12 @@ def _notices(page: Page, state: State) -> list[Markup]:
         )
         notices.append(tag("p", words, class_="pin-note"))
     return notices
+
+
+def _was(parameter: Parameter, text: str, unit: str) -> str:
+    words = getattr(parameter, "options", {}).get(text, text[:40] or parameter.optional)
+    name = parameter.symbol or parameter.words.format(unit=unit).lower()
+    return f"{name} = {'∞' if words == 'inf' else words}"
 
 
 def _show(measure: Measure, value: float | str, unit: str) -> str:

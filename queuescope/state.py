@@ -3,7 +3,7 @@
 A bad value never leaves the page empty. It is reported, and the last good value stands in for it.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -79,36 +79,25 @@ def resolve(
     fields = [field for field in fields if field.applies(query)]
     options = lenient(fields)
 
-    for parameter in [*page.active(query), *fields]:
-        if (
-            isinstance(parameter, Numbers)
-            and "\n" in query.get(parameter.name, "")
-            and parameter.name not in errors
-        ):
-            query[parameter.name] = parameter.text(
-                parameter.parse(query[parameter.name])
-            )  # a shorter address
-    baseline = (
-        _attempt(lambda: page.read(dict(parse_qsl(query[PIN]))), PIN, errors)
-        if query.get(PIN)
-        else None
-    )
-    return State(
-        query,
-        errors,
-        values,
-        views,
-        view,
-        fields,
-        options,
-        frame["unit"],
-        frame["lesson"],
-        baseline,
-    )
+    _shorten_columns([*page.active(query), *fields], query, errors)
+    pin = dict(parse_qsl(query.get(PIN, "")))
+    baseline = _attempt(page, pin, errors, blame=PIN) if pin else None
+    unit, lesson = frame["unit"], frame["lesson"]
+    return State(query, errors, values, views, view, fields, options, unit, lesson, baseline)
+
+
+def _shorten_columns(
+    parameters: Sequence[Parameter], query: dict[str, str], errors: Collection[str]
+) -> None:
+    """A pasted column makes a shorter address as a list."""
+    for parameter in parameters:
+        text = query.get(parameter.name, "")
+        if isinstance(parameter, Numbers) and "\n" in text and parameter.name not in errors:
+            query[parameter.name] = parameter.text(parameter.parse(text))
 
 
 def _model_values(page: Page, query: Query, good: Query, errors: dict[str, str]) -> Values:
-    if not errors and (values := _attempt(lambda: page.read(query), None, errors)):
+    if not errors and (values := _attempt(page, query, errors)):
         return values
     mended = {name: text for name, text in query.items() if name not in errors}
     for fallback in (mended | {name: good[name] for name in errors if name in good}, good):
@@ -136,11 +125,9 @@ def _options(
     return values
 
 
-def _attempt(
-    reading: Callable[[], Values], name: str | None, errors: dict[str, str]
-) -> Values | None:
+def _attempt(page: Page, query: Query, errors: dict[str, str], blame: str = "") -> Values | None:
     try:
-        return reading()
+        return page.read(query)
     except Refusal as refusal:
-        errors[name or refusal.parameter] = refusal.message
+        errors[blame or refusal.parameter] = refusal.message
         return None

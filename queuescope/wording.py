@@ -55,7 +55,7 @@ def listing(items: Sequence[str]) -> str:
 
 
 def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:] if text[:1].isascii() else text
+    return text[:1].upper() + text[1:] if text[:1].isascii() and text[1:2] != "," else text
 
 
 def subscript(index: int) -> str:

@@ -21,7 +21,6 @@ from solvers.pool import Pool, limits
 from solvers.search import minimise
 
 MAX_PERIOD = 24
-MAX_SPEED_RATIO = 1000
 
 Pattern = tuple[int, ...]
 Rule = Literal["optimal", "equation 10", "equation 11"]
@@ -43,11 +42,12 @@ class Network:
         first, second = (
             -np.sort(-np.array(q, float, ndmin=2)) for q in (queue1_rates, queue2_rates)
         )
+        # The thresholds, and so the levels to solve, grow with the ratio of the speeds.
+        most = min(1000, 60_000 // period**2)
         for name, speeds in (("queue1_rates", first), ("queue2_rates", second)):
-            if (speeds[:, 0] > MAX_SPEED_RATIO * speeds[:, 1]).any():
-                raise Refusal(
-                    name, f"The limit is a fast server {MAX_SPEED_RATIO:,} times the slow one."
-                )
+            if (speeds[:, 0] > most * speeds[:, 1]).any():
+                limit = f"a fast server {most:,} times the slow one"
+                raise Refusal(name, f"At period {period}, the limit is {limit}.")
         arrivals, *speeds_by_server = columns(arrival_rate, *first.T, *second.T)
         return cls(arrivals, np.column_stack(speeds_by_server).reshape(-1, 2, 2), period)
 
@@ -76,7 +76,7 @@ class Network:
         depth = float((self.service_rates[..., 0] / self.service_rates[..., 1]).max()) + 2
         period = 1 if policy == "bernoulli" else self.period
         one_queue = limits.Size(2 * period * depth, 0, (depth + 10) * 2 * period**3)
-        return one_queue.seconds * {"bernoulli": 140, "custom": 2}.get(policy, period + 1)
+        return one_queue.seconds * {"bernoulli": 140, "custom": 2}.get(policy, 2 * period)
 
 
 class Routing(NamedTuple):
@@ -139,18 +139,18 @@ def _estimated_means(network: Network, rule: Rule) -> Floats:
     """
     floor = means_by_ones(network, "block").sum(axis=2)
     means = np.full((*floor.shape, 2), np.nan)
-    for _ in range(2):
-        solved = means.sum(axis=2)
-        known = np.fmin.reduce(solved if np.isfinite(solved).any() else floor)
-        for k, wanted in enumerate((floor <= known) & np.isnan(solved)):
-            if wanted.any():
-                part, pattern = (
-                    network[np.flatnonzero(wanted)],
-                    pattern_of("block", k, network.period),
-                )
-                means[k, wanted] = _means(
-                    part, np.full(len(part), k / network.period), pattern, rule
-                )
+
+    def solve_where(wanted: Bools) -> None:
+        for k in np.flatnonzero(wanted.any(axis=1)).tolist():
+            rows = np.flatnonzero(wanted[k])
+            share = np.full(len(rows), k / network.period)
+            means[k, rows] = _means(
+                network[rows], share, pattern_of("block", k, network.period), rule
+            )
+
+    promising = floor == np.fmin.reduce(floor)
+    solve_where(promising)
+    solve_where((floor <= np.fmin.reduce(means.sum(axis=2))) & ~promising)
     return means
 
 

@@ -53,10 +53,8 @@ def _busy_period(nouns: Nouns, setting: Setting) -> Content:
     values, series = setting.values, _stable(setting)
     if not series:
         return Content(verdict=_UNSTABLE)
-    numbers, length = (
-        vocabulary.server_numbers(values),
-        vocabulary.catalogue(nouns)["mean_busy_period"],
-    )
+    numbers = vocabulary.server_numbers(values)
+    length = vocabulary.catalogue(nouns)["mean_busy_period"]
     found = [results.summary(values, s.key) | results.peaks(values, s.key) for s in series]
     reach = max(int(np.searchsorted(r["max_waiting_cdf"], 0.999)) for r in found) + 3
     cdfs = [r["max_waiting_cdf"][:reach] for r in found]
@@ -126,10 +124,8 @@ def _percentiles(nouns: Nouns, setting: Setting) -> Content:
     series = [s for s in _stable(setting) if s.key not in PREEMPTIVE]
     if not series:
         return Content(verdict=_UNSTABLE)
-    catalogue, means = (
-        vocabulary.catalogue(nouns),
-        {s: results.summary(values, s.key) for s in series},
-    )
+    catalogue = vocabulary.catalogue(nouns)
+    means = {s: results.summary(values, s.key) for s in series}
     within = setting.options["within"]
     if within is None:
         within = float(f"{2 * means[series[0]][f'mean_{delay}']:.2g}")

@@ -113,10 +113,8 @@ class PoolPage(Page):
         return {"policies": policies}
 
     def headline(self, values: Values, unit: str) -> Headline:
-        best, offered = (
-            results.summary(values, "otp"),
-            {SHOWN.name: ",".join(results.offered(values))},
-        )
+        best = results.summary(values, "otp")
+        offered = {SHOWN.name: ",".join(results.offered(values))}
         if not best["stable"]:
             return Headline(self._remedy(values, unit), trouble=True, suggestions=offered)
         finite = math.isfinite(values["sources"])
@@ -272,6 +270,12 @@ class PoolPage(Page):
                     exact |= results.percentiles(values, series.key)
             facility = facilities.pool(run)
             found.append(
-                Subject(series, facility, exact, [summary["thresholds"] or []], series.key != "hs")
+                Subject(
+                    series,
+                    facility,
+                    exact,
+                    [summary["thresholds"] or []],
+                    "it has other servers" * (series.key == "hs"),
+                )
             )
         return found

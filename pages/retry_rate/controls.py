@@ -10,7 +10,7 @@ _CLASSES = Number(
     help="Each class has its own orbit and its own retry rate. They share the server.",
     low=1,
     high=MAX_CLASSES,
-    slider=(1, MAX_CLASSES),
+    slider=(1, 8),
     whole=True,
 )
 

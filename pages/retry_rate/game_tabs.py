@@ -30,10 +30,8 @@ def _spelled_out(values: Values) -> Values:
 
 def _replies(setting: Setting) -> Content:
     values, unit, system = setting.values, setting.unit, clients(setting.values)
-    least, guess = (
-        formulas.slowest_rates(system.as_estimated())[0],
-        results.formula_rates(values)[0],
-    )
+    least = formulas.slowest_rates(system.as_estimated())[0]
+    guess = results.formula_rates(values)[0]
     if np.isnan(least).any():
         return Content(verdict="The server is overloaded, so no rates keep both classes stable.")
     others = least + np.outer(np.geomspace(0.15, 3, _REPLY_POINTS), guess - least)

@@ -17,7 +17,7 @@ from solvers.retry import formulas, two_classes
 from solvers.simulation.experiment import Sample
 
 _RIVALS = (
-    (1, "in_use", "These rates", figures.BLUE),
+    (1, "in_use", "The current pace", figures.BLUE),
     (0.5, "half", "Half as fast", figures.ORANGE),
     (2, "double", "Twice as fast", figures.RED),
 )
@@ -136,10 +136,8 @@ class RetryRate(Page):
         ]
 
     def stable(self, points: Values, series: str) -> Bools:
-        stable, index = (
-            formulas.stable_orbits(clients(points), rates_in_use(points)),
-            int(series.removeprefix("class")) - 1,
-        )
+        stable = formulas.stable_orbits(clients(points), rates_in_use(points))
+        index = int(series.removeprefix("class")) - 1
         return stable[:, index] if index < stable.shape[1] else np.ones(len(stable), bool)
 
     def seconds(self, values: Values, series: str, measure: str) -> float:

@@ -15,11 +15,9 @@ from solvers.retry import formulas
 
 
 def headline(values: Values, unit: str) -> Headline:
-    count, best, rates = (
-        len(values["arrival_rates"]),
-        results.formula_rates(values)[0],
-        rates_in_use(values)[0],
-    )
+    count = len(values["arrival_rates"])
+    best = results.formula_rates(values)[0]
+    rates = rates_in_use(values)[0]
     hints = {
         "retrial_rates": ",".join(
             f"{rate:.4g}" for rate in np.nan_to_num(best, nan=values["service_rate"])
@@ -77,7 +75,7 @@ def headline(values: Values, unit: str) -> Headline:
             pace,
             f". At {at} rates class 1 pays {exact}, where the estimate says {estimate}.",
         )
-    elif values["retrial_rates"]:
+    elif not math.isclose(rates[0], best[0], rel_tol=1e-3):
         least = float(formulas.costs(clients(values), best[None]).cost[0, 0])
         sentence = join(
             "The best is to retry ",

@@ -40,22 +40,20 @@ def _cost(setting: Setting) -> Content:
     )
     if beside_overflow:
         alone = system.beside((system.arrival_rates + rates)[:, ::-1])
-    least, best, now = (
-        formulas.slowest_rates(alone)[0, own],
-        formulas.best_rates(alone)[0, own],
-        rates[0, own],
-    )
+    least = formulas.slowest_rates(alone)[0, own]
+    best = formulas.best_rates(alone)[0, own]
+    now = rates[0, own]
     if np.isnan(least):
         return Content(verdict=_OVERLOADED)
 
     reach = max(least + 4 * (best - least), 1.4 * best, 1.15 * now)
-    x = least + np.geomspace((best - least) / 25, reach - least, 120)
+    x = least + np.geomspace(
+        (best - least) / (25 if system.classes == 2 else 100), reach - least, 120
+    )
     trial = np.repeat(rates, len(x), axis=0)
     trial[:, moving] = x[:, None]
-    found, lowest = (
-        formulas.costs(alone, trial),
-        formulas.costs(alone, np.full_like(rates, best)).cost[0, own],
-    )
+    found = formulas.costs(alone, trial)
+    lowest = formulas.costs(alone, np.full_like(rates, best)).cost[0, own]
     estimated = system.classes > 1 and not beside_overflow
     total = (
         Series("", "Total cost, the paper's estimate", figures.GREY, "dash")
@@ -107,7 +105,8 @@ def _cost(setting: Setting) -> Content:
             Series("", f"Waiting requests{suffix}", figures.GREEN, "dashdot"),
         ),
     ]
-    top = max(2.5 * lowest, 1.1 * found.cost[-1, own])
+    current = np.nan_to_num(formulas.costs(alone, rates).cost[0, own])
+    top = max(2.5 * lowest, 1.1 * found.cost[-1, own], min(1.15 * current, 12 * lowest))
     x_axis = figures.axis(
         f"γ, retries per {setting.unit} (the mean pause is 1/γ)", range=[0, reach]
     )
@@ -138,10 +137,8 @@ def _exact_optimum(setting: Setting, own: int) -> list[Trace]:
 
 def _optimal_rate(setting: Setting) -> Content:
     values, system = setting.values, clients(setting.values)
-    load, ratio = (
-        float(system.total_rate[0, 0]) / values["service_rate"],
-        values["orbit_cost"] / values["attempt_cost"],
-    )
+    load = float(system.total_rate[0, 0]) / values["service_rate"]
+    ratio = values["orbit_cost"] / values["attempt_cost"]
     loads, ratios = np.linspace(0.01, 0.97, 97), np.geomspace(min(ratio, 0.01), max(ratio, 100), 81)
     by_load = replace(
         system[np.zeros(len(loads), int)],
@@ -155,10 +152,8 @@ def _optimal_rate(setting: Setting) -> Content:
     def chart(
         x: Floats, swept: Clients, x_axis: dict[str, object], now: float, legend: bool
     ) -> dict[str, object]:
-        best, least = (
-            formulas.best_rates(swept.as_estimated()),
-            formulas.slowest_rates(swept.as_estimated()),
-        )
+        best = formulas.best_rates(swept.as_estimated())
+        least = formulas.slowest_rates(swept.as_estimated())
         traces = [
             figures.line(x, best[:, int(s.key.removeprefix("class")) - 1], s, showlegend=legend)
             for s in setting.page.series(values)

@@ -33,14 +33,14 @@ POLICIES = {
         ),
         Series(
             "block_htp",
-            "Block, by equation 10",
+            "Block, estimated thresholds A",
             figures.GREEN,
             "dot",
             "The block pattern with one threshold for each queue, from equation 10 of the paper.",
         ),
         Series(
             "block_htp11",
-            "Block, by equation 11",
+            "Block, estimated thresholds B",
             figures.PINK,
             "dashdot",
             "The block pattern with one threshold for each queue, from equation 11 of the paper.",

@@ -31,7 +31,7 @@ def headline(values: Values, unit: str) -> Headline:
     pattern, mean = best["pattern"], best["mean_in_system"]
     parts = [
         join(
-            "Repeat the pattern ",
+            "Repeat your pattern " if best is found.get("custom") else "Repeat the pattern ",
             strong(pattern),
             f", which sends {best['to_queue1']} of every {len(pattern)} customers to queue 1. ",
         )
@@ -45,7 +45,7 @@ def headline(values: Values, unit: str) -> Headline:
             join(
                 "But the best coin flip is ",
                 strong(f"{wording.saving(coin['mean_in_system'], mean)} better"),
-                ": this period is too short to split finely.",
+                f". No pattern of period {values['period']} that was tried splits finely enough.",
             )
         )
     else:

@@ -219,10 +219,14 @@ THRESHOLDS = View(
     lambda page, values: [options.series_option(page, values)],
 )
 MAP = map_view(
-    "Map of k",
+    "Map",
     lambda values: [
         Layer(
-            key, key, MEASURES["to_queue1"]._replace(name=f"best k, {POLICIES[key].name.lower()}")
+            key,
+            key,
+            MEASURES["to_queue1"]._replace(
+                name=f"k, ones in the best {POLICIES[key].name.lower()}"
+            ),
         )
         for key in ("balanced", "block")
     ],

@@ -44,10 +44,12 @@ class ServiceRate(Page):
         values = read(self.parameters, query)[0]
         if values.get("strategy") == "threshold" and "strategy" in changed:
             return {p.name: p.default for p in controls.LISTS if len(values.get(p.name, ())) != 3}
-        if values.get("strategy") != "schedule" or "capacity" not in values:
+        if "capacity" not in values:
             return {}
         patch, length = {}, values["capacity"] + 1
-        for parameter in controls.LISTS:
+        if "capacity" in changed and values.get("low_until", 0) > length:
+            patch["low_until"] = str(length)
+        for parameter in controls.LISTS if values.get("strategy") == "schedule" else ():
             tiers = values.get(parameter.name, ())
             if len(tiers) == 3 and (parameter.name not in query or "strategy" in changed):
                 # Three tiers become a schedule that can be edited: Example 1's bands.
@@ -144,8 +146,8 @@ class ServiceRate(Page):
     def subjects(self, values: Values) -> list[Subject]:
         found, series = solved(values), self.series(values)
         outcomes = [
-            (series[0], found.best, True),
-            *([(series[1], found.free, False)] if found.free else []),
+            (series[0], found.best, ""),
+            *([(series[1], found.free, "it is not tied to three bands")] if found.free else []),
         ]
         for name, colour, outcome in zip(
             ("Speed up at once", "Never speed up"),
@@ -153,7 +155,7 @@ class ServiceRate(Page):
             results.extremes(values),
             strict=False,
         ):
-            outcomes.append((Series(name.lower().replace(" ", "_"), name, colour), outcome, True))
+            outcomes.append((Series(name.lower().replace(" ", "_"), name, colour), outcome, ""))
         return [
             Subject(
                 label,
@@ -168,9 +170,9 @@ class ServiceRate(Page):
                     for key in ("mean_in_system", *(m.key for m in self.simulated(values)))
                 },
                 [_gear_changes(outcome.service_rates[0])],
-                rival,
+                apart,
             )
-            for label, outcome, rival in outcomes
+            for label, outcome, apart in outcomes
         ]
 
 

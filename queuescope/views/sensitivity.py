@@ -39,7 +39,7 @@ def _draw(setting: Setting) -> Content:
             np.where(allowed, ends, now)[:, None], sweep.seconds([(now, now)]), setting.job
         )
         label = (rules.symbol or rules.words) if setting.narrow else axis.title(unit)
-        label += f" ± {step:.0f}" * rules.whole
+        label += f" (by {step:.0f})" * rules.whole
         rows.append(
             (label, axis.key, ends, np.where(allowed, swept.value[0], np.nan), swept.unstable[0])
         )
@@ -48,7 +48,10 @@ def _draw(setting: Setting) -> Content:
     labels = [row[0] for row in rows]
     traces = []
     for side, (name, colour) in enumerate(
-        (("10% less", figures.ORANGE), ("10% more", figures.BLUE))
+        (
+            ("Lowered by 10%, or by the step shown", figures.ORANGE),
+            ("Raised likewise", figures.BLUE),
+        )
     ):
         effect = np.nan_to_num([100 * (row[3][side] - base) / abs(base) for row in rows], posinf=0)
         texts = ["unstable" if row[4][side] else wording.change(row[3][side], base) for row in rows]
@@ -72,9 +75,7 @@ def _draw(setting: Setting) -> Content:
     x_axis = figures.axis(f"Change in {measure.name} (%)", range=[-reach, reach], zeroline=True)
     return Content(
         figures.chart(traces, x_axis, figures.axis("", showgrid=False, dtick=1), showlegend=True),
-        note(
-            "The policy is solved again after each change. A whole number moves by the step shown, and an unlimited one is left out."
-        ),
+        note("The policy is solved again after each change. An unlimited parameter is left out."),
         f"{wording.sentence_case(measure.name)} is {measure.show(base, unit)} now, and responds most to {labels[-1]}.",
         Data(
             ["parameter", "lower", "higher", "now", "at_lower", "at_higher"],

@@ -20,6 +20,8 @@ def _draw(setting: Setting) -> Content:
     subjects = cached(page.subjects, values)
     if not subjects:
         return Content(verdict=NOTHING_STABLE)
+    if setting.options.get("measured_times") == ():
+        return Content(verdict="Paste your measured times into the box above, one on each line.")
     trials = simulation.simulate(page, values, subjects, setting.options, setting.job)
     if not trials:
         return Content(verdict="Simulating…")
@@ -40,7 +42,10 @@ def _draw(setting: Setting) -> Content:
     ]
     data = Data(["policy", "measure", "simulated", "half_width_95", "exact_if_exponential"], rows)
     verdict = join(
-        _verdict(trials, measures[0], setting.unit), _warning(trials), _offer_rate(setting)
+        _verdict(trials, measures[0], setting.unit),
+        _yardsticks(trials),
+        _warning(trials),
+        _offer_rate(setting),
     )
     return Content(_figure(trials, measures[0], setting), details, verdict, data)
 
@@ -51,7 +56,9 @@ def _verdict(trials: Sequence[Trial], objective: Measure, unit: str) -> Markup:
     sign = -1 if objective.more_is_better else 1
     own = ours.column(objective.key)
     rivals = [
-        t for t in others if t.subject.rival and not np.array_equal(t.column(objective.key), own)
+        t
+        for t in others
+        if not t.subject.apart and not np.array_equal(t.column(objective.key), own)
     ]
     if not rivals:
         mean, half_width = map(float, ours.estimate(objective.key))
@@ -71,6 +78,13 @@ def _verdict(trials: Sequence[Trial], objective: Measure, unit: str) -> Markup:
     return join(
         strong("Too close to call"),
         f": {first} and {second} differ by {gap}. More customers would tell.",
+    )
+
+
+def _yardsticks(trials: Sequence[Trial]) -> str:
+    apart = (trial.subject for trial in trials[1:] if trial.subject.apart)
+    return "".join(
+        f" {subject.series.label} is not in this race: {subject.apart}." for subject in apart
     )
 
 

@@ -127,12 +127,10 @@ def _fill_rows(start: Ints, target: Ints, rate: Floats, rank: Ints, factors: Fac
         seen[i] = i  # a return to i itself is no transition
 
         # The state's own transitions come first, then the jumps of each earlier state it reaches.
-        begin, end, inflow, own = (
-            np.int64(start[order[i]]),
-            np.int64(start[order[i] + 1]),
-            1.0,
-            True,
-        )
+        begin = np.int64(start[order[i]])
+        end = np.int64(start[order[i] + 1])
+        inflow = 1.0
+        own = True
         while True:
             for e in range(np.uint64(begin), np.uint64(end)):
                 j = rank[np.uint32(target[e])] if own else column[e]

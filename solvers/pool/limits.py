@@ -7,10 +7,7 @@ from typing import NamedTuple
 from solvers.errors import Refusal
 from solvers.pool.layout import Shape, configuration_count
 
-MAX_STATES = 700_000
 MAX_DEPTH = 50_000
-_MAX_FILL = 3e7
-_MAX_OPERATIONS = 1.2e9
 
 
 class Size(NamedTuple):
@@ -22,6 +19,9 @@ class Size(NamedTuple):
     def seconds(self) -> float:
         """Roughly, to evaluate one policy on one core."""
         return 2e-6 + 1e-7 * self.states + 1.5e-9 * self.operations
+
+
+_LIMITS = Size(states=7e5, fill=3e7, operations=1.2e9)
 
 
 def size(shape: Shape) -> Size:
@@ -54,21 +54,25 @@ def check(shape: Shape) -> None:
         )
     if _fits(shape):
         return
-    states = f"about {size(shape).states:.2g} states"
-    limit = f"the limit of {MAX_STATES:,} states and {_MAX_OPERATIONS:.1e} operations a solve"
+    found, most, what = max(
+        zip(size(shape), _LIMITS, ("states", "stored rates", "operations"), strict=True),
+        key=lambda entry: entry[0] / entry[1],
+    )
+    excess = f"about {_words(found)} {what} in one solve, and the limit is {_words(most)}"
     if not shape.endless and _fits(shape._replace(capacity=20)):
         name = "sources" if shape.sources <= shape.capacity else "capacity"
-        raise Refusal(name, f"With these servers that makes {states}, past {limit}. Lower it.")
+        raise Refusal(name, f"With these servers that makes {excess}. Lower it.")
     raise Refusal(
         "service_rates",
-        f"{sum(shape.sizes)} servers of {len(shape.sizes)} different speeds make {states}, past "
-        f"{limit}. Use fewer speeds or closer ones; equal servers cost little.",
+        f"{sum(shape.sizes):,} servers of {len(shape.sizes)} different speeds make {excess}. "
+        "Use fewer servers, fewer speeds, or closer ones.",
     )
 
 
 @lru_cache(1024)
 def _fits(shape: Shape) -> bool:
-    if configuration_count(shape) > MAX_STATES:
-        return False
-    states, fill, operations = size(shape)
-    return states <= MAX_STATES and fill <= _MAX_FILL and operations <= _MAX_OPERATIONS
+    return all(found <= most for found, most in zip(size(shape), _LIMITS, strict=True))
+
+
+def _words(amount: float) -> str:
+    return f"{amount / 1e6:,.1f} million" if amount < 1e15 else f"{amount:.0e}"

@@ -37,10 +37,8 @@ ORBIT_MEASURES = (
 def rate_table(pool: Pool, sizes: tuple[int, ...]) -> Floats:
     """[point, kind]"""
     table = np.zeros((len(pool), SERVICE + len(sizes)))
-    table[:, ARRIVAL], table[:, RETRIAL] = (
-        pool.arrival_rate,
-        pool.retrial_rate if pool.has_orbit else 0,
-    )
+    table[:, ARRIVAL] = pool.arrival_rate
+    table[:, RETRIAL] = pool.retrial_rate if pool.has_orbit else 0
     table[:, SERVICE:] = pool.service_rates[:, [end - 1 for end in accumulate(sizes)]]
     return table
 

@@ -79,7 +79,7 @@ def run(
     orbits = math.isfinite(retrial_rates[0])
     now = blocked_time = 0.0
     present = count = rows = 0
-    hazard = gap[0]
+    hazard, late = gap[0], 1e6 / (schedule[:, 0].max() if len(schedule) else speeds.max())
 
     def note(time: float, what: int, line: int, server: int) -> int:
         if rows == len(trace):
@@ -153,6 +153,10 @@ def run(
                 for line in range(lines):
                     account(line)
                 sums[:], totals[:] = 0.0, 0.0
+            if present == 0 and now > late and not len(trace):
+                # Restart the clock, or a short service would vanish in its rounding.
+                now = blocked_time = 0.0
+                since[:], blocked_since[:] = 0.0, 0.0
             newcomer, line = count, max(line_of[count], 0)
             count += 1
             hazard, arrived[newcomer] = gap[min(count, n - 1)], now

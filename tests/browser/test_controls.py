@@ -38,10 +38,8 @@ def test_a_copied_address_reload_and_back_restore_the_page(visit):
     user.settle().press("Curves", "tab").choose("measure", "mean_wait")
     user.page.get_by_text("Share", exact=True).click()
     user.page.get_by_role("button", name="Copy the link").click()
-    link, sentence = (
-        user.page.evaluate("navigator.clipboard.readText()"),
-        user.sentence.inner_text(),
-    )
+    link = user.page.evaluate("navigator.clipboard.readText()")
+    sentence = user.sentence.inner_text()
 
     def assert_restored(other):
         expect(other.sentence).to_have_text(sentence)
@@ -165,3 +163,17 @@ def test_the_app_works_under_a_path_prefix(visit):
         link = user.page.get_by_role("link", name="/api/retrial").evaluate("(a) => a.href")
         assert b'"thresholds":[1,5]' in fetch(link)[1]
         assert all(request.startswith(url) for request in [*user.requests, link])
+
+
+def test_back_undoes_a_click_and_a_shortened_crew_comes_back_whole(visit):
+    user = visit("repair?tab=target&goal=smallest&vary=servers&measure=availability&bound=0.9")
+    assert user.press("Use this value").value("service_rates") == "20,8,4"
+    assert user.type("servers", "5").value("service_rates") == "20,8,4,2,1"
+    user.press("Curves", "tab").page.go_back()
+    expect(user.page.get_by_role("tab", selected=True)).to_have_text("Target")
+
+
+def test_after_a_far_off_value_the_slider_still_reaches_the_usual_ones(visit):
+    user = visit("retrial").type("arrival_rate", "1000")
+    user.page.get_by_role("slider", name="λ arrivals").press("Home")
+    assert user.settle().value("arrival_rate") == "0.05"

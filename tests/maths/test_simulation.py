@@ -109,3 +109,8 @@ def test_two_policies_see_the_same_arrivals_and_a_seed_repeats():
 
     np.testing.assert_allclose(arrivals("otp", 1), arrivals("ffs", 1), rtol=1e-12)
     assert not np.allclose(arrivals("otp", 1), arrivals("otp", 2))
+
+
+def test_a_service_is_not_lost_in_the_rounding_of_a_far_longer_gap():
+    samples = simulate(facilities.pool(pool.run(Pool.of(1e-9, [1e9]), "ffs")), customers=100_000)
+    assert_within_interval(1.0, [1e9 * sample["mean_sojourn"] for sample in samples])
