@@ -126,7 +126,7 @@ window.qs = window.qs || {};
     const { low, high } = slider.dataset;
     if (low === undefined) return slider.value;
     const value = low * (high / low) ** (slider.value / slider.max);
-    return String("whole" in slider.dataset ? Math.round(value) : Number(value.toPrecision(3)));
+    return String(Number(value.toPrecision(3)));
   }
 
   function listText(items) {

@@ -20,25 +20,26 @@ from pages import PAGES
 from queuescope.warm_up import warm_up
 
 STEPS = 14
+ARRIVALS, SPEED = "[type=range][aria-label^=λ]", "[type=range][aria-label^=μ]"
 CASES = [
-    *((f"Slider step on /{slug}", slug, 0, 1.5) for slug in PAGES),
+    *((f"Slider step on /{slug}", slug, ARRIVALS, 1.5) for slug in PAGES),
     # A curve or a map does not depend on the parameters on its axes, so move another one.
-    ("100-point curve of all policies on /retrial", "retrial?tab=curves", 1, 3),
-    ("100-point curve of all policies on /repair", "repair?tab=curves", 2, 3),
-    ("100-point curve of all policies on /routing", "routing?tab=curves", 1, 3),
-    ("60 × 60 threshold map on /retrial", "retrial?tab=map", 1, 3),
+    ("100-point curve of all policies on /retrial", "retrial?tab=curves", SPEED, 3),
+    ("100-point curve of all policies on /repair", "repair?tab=curves", SPEED, 3),
+    ("100-point curve of all policies on /routing", "routing?tab=curves", SPEED, 3),
+    ("60 × 60 threshold map on /retrial", "retrial?tab=map", SPEED, 3),
 ]
 
 # Ends at the first frame after a plot, once any further turns of a long job are over too.
-STEP = """async (place) => {
-  const slider = document.querySelectorAll("input[type=range]")[place];
+STEP = """async (selector) => {
+  const slider = document.querySelector(selector);
   const plot = document.querySelector(".js-plotly-plot");
   const plotted = new Promise((done) => plot.on("plotly_afterplot", () => document.querySelector("progress") || done()));
   const setValue = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set;
   const started = performance.now();
   setValue.call(slider, Number(slider.value) + Number(slider.step));
   slider.dispatchEvent(new Event("input", { bubbles: true }));
-  await plotted;
+  await Promise.race([plotted, new Promise((_, fail) => setTimeout(fail, 20000, "No plot came."))]);
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   return performance.now() - started;
 }"""
@@ -56,7 +57,7 @@ def rows() -> Iterator[Row]:
             yield Row(work, *_compare(browser, f"{url}/{path}", slider), at_most=target)
 
 
-def _compare(browser: Browser, url: str, slider: int) -> tuple[float, float]:
+def _compare(browser: Browser, url: str, slider: str) -> tuple[float, float]:
     ours = _open(browser, url)
     figures = []
     for _ in range(2 * STEPS + 1):
@@ -72,8 +73,8 @@ def _compare(browser: Browser, url: str, slider: int) -> tuple[float, float]:
             wait_until(lambda: fetch(f"http://{address}"), "the bare page")
             bare = _open(browser, f"http://{address}")
             for _ in range(STEPS):
-                _step(bare, 0)
-            times = [(_step(ours, slider), _step(bare, 0)) for _ in range(STEPS)]
+                _step(bare, "[type=range]")
+            times = [(_step(ours, slider), _step(bare, "[type=range]")) for _ in range(STEPS)]
             bare.close()
     ours.close()
     return statistics.median(t for t, _ in times), statistics.median(t for _, t in times)
@@ -87,7 +88,7 @@ def _open(browser: Browser, url: str) -> Page:
     return page
 
 
-def _step(page: Page, slider: int) -> float:
+def _step(page: Page, slider: str) -> float:
     elapsed = page.evaluate(STEP, slider)
     page.wait_for_timeout(200)
     return float(elapsed)

@@ -5,7 +5,7 @@ than the same tree as Dash components. Any text that is not already `Markup` is 
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
 from urllib.parse import urlencode
 
@@ -37,7 +37,12 @@ def strong(text: str) -> Markup:
     return tag("strong", text)
 
 
-def term(text: Node, explanation: str) -> Markup:
+def button(words: str, **attributes: object) -> Markup:
+    return tag("button", words, type="button", **attributes)
+
+
+@lru_cache(512)
+def term(text: str, explanation: str) -> Markup:
     """Text that explains itself on hover and on focus."""
     if not explanation:
         return join(text)
@@ -51,7 +56,10 @@ def note(*children: Node) -> Markup:
 def table(caption: str, head: Sequence[Node], rows: Iterable[Sequence[Node]]) -> Markup:
     """The first cell of each row is its heading. A wide table scrolls by itself."""
     body = (
-        tag("tr", tag("th", row[0], scope="row"), (tag("td", c) for c in row[1:])) for row in rows
+        Markup(
+            f'<tr><th scope="row">{_text(first)}</th><td>{"</td><td>".join(map(_text, rest))}</td></tr>'
+        )
+        for first, *rest in rows
     )
     header = tag("thead", tag("tr", (tag("th", cell, scope="col") for cell in head)))
     content = tag("table", tag("caption", caption), header, tag("tbody", body))

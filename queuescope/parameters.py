@@ -20,7 +20,7 @@ def _always(query: Query) -> bool:
     return True
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Parameter:
     name: str
     words: str  # may mention the time unit as {unit}
@@ -51,7 +51,7 @@ class Parameter:
         raise NotImplementedError
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Number(Parameter):
     low: float = SMALLEST_RATE
     high: float = LARGEST_RATE
@@ -108,7 +108,7 @@ class Number(Parameter):
         raise ValueError(f"It must be {allowed}; {_shortest(value)} is past that limit.")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Numbers(Number):
     """A list, whose items each obey the rules of a number."""
 
@@ -136,7 +136,7 @@ class Numbers(Number):
         return tuple(sorted(values, reverse=True) if self.descending else values)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Choice(Parameter):
     options: Mapping[str, str]  # value → words
 
@@ -146,7 +146,7 @@ class Choice(Parameter):
         return key
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Choices(Choice):
     """Any of the options, understood in their declared order. Blank means all."""
 
@@ -164,7 +164,7 @@ class Choices(Choice):
         return tuple(key for key in self.options if key in chosen)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Bits(Parameter):
     most: int
 

@@ -8,18 +8,21 @@ from urllib.parse import urlencode
 
 from markupsafe import Markup
 
-from queuescope import wording
-from queuescope.controls import Form
+from queuescope import controls, wording
+from queuescope.controls import Field
 from queuescope.jobs import Job
-from queuescope.markup import Node, address, join, tag, term
+from queuescope.markup import Node, address, button, join, tag, term
 from queuescope.page import UNIT, Headline, Measure, Page
 from queuescope.parameters import Parameter, Query
 from queuescope.state import PIN, PRESENT, State
 
 
 def panel(page: Page, state: State, suggestions: Query) -> Markup:
-    form = Form(state.query, state.unit, state.errors, suggestions)
-    return join(_presets(page), map(form.control, [*page.active(state.query), UNIT]))
+    fields = (
+        Field.of(parameter, state.query, state.unit, state.errors, suggestions)
+        for parameter in (*page.active(state.query), UNIT)
+    )
+    return join(_presets(page), map(controls.control, fields))
 
 
 @cache
@@ -42,25 +45,25 @@ def tools(page: Page, state: State, has_chart: bool) -> Markup:
         f"api/{page.slug}/csv", model | options | {"tab": state.view.key, "unit": state.unit}
     )
     menu = [
-        _button("Copy the link", data_do="copy"),
+        button("Copy the link", data_do="copy"),
         tag("a", "Download the data (CSV)", href=data, download=True),
         [
-            _button(f"Save the chart ({kind.upper()})", data_do=kind)
+            button(f"Save the chart ({kind.upper()})", data_do=kind)
             for kind in ("png", "svg")
             if has_chart
         ],
-        _button("Print", data_do="print"),
+        button("Print", data_do="print"),
         tag("p", "The same from the API:", tag("a", tag("code", "/" + request), href=request)),
     ]
     pinned, presenting = bool(state.query.get(PIN)), state.query.get(PRESENT.name) == "1"
     return join(
-        _button(
+        button(
             "Unpin baseline" if pinned else "Pin as baseline",
             data_set=PIN,
             value="" if pinned else urlencode(model, safe=","),
         ),
         tag("details", tag("summary", "Share"), tag("div", menu, class_="menu"), class_="dropdown"),
-        _button(
+        button(
             "Stop presenting" if presenting else "Present",
             data_set=PRESENT.name,
             value="" if presenting else "1",
@@ -87,7 +90,7 @@ def lesson(page: Page, state: State) -> Markup:
         "section",
         tag("h2", tag("span", f"Step {number} of {len(page.lesson)}"), step.question),
         tag("p", step.notice(values), moved if values != state.values else None),
-        tag("div", links, _button("Close", data_set="lesson", value="", class_="link")),
+        tag("div", links, button("Close", data_set="lesson", value="", class_="link")),
         class_="lesson",
     )
 
@@ -120,31 +123,28 @@ def answer(page: Page, state: State, headline: Headline, pinned: Headline | None
 
 
 def tabs(state: State) -> Markup:
-    buttons = (
-        _button(
-            view.name,
-            role="tab",
-            aria_selected=str(view is state.view).lower(),
-            tabindex=-(view is not state.view),
-            data_set="tab",
-            value=view.key,
-        )
-        for view in state.views
-    )
+    buttons = (_tab(view.key, view.name, view is state.view) for view in state.views)
     return tag("div", buttons, role="tablist", aria_label="Views")
 
 
+@cache
+def _tab(key: str, name: str, is_open: bool) -> Markup:
+    state = {"aria_selected": str(is_open).lower(), "tabindex": 0 if is_open else -1}
+    return button(name, role="tab", data_set="tab", value=key, **state)
+
+
 def options(state: State, problems: Mapping[str, str], verdict: Node) -> Markup:
-    form = Form(state.query, state.unit, {**state.errors, **problems})
+    errors = {**state.errors, **problems}
+    fields = [Field.of(option, state.query, state.unit, errors, {}) for option in state.fields]
     # An axis stays on one line with its range.
-    by_axis = groupby(state.fields, lambda f: f.name.removesuffix("_from").removesuffix("_to"))
+    by_axis = groupby(fields, lambda f: f.parameter.name.removesuffix("_from").removesuffix("_to"))
     groups = (
-        tag("div", map(form.option, fields), class_="option-group", data_key=name)
-        for name, fields in by_axis
+        tag("div", map(controls.option, group), class_="option-group", data_key=name)
+        for name, group in by_axis
     )
     return join(
         tag("div", groups, class_="option-row"),
-        tag("div", form.option_errors(state.fields)),
+        tag("div", (field.error() for field in fields if field.problem)),
         tag("p", verdict, class_="verdict") if verdict else None,
     )
 
@@ -155,13 +155,9 @@ def progress(job: Job) -> Markup:
     return join(
         tag("progress", value=job.done, max=job.total, aria_label="Progress"),
         tag("span", f"{100 * job.done // job.total}% done, so this is a rough draft."),
-        _button("Cancel", data_do="cancel", class_="while-running"),
-        _button("Cancelled. Resume", data_do="resume", class_="while-cancelled"),
+        button("Cancel", data_do="cancel", class_="while-running"),
+        button("Cancelled. Resume", data_do="resume", class_="while-cancelled"),
     )
-
-
-def _button(words: str, **attributes: object) -> Markup:
-    return tag("button", words, type="button", **attributes)
 
 
 def _notices(page: Page, state: State) -> list[Markup]:
@@ -171,7 +167,7 @@ def _notices(page: Page, state: State) -> list[Markup]:
         elsewhere = (
             join(
                 f" In the address, “{name}”: {message} ",
-                _button("Remove it", data_set=name, value="", class_="link"),
+                button("Remove it", data_set=name, value="", class_="link"),
             )
             for name, message in state.errors.items()
             if name not in shown

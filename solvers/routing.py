@@ -7,7 +7,7 @@ is then a pool of two servers whose arrivals are a Markovian process, and is sol
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -91,6 +91,7 @@ class Routing(NamedTuple):
         return self.queue_means.sum(axis=1)
 
 
+@cache
 def pattern_of(policy: str, ones: int, period: int) -> Pattern:
     """A block of ones, or for `balanced` the ones spread as evenly as possible."""
     if policy == "balanced":
@@ -184,6 +185,7 @@ def slow_thresholds(run: pool.Run, period: int) -> Floats:
     return np.resize(run.thresholds_by_position[0, :, 1], period)
 
 
+@lru_cache(512)
 def lag1_correlation(pattern: Pattern, queue: int) -> float:
     """Of successive times between a queue's arrivals, which are Erlang with the pattern's gaps."""
     places = np.flatnonzero(np.array(pattern) != queue)

@@ -62,6 +62,7 @@ POLICIES = {
     )
 }
 
+_NETWORK = ("arrival_rate", "queue1_rates", "queue2_rates", "period")
 _CORRELATION = (
     "Between one gap in a queue's arrivals and the next. It is 0 when the gaps are independent."
 )
@@ -91,9 +92,7 @@ MEASURES = {
 
 
 def network(values: Values) -> Network:
-    return Network.of(
-        values["arrival_rate"], values["queue1_rates"], values["queue2_rates"], values["period"]
-    )
+    return Network.of(*(values[name] for name in _NETWORK))
 
 
 def bits(pattern: Pattern) -> str:
@@ -117,9 +116,8 @@ def table(system: Network, policy: str, own: Pattern) -> dict[str, Floats]:
 
 
 def summary(values: Values, policy: str) -> Answer:
-    return cached(
-        _summary, network(values), policy, values["pattern"] if policy == "custom" else ()
-    )
+    setting = {name: values[name] for name in _NETWORK}
+    return cached(_summary, setting, policy, values["pattern"] if policy == "custom" else ())
 
 
 def runs(values: Values, policy: str) -> tuple[Pattern | None, list[Run | None]]:
@@ -141,7 +139,8 @@ def thresholds(values: Values, policy: str) -> list[list[Any]] | None:
     ]
 
 
-def _summary(system: Network, policy: str, own: Pattern) -> Answer:
+def _summary(values: Values, policy: str, own: Pattern) -> Answer:
+    system = network(values)
     result: Answer = {
         name: column[0].tolist() for name, column in table(system, policy, own).items()
     }

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from queuescope import figures, simulation, wording
 from queuescope.cache import cached
-from queuescope.markup import join, note, strong, table, tag, term
+from queuescope.markup import button, join, note, strong, table, tag, term
 from queuescope.page import Content, Data, Figure, Measure, Setting, View
 from queuescope.simulation import Trial
 from solvers.simulation import experiment
@@ -109,10 +109,8 @@ def _offer_rate(setting: Setting) -> Markup | None:
     text = page.write(axis.moved(values, rate))[axis.name]
     return join(
         said,
-        tag(
-            "button",
+        button(
             f"Set {axis.parameter.symbol} to {wording.number(rate, 4)}",
-            type="button",
             data_set=axis.name,
             value=text,
         ),

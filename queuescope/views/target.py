@@ -13,7 +13,7 @@ import numpy as np
 
 from queuescope import figures, wording
 from queuescope.axes import Axis
-from queuescope.markup import join, note, strong, tag
+from queuescope.markup import button, join, note, strong
 from queuescope.page import Content, Data, Measure, Page, Series, Setting, View
 from queuescope.parameters import Parameter, Values
 from queuescope.sweep import Sweep
@@ -184,10 +184,8 @@ def _draw(setting: Setting) -> Content:
             if _is_open(setting, found)
             else ""
         )
-        use = tag(
-            "button",
+        use = button(
             "Use this value",
-            type="button",
             data_set=axis.name,
             value=_query(setting, found, at)[axis.name],
         )

@@ -109,7 +109,9 @@ def _assemble(
             if weights[e, s] == 0:
                 continue
             source[t], kind[t], weight[t], target[t] = s, kinds[e, s], weights[e, s], s
-            move[t], tail_target[t], allowed = LOCAL, s - tail, 0
+            allowed = 0
+            if s >= tail:
+                move[t], tail_target[t] = LOCAL, s - tail
             for o in range(goal.shape[2] - 1, -1, -1):
                 to_level, to_phase = goal[0, e, o, s], goal[1, e, o, s]
                 if to_level < 0:

@@ -55,6 +55,16 @@ class Configurations(NamedTuple):
     next_server: Ints  # its index; the number of servers if all are busy
 
 
+class Flow(NamedTuple):
+    """Some transitions by weight: those that always count, and those that count for one option."""
+
+    certain: Floats  # by state
+    option: int
+    choices: Ints
+    sources: Ints
+    weights: Floats
+
+
 @dataclass(frozen=True)
 class Layout:
     """A pool's chain, and what its states and choices mean."""
@@ -81,10 +91,52 @@ class Layout:
         """For each choice, the state that waiting leads to."""
         return self.chain.options[self.chain.choices, -1]
 
+    @cached_property
+    def arrivals(self) -> Floats:
+        """By state, in units of λ."""
+        return self._by_state(self.chain.kind == ARRIVAL)
+
+    @cached_property
+    def losses(self) -> Floats:
+        return self._by_state((self.chain.kind == ARRIVAL) & (self.chain.options.max(axis=1) < 0))
+
+    @cached_property
+    def blockings(self) -> Flow:
+        """In an ordinary queue, a server that an arrival calls in goes to whoever came first."""
+        arrives = self.chain.kind == ARRIVAL
+        behind = arrives & (self.chain.level[self.chain.source] > 0) & (not self.shape.orbit)
+        flow = self._flow(arrives & ~behind, WAIT)
+        return flow._replace(certain=flow.certain + self._by_state(behind))
+
+    @cached_property
+    def successful_retrials(self) -> Flow:
+        return self._flow(self.chain.kind == RETRIAL, SERVE)
+
+    def _flow(self, transitions: Bools, option: int) -> Flow:
+        """Those of the transitions that start a service (SERVE), or that do not (WAIT)."""
+        chain = self.chain
+        certain = transitions & ((chain.options[:, SERVE] >= 0) == (option == SERVE))
+        certain[chain.choices] = False
+        choices = np.flatnonzero(transitions[chain.choices])
+        which = chain.choices[choices]
+        return Flow(
+            self._by_state(certain), option, choices, chain.source[which], chain.weight[which]
+        )
+
+    def _by_state(self, transitions: Bools) -> Floats:
+        weights = self.chain.weight * transitions
+        return np.asarray(np.bincount(self.chain.source, weights, len(self.chain.level)), float)
+
     def threshold_policy(self, thresholds: Floats) -> Ints:
         """[point, choice], from thresholds[point, server]."""
+        waiting, server = self._questions
+        return (waiting < thresholds[:, server]).astype(np.int8)
+
+    @cached_property
+    def _questions(self) -> tuple[Ints, Ints]:
+        """For each choice: how many would be waiting, and which server could be used instead."""
         server = self.configurations.next_server[self.configuration[self.held]]
-        return (self.chain.level[self.held] < thresholds[:, server]).astype(np.int8)
+        return self.chain.level[self.held], server
 
     def read_thresholds(self, policy: Ints) -> Floats:
         """[point, position, server], with the slower servers idle. Infinite for "never"."""
@@ -219,11 +271,12 @@ def _states(shape: Shape, table: Configurations) -> tuple[Ints, Ints, Ints]:
     )
 
 
-def preemptive_threshold_layout(shape: Shape, thresholds: Floats) -> Layout:
+@lru_cache(16)
+def preemptive_threshold_layout(shape: Shape, thresholds: tuple[float, ...]) -> Layout:
     """PS2: server j works while the system holds t_j + j − 1, so the number present is the state."""
     table = configurations(shape.sizes, True)
     present = np.arange(int(shape.sources) + 1)
-    working = np.searchsorted(thresholds + np.arange(len(thresholds)), present, side="right")
+    working = np.searchsorted(np.arange(len(thresholds)) + thresholds, present, side="right")
     level = present - working
     up, down = np.roll(present, -1), np.roll(present, 1)
     starts = working[up] > working

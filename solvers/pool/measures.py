@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers import engine
 from solvers.arrays import Bools, Floats, Ints, ratio
-from solvers.pool.layout import ARRIVAL, RETRIAL, SERVE, SERVICE, Layout
+from solvers.pool.layout import ARRIVAL, RETRIAL, SERVE, SERVICE, Flow, Layout
 from solvers.pool.system import Pool
 
 MEASURES = (
@@ -139,16 +139,11 @@ class Run:
 
     @property
     def p_loss(self) -> Floats:
-        lost = self._arrivals & (self.layout.chain.options.max(axis=1) < 0)
-        return ratio(self._flow(lost), self._flow(self._arrivals)).clip(max=1)
+        return ratio(self._occupancy @ self.layout.losses, self._offered).clip(max=1)
 
     @cached_property
     def p_blocked(self) -> Floats:
-        """In an ordinary queue, a server that an arrival calls in goes to whoever came first."""
-        chain = self.layout.chain
-        behind = (chain.level[chain.source] > 0) & (not self.pool.has_orbit)
-        blocked = self._flow(self._arrivals & behind) + self._flow(self._arrivals & ~behind, False)
-        return ratio(blocked, self._flow(self._arrivals)).clip(max=1)
+        return ratio(self._flow(self.layout.blockings), self._offered).clip(max=1)
 
     @property
     def mean_busy_period(self) -> Floats:
@@ -164,7 +159,7 @@ class Run:
 
     @property
     def successful_retrial_flow(self) -> Floats:
-        return self.rates[:, RETRIAL] * self._flow(self.layout.chain.kind == RETRIAL, True)
+        return self.rates[:, RETRIAL] * self._flow(self.layout.successful_retrials)
 
     @property
     def p_retrial_success(self) -> Floats:
@@ -205,8 +200,8 @@ class Run:
         return self.solution.occupancy
 
     @cached_property
-    def _arrivals(self) -> Bools:
-        return self.layout.chain.kind == ARRIVAL
+    def _offered(self) -> Floats:
+        return self._occupancy @ self.layout.arrivals
 
     @property
     def _cycle_rate(self) -> Floats:
@@ -217,19 +212,10 @@ class Run:
     def _share(self, states: Bools) -> Floats:
         return (self._occupancy @ states).clip(max=1)
 
-    def _flow(self, transitions: Bools, served: bool | None = None) -> Floats:
-        """The stationary weight of some transitions: all, or those that do or don't start a service."""
-        chain = self.layout.chain
-        weight = chain.weight * transitions
-        chosen = np.zeros(len(self.pool))
-        if served is not None:
-            mine = np.flatnonzero(transitions[chain.choices])
-            choice = chain.choices[mine]
-            taken = (self.solution.policy[:, mine] == SERVE) == served
-            chosen = (self._occupancy[:, chain.source[choice]] * taken) @ weight[choice]
-            weight = weight * ((chain.options[:, SERVE] >= 0) == served)
-            weight[choice] = 0
-        return chosen + self._occupancy @ np.bincount(chain.source, weight, len(chain.level))
+    def _flow(self, flow: Flow) -> Floats:
+        taken = self.solution.policy[:, flow.choices] == flow.option
+        chosen = (self._occupancy[:, flow.sources] * taken) @ flow.weights
+        return self._occupancy @ flow.certain + chosen
 
     def _if_stable(self, values: Floats) -> Floats:
         values[~self.stable] = np.nan

@@ -217,5 +217,5 @@ def _optimal(pool: Pool) -> Runs:
 def _preemptive_thresholds(pool: Pool) -> Runs:
     levels, shape = formula(pool, "ps2"), _shape(pool, "ps2")
     for rows in groups(levels):
-        plan, part = preemptive_threshold_layout(shape, levels[rows[0]]), pool[rows]
+        plan, part = preemptive_threshold_layout(shape, tuple(levels[rows[0]])), pool[rows]
         yield rows, Run(part, plan, _solve(part, plan, None, False), levels[rows])
