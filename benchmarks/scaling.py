@@ -24,7 +24,11 @@ def rows() -> Iterator[Row]:
     for name, system in SYSTEMS.items():
         large, small = (partial(_solve, system(n)) for n in (10_000, 1000))
         work = f"10,000 {name} against 1,000"
-        yield Row(f"{work}: time", timed(large, 9)[0], timed(small, 9)[0], at_most=12)
+        turns = [
+            (timed(large)[0], timed(small)[0]) for _ in range(15)
+        ]  # in turns, so both see the same load
+        ours, theirs = np.median(turns, axis=0)
+        yield Row(f"{work}: time", ours, theirs, at_most=12)
         yield Row(f"{work}: memory", _peak(large), _peak(small), at_most=12, unit="MB")
 
 

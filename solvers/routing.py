@@ -48,8 +48,10 @@ class Network:
             if (speeds[:, 0] > most * speeds[:, 1]).any():
                 limit = f"a fast server {most:,} times the slow one"
                 raise Refusal(name, f"At period {period}, the limit is {limit}.")
-        arrivals, *speeds_by_server = columns(arrival_rate, *first.T, *second.T)
-        return cls(arrivals, np.column_stack(speeds_by_server).reshape(-1, 2, 2), period)
+        arrivals = columns(arrival_rate, first[:, 0], second[:, 0])[0]
+        both = np.empty((len(arrivals), 2, 2))
+        both[:, 0], both[:, 1] = first, second
+        return cls(arrivals, both, period)
 
     def __len__(self) -> int:
         return len(self.arrival_rate)
@@ -217,7 +219,7 @@ def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
 def _best_coin(network: Network) -> Routing:
     largest = network.largest_shares
     low, high = (1 - largest[:, 1]).clip(0, 1), largest[:, 0].clip(0, 1)
-    share = minimise(lambda row, x: coin_means(network[row], x).sum(axis=1), low, high, 16).at
+    share = minimise(lambda row, x: coin_means(network[row], x).sum(axis=1), low, high, 16, 2).at
     return Routing(share, np.full(len(network), np.nan), coin_means(network, share))
 
 

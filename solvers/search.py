@@ -63,11 +63,13 @@ def minimise(
 
 def _promising(value: Floats, record: Floats) -> Bools:
     """The cells next to the record, and those whose curvature could take them below it."""
+    left, right = value[:, :-1], value[:, 1:]
+    bend = np.zeros(value.shape)
     with np.errstate(invalid="ignore"):
-        bend = np.nan_to_num(np.diff(value, 2), nan=0, posinf=0, neginf=0).clip(min=0)
-    bend = np.pad(bend, ((0, 0), (1, 1)), mode="edge")
-    # A parabola dips by an eighth of its second difference. Allow twice that.
-    floor = np.minimum(value[:, :-1], value[:, 1:]) - np.maximum(bend[:, :-1], bend[:, 1:]) / 4
-    # Where the function is flat, every cell ties with the record and none can improve on it.
-    flat = np.isclose(value[:, :-1], value[:, 1:], 1e-13, 0) & np.isclose(floor, record, 1e-13, 0)
+        bend[:, 1:-1] = (right - left)[:, 1:] - (right - left)[:, :-1]
+        bend[~(np.isfinite(bend) & (bend > 0))] = 0
+        # A parabola dips by an eighth of its second difference. Allow twice that.
+        floor = np.minimum(left, right) - np.maximum(bend[:, :-1], bend[:, 1:]) / 4
+        # Where the function is flat, every cell ties with the record and none can improve on it.
+        flat = np.maximum(left, right) - floor <= 1e-13 * np.abs(record)
     return (floor <= record) & np.isfinite(floor) & ~flat

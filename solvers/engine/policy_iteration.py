@@ -228,10 +228,12 @@ def _loads(chain: Chain, rates: Floats) -> Floats:
     for i in range(m):
         order[i] = m - 1 - i
     rate, drift, loads = np.empty(len(chain.tail_move)), np.empty(4), np.empty(len(rates))
+    weight: Floats = np.ones(m)
     for p in range(len(rates)):
         for e in range(len(rate)):
             rate[e] = chain.weight[offset + e] * rates[p, chain.kind[offset + e]]
-        weight = stationary(eliminate(start, chain.tail_target, rate, order), m)
+        if m > 1:
+            weight = stationary(eliminate(start, chain.tail_target, rate, order), m)
         drift[:] = 0.0
         for e, move in enumerate(chain.tail_move):
             drift[move] += weight[chain.source[offset + e] - top] * rate[e]

@@ -20,8 +20,8 @@ def estimate_level(pool: Pool, arrival_rate: Floats) -> Floats:
     speed, faster, before = _prefixes(pool)
     spare, pull = faster - arrival_rate[:, None], 4 * before * speed * arrival_rate[:, None]
     root = np.sqrt(spare**2 + pull)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        numerator = np.where(spare >= 0, spare + root, pull / (root - spare))  # no cancellation
+    numerator = spare + root
+    np.divide(pull, root - spare, out=numerator, where=spare < 0)  # the same, without cancellation
     return (numerator / (2 * speed) - before) / (1 + faster / pool.retrial_rate[:, None])
 
 
