@@ -53,8 +53,9 @@ for name, region in (("show", "document"), ("start", "view")):
     app.clientside_callback(
         ClientsideFunction("queuescope", name), Output(region, "title"), Input(name, "data")
     )
-app.clientside_callback(
-    ClientsideFunction("queuescope", "receive"), Input("reply", "data"), prevent_initial_call=True
+# This hook sees a reply a few milliseconds before a callback on its store would.
+app.renderer = (
+    "new DashRenderer({request_post: (_, data) => data?.reply && qs.receive(data.reply.data)});"
 )
 
 cache.init_app(server)

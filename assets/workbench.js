@@ -283,6 +283,6 @@ window.qs = window.qs || {};
     return dash_clientside.no_update;
   };
   const show = onceThere("document", (html) => qs.patch("document", html));
-  const callbacks = { show, start: onceThere("view", start), receive };
-  window.dash_clientside = { ...window.dash_clientside, queuescope: callbacks };
+  window.dash_clientside = { ...window.dash_clientside, queuescope: { show, start: onceThere("view", start) } };
+  qs.receive = receive;
 })();

@@ -219,7 +219,7 @@ def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
 def _best_coin(network: Network) -> Routing:
     largest = network.largest_shares
     low, high = (1 - largest[:, 1]).clip(0, 1), largest[:, 0].clip(0, 1)
-    share = minimise(lambda row, x: coin_means(network[row], x).sum(axis=1), low, high, 16, 2).at
+    share = minimise(lambda row, x: coin_means(network[row], x).sum(axis=1), low, high, 16).at
     return Routing(share, np.full(len(network), np.nan), coin_means(network, share))
 
 

@@ -26,8 +26,8 @@ def minimise(
 
     The function may be the least of several smooth ones, so it can have a valley for each. Its
     kinks are then concave, and within a grid cell it dips below the ends by no more than its
-    curvature allows. Every cell that could hold the minimum is cut into four, `zooms` times, and a
-    parabola finishes each. NaN counts as infinite.
+    curvature allows. Every cell that could hold the minimum is cut into four, `zooms` times, and two
+    parabolas finish each. NaN counts as infinite.
     """
     best = Minimum(np.full(len(low), np.nan), np.full(len(low), np.inf))
 
@@ -48,12 +48,13 @@ def minimise(
             break
         row, left, right = row[cell], x[cell, point], x[cell, point + 1]
         if zoom == zooms:
-            centre = np.maximum(point, 1)
+            # One leans on each neighbouring cell, since either may hold a kink.
+            cell, centre = cell[:, None], (point[:, None] + [0, 1]).clip(1, x.shape[1] - 2)
             before, middle, after = (value[cell, centre + side] for side in (-1, 0, 1))
             with np.errstate(all="ignore"):
                 shift = np.nan_to_num((before - after) / (2 * (before - 2 * middle + after)))
-            vertex = x[cell, centre] + shift.clip(-2, 2) * (right - left)
-            evaluate(row, vertex.clip(left, right)[:, None])
+            vertex = x[cell, centre] + shift.clip(-2, 2) * (right - left)[:, None]
+            evaluate(row, vertex.clip(left[:, None], right[:, None]))
         else:
             x = np.linspace(left, right, 5, axis=1)
             inner = evaluate(row, x[:, 1:-1])

@@ -192,7 +192,7 @@ def _optimal(pool: Pool) -> Runs:
     if len(shape.sizes) == 1:
         yield from _fixed(pool, shape, formula(pool, "ffs"))
         return
-    guess = formula(pool if pool.endless else pool[np.arange(1)], "htp")
+    guess = _first_guess(pool)
     depths = _depths(guess, 1) if pool.endless else np.zeros(len(pool), np.int64)
     pending = np.arange(len(pool))
     while len(pending):
@@ -212,6 +212,14 @@ def _optimal(pool: Pool) -> Runs:
                 yield rows, Run(part, plan, solution)
         pending = np.concatenate(too_shallow)
         depths[pending] *= 2
+
+
+def _first_guess(pool: Pool) -> Floats:
+    """The estimate, but with a bound on the throughput of finite sources in place of solving for it."""
+    if math.isinf(pool.sources):
+        return formula(pool, "htp")
+    most = np.minimum(pool.arrival_rate * pool.sources, pool.service_rates.sum(axis=1))
+    return thresholds.estimate(pool, most)
 
 
 def _preemptive_thresholds(pool: Pool) -> Runs:
