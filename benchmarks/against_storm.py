@@ -37,8 +37,8 @@ CASES = {
 def rows() -> Iterator[Row]:
     warm_up()
     for name, (system, room) in CASES.items():
-        our_time, ours = timed(partial(_ours, system), 9)
-        their_time, theirs = timed(partial(_theirs, _model(system, room)), 1 if room > 100 else 3)
+        our_time, ours = timed(partial(_ours, system), seconds=1)
+        their_time, theirs = timed(partial(_theirs, _model(system, room)), seconds=1)
         if not math.isclose(ours, theirs, rel_tol=1e-5):
             raise AssertionError(f"{name}: we say {ours}, and Storm says {theirs}.")
         yield Row(f"Optimal policy against Storm: {name}", our_time, their_time, at_least=10)

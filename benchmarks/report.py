@@ -44,10 +44,10 @@ class Row(NamedTuple):
         return f"| {self.work} | {ours} | {theirs} | {ratio} | {target} | {verdict} |"
 
 
-def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
-    """The median in milliseconds, and the last result."""
-    times = []
-    for _ in range(repeats):
+def timed(work: Callable[[], Result], repeats: int = 1, seconds: float = 0) -> tuple[float, Result]:
+    """The median in milliseconds, over at least so many repeats and seconds, and the last result."""
+    times: list[float] = []
+    while len(times) < repeats or sum(times) < 1000 * seconds:
         started = time.perf_counter()
         result = work()
         times.append(1000 * (time.perf_counter() - started))
