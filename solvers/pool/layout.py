@@ -169,7 +169,7 @@ def layout(shape: Shape) -> Layout:
 
 
 def forget_layouts() -> None:
-    for cached in (_small_layout, _large_layout, configurations):
+    for cached in (_small_layout, _large_layout, preemptive_threshold_layout, configurations):
         cached.cache_clear()
 
 
