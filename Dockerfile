@@ -13,7 +13,7 @@ COPY solvers solvers
 
 USER queuescope
 # Compile the kernels now. They are compiled again at start only on another kind of processor.
-RUN python -m queuescope.warm_up
+RUN python -m solvers.warm_up
 
 EXPOSE 8050
 HEALTHCHECK --interval=30s --timeout=5s --start-period=60s \

@@ -8,8 +8,8 @@ run: .venv/runtime
 	.venv/bin/python app.py $(ARGS)
 
 test: lint
-	.venv/bin/python -m benchmarks.chromium
-	.venv/bin/python -m queuescope.warm_up
+	.venv/bin/python -m harness.chromium
+	.venv/bin/python -m solvers.warm_up
 	.venv/bin/pytest -n 2 $(ARGS)
 
 lint: .venv/development
@@ -18,7 +18,7 @@ lint: .venv/development
 	.venv/bin/mypy
 
 bench: .venv-bench/peers
-	.venv-bench/bin/python -m benchmarks.chromium
+	.venv-bench/bin/python -m harness.chromium
 	.venv-bench/bin/python -m benchmarks $(ARGS)
 
 load: .venv/runtime

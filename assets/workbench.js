@@ -110,10 +110,10 @@ window.qs = window.qs || {};
     );
   }
 
-  // A failed request brings no reply. Dash keeps this element for as long as it is still waiting.
+  // A failed request brings no reply.
   function watchOver(request) {
     later("lost", RETRY_PAUSE, () => {
-      if (document.querySelector("._dash-loading-callback")) return watchOver(request);
+      if (qs.dashIsWaiting()) return watchOver(request);
       byId("offline").textContent = "The server did not answer, so these results are out of date. Trying again…";
       document.body.classList.add("stale");
       request.changed.forEach((name) => changed.add(name));

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import ciw
 
 from benchmarks.report import Row, timed
-from queuescope.warm_up import warm_up
 from solvers import pool
-from solvers.simulation import experiment, facilities
-from solvers.simulation.service_times import ServiceTimes
+from solvers.pool.facility import facility
+from solvers.simulation import experiment
+from solvers.warm_up import warm_up
 
 MEAN_WAIT = 1 / 6  # for λ = 2 and two servers with μ = 2
 OURS, THEIRS = 2_000_000, 100_000
@@ -32,12 +32,10 @@ def rows() -> Iterator[Row]:
 
 def _ours() -> float:
     """With every measure and percentile. The warm-up customers are not counted."""
-    facility = facilities.pool(pool.run(pool.Pool.of(2, [2, 2]), "ffs"))
-    samples = (
-        experiment.replicate(facility, ServiceTimes(), OURS, 0, i)
-        for i in range(experiment.REPLICATIONS)
-    )
-    return statistics.fmean(float(sample["mean_wait"]) for sample in samples)
+    system = facility(pool.run(pool.Pool.of(2, [2, 2]), pool.Policy.FASTEST_FREE))
+    design = experiment.Design(OURS, seed=0)
+    runs = (experiment.replicate(system, design, i) for i in range(experiment.REPLICATIONS))
+    return statistics.fmean(run.wait.mean for run in runs)
 
 
 def _theirs() -> float:

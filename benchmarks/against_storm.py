@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import stormpy
 
 from benchmarks.report import Row, timed
-from queuescope.warm_up import warm_up
 from solvers import pool
 from solvers.pool.layout import forget_layouts
+from solvers.warm_up import warm_up
 
 State = tuple[int, int, bool]  # waiting, busy servers as bits, whether one more is to be placed
 
@@ -46,7 +46,7 @@ def rows() -> Iterator[Row]:
 
 def _ours(system: System) -> float:
     forget_layouts()
-    return float(pool.run(pool.Pool.of(*system), "otp").mean_in_system[0])
+    return float(pool.run(pool.Pool.of(*system), pool.Policy.OPTIMAL).mean_in_system[0])
 
 
 def _theirs(model: Any) -> float:
@@ -99,9 +99,8 @@ def _next(system: System, waiting: int, busy: int) -> dict[State, float]:
     most_arrivals = system.arrival_rate * (system.sources if finite else 1)
     clock = most_arrivals + sum(system.speeds) + (system.retrial_rate if orbit else 0)
     rates: dict[State, float] = {}
-    rates[waiting, busy, True] = most_arrivals - finite * system.arrival_rate * (
-        waiting + busy.bit_count()
-    )
+    outside = system.sources - waiting - busy.bit_count() if finite else 1
+    rates[waiting, busy, True] = system.arrival_rate * outside
     if orbit and waiting:
         rates[waiting - 1, busy, True] = system.retrial_rate
     for j, speed in enumerate(system.speeds):

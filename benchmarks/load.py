@@ -16,10 +16,10 @@ from typing import Any
 
 import orjson
 
-from benchmarks.callbacks import ROUTE, slider_body, unwrap
-from benchmarks.processes import Process, gunicorn, workers_of
 from benchmarks.report import Row
-from queuescope.warm_up import warm_up
+from harness.callbacks import ROUTE, slider_body, unwrap
+from harness.processes import Process, gunicorn, workers_of
+from solvers.warm_up import warm_up
 
 USERS, SECONDS = 40, 60
 SLIDERS = [

@@ -13,11 +13,11 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from benchmarks import chromium
-from benchmarks.processes import ROOT, fetch, free_port, gunicorn, running, wait_until
 from benchmarks.report import Row
+from harness import chromium
+from harness.processes import ROOT, fetch, free_port, gunicorn, running, wait_until
 from pages import PAGES
-from queuescope.warm_up import warm_up
+from solvers.warm_up import warm_up
 
 STEPS = 14
 ARRIVALS, SPEED = "[type=range][aria-label^=λ]", "[type=range][aria-label^=μ]"

@@ -1,5 +1,6 @@
 """A row of the report, and the timing behind it."""
 
+import math
 import statistics
 import time
 from collections.abc import Callable
@@ -11,36 +12,25 @@ Result = TypeVar("Result")
 class Row(NamedTuple):
     work: str
     ours: float
-    theirs: float | None = None
-    at_least: float | None = None  # times better than theirs
-    at_most: float | None = None  # times theirs
+    theirs: float
+    at_least: float = 0  # times better than theirs
+    at_most: float = math.inf  # times theirs
     unit: str = "ms"
 
     @property
-    def ratio(self) -> float | None:
-        if self.theirs is None:
-            return None
+    def ratio(self) -> float:
         return self.theirs / self.ours if self.at_least else self.ours / self.theirs
 
     @property
     def holds(self) -> bool:
-        return (self.at_least or 0) <= (self.ratio or 0) <= (self.at_most or float("inf"))
+        return self.at_least <= self.ratio <= self.at_most
 
     def __str__(self) -> str:
-        ours, theirs = ("" if n is None else f"{_rounded(n)} {self.unit}" for n in self[1:3])
-        ratio = (
-            ""
-            if self.ratio is None
-            else f"{_rounded(self.ratio)}×" + " faster" * bool(self.at_least)
-        )
-        target = (
-            f"≥ {self.at_least:g}×"
-            if self.at_least
-            else f"≤ {self.at_most:g}×"
-            if self.at_most
-            else ""
-        )
-        verdict = target and ("holds" if self.holds else "MISSED")
+        ratio, target = f"{_rounded(self.ratio)}×", f"≤ {self.at_most:g}×"
+        if self.at_least:
+            ratio, target = f"{ratio} faster", f"≥ {self.at_least:g}×"
+        ours, theirs = (f"{_rounded(n)} {self.unit}" for n in (self.ours, self.theirs))
+        verdict = "holds" if self.holds else "MISSED"
         return f"| {self.work} | {ours} | {theirs} | {ratio} | {target} | {verdict} |"
 
 

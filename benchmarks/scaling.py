@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from benchmarks.report import Row, timed
-from queuescope.warm_up import warm_up
 from solvers import pool
 from solvers.pool import Pool
 from solvers.pool.layout import forget_layouts
+from solvers.warm_up import warm_up
 
 SYSTEMS: dict[str, Callable[[int], Pool]] = {
     "sources": lambda n: Pool.of(30 / n, [20, 8, 4, 2, 1], sources=n),
@@ -34,7 +34,7 @@ def rows() -> Iterator[Row]:
 
 def _solve(system: Pool) -> None:
     forget_layouts()
-    pool.tabulate(system, "otp", ["mean_in_system", "thresholds"])
+    pool.tabulate(system, pool.Policy.OPTIMAL, lambda run: run.mean_in_system)
 
 
 def _peak(work: Callable[[], None]) -> float:

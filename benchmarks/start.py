@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import orjson
 
-from benchmarks.callbacks import ROUTE, layout_body
-from benchmarks.processes import ROOT, fetch, free_port, running, wait_until
 from benchmarks.report import Row
+from harness.callbacks import ROUTE, layout_body
+from harness.processes import ROOT, fetch, free_port, running, wait_until
 
 
 def rows() -> Iterator[Row]:

@@ -1,12 +1,13 @@
-"""One module for each page: its controls, its sentence and its views."""
+"""One package for each page: its inputs, its words and its pictures."""
 
-from pages.repair import Repair
-from pages.retrial import Retrial
-from pages.retry_rate.page import RetryRate
-from pages.routing.page import Routing
-from pages.service_rate.page import ServiceRate
-from queuescope.page import Page
+from typing import Any
 
-PAGES: dict[str, Page] = {
-    page.slug: page for page in (Retrial(), Repair(), Routing(), ServiceRate(), RetryRate())
-}
+from pages.repair.page import REPAIR
+from pages.retrial.page import RETRIAL
+from pages.retry_rate.page import RETRY_RATE
+from pages.routing.page import ROUTING
+from pages.service_rate.page import SERVICE_RATE
+from queuescope.model.page import Page
+
+_IN_ORDER: tuple[Page[Any], ...] = (RETRIAL, REPAIR, ROUTING, SERVICE_RATE, RETRY_RATE)
+PAGES = {page.slug: page for page in _IN_ORDER}

@@ -1,4 +1,4 @@
-"""What the pages share: controls, figures, the cache, JSON routes, export and the command."""
+"""What the pages share. `docs/architecture.md` says what each folder does."""
 
 import os
 import sys

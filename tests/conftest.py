@@ -4,7 +4,7 @@ import queuescope  # noqa: F401  (sets the number of BLAS threads, so it comes b
 import pytest
 from hypothesis import settings
 
-from queuescope.warm_up import warm_up
+from solvers.warm_up import warm_up
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -1,37 +1,30 @@
 """How the page is computed, its presets and its lesson."""
 
+from dataclasses import replace
+
 from pages.retry_rate import results
-from pages.retry_rate.results import clients
-from queuescope import wording
-from queuescope.markup import join, tag
-from queuescope.page import Step
-from queuescope.parameters import Query, Values
+from pages.retry_rate.inputs import RetryInputs
+from queuescope.inputs.parameters import Query
+from queuescope.model.page import Step
+from queuescope.text.markup import formula, join, tag
+from queuescope.text.wording import number, percent
 from solvers.retry import formulas
 
 _TWO = {"arrival_rates": "1,1"}
-
-
-def _exact(values: Values, field: str = "cost") -> str:
-    return wording.number(getattr(results.exact(values), field)[0, 0])
-
-
-def _formula(values: Values) -> str:
-    return wording.number(results.formula_rates(values)[0, 0])
-
 
 METHOD = join(
     tag(
         "p",
         "A class pays ",
-        tag("span", "c₁·(failed retries per blocked request) + c₂·(mean orbit)", class_="formula"),
+        formula("c₁·(failed retries per blocked request) + c₂·(mean orbit)"),
         ". For one class both parts have closed forms, and the best rate is ",
-        tag("span", "γ = (μ·√(λ(λ + λ₀)·c₂/c₁) + λ(λ + λ₀)) / (μ − λ)", class_="formula"),
+        formula("γ = (μ·√(λ(λ + λ₀)·c₂/c₁) + λ(λ + λ₀)) / (μ − λ)"),
         ".",
     ),
     tag(
         "p",
         "For several classes, the paper treats the others as an outside stream with ",
-        tag("span", "λ₀ = μ·(their rates) / (μ − all rates)", class_="formula"),
+        formula("λ₀ = μ·(their rates) / (μ − all rates)"),
         ". That is an estimate.",
     ),
     tag(
@@ -65,33 +58,45 @@ PRESETS: dict[str, Query] = {
 }
 
 
-LESSON = (
+def _best_rate(inputs: RetryInputs) -> str:
+    return number(formulas.estimated_rates(inputs.clients())[0, 0])
+
+
+LESSON: tuple[Step[RetryInputs], ...] = (
     Step(
         "Why not retry as fast as possible?",
         {},
-        lambda v: (
-            f"Faster retries empty the orbit, but more of them hit a busy server. The two costs balance at {_formula(v)} retries per min, where the total is {_exact(v)}."
+        lambda inputs: (
+            "Faster retries empty the orbit, but more of them hit a busy server. "
+            f"The two costs balance at {_best_rate(inputs)} retries per min, "
+            f"where the total is {number(results.exact(inputs).cost[0, 0])}."
         ),
     ),
     Step(
         "Can retrying too slowly break a server that has time to spare?",
         {"retrial_rates": "0.55"},
-        lambda v: (
-            f"Yes. The server is busy only {wording.percent(v['arrival_rates'][0] / v['service_rate'], 2)} of the time, yet {_exact(v, 'mean_orbit')} requests wait. Below {wording.number(formulas.slowest_rates(clients(v))[0, 0])} retries per min, they pile up without end."
+        lambda inputs: (
+            f"Yes. The server is busy only {percent(inputs.clients().load[0, 0], 2)} of the time, "
+            f"yet {number(results.exact(inputs).mean_orbit[0, 0])} requests wait. "
+            f"Below {number(formulas.slowest_rates(inputs.clients())[0, 0])} retries per min, they pile up without end."
         ),
     ),
     Step(
         "Should you back off when the server gets busier?",
         {"tab": "rate", "arrival_rates": "2"},
-        lambda v: (
-            f"Not with these costs. Idle moments get rarer, so you must try more often to catch one: {_formula(v)} per min here, and {_formula({**v, 'arrival_rates': (v['arrival_rates'][0] / 2,)})} at half the load."
+        lambda inputs: (
+            "Not with these costs. Idle moments get rarer, so you must try more often to catch one: "
+            f"{_best_rate(inputs)} per min here, "
+            f"and {_best_rate(replace(inputs, arrival_rates=(inputs.arrival_rates[0] / 2,)))} at half the load."
         ),
     ),
     Step(
         "What if two teams each tune their own client?",
         _TWO | {"tab": "replies"},
-        lambda v: (
-            f"Each gains by retrying a little faster than the other would like. They settle at {wording.number(results.played(v, 'equilibrium').rates[0])} per min, while {wording.number(results.played(v, 'social').rates[0])} would be better for both."
+        lambda inputs: (
+            "Each gains by retrying a little faster than the other would like. "
+            f"They settle at {number(results.equilibrium(inputs).rates[0])} per min, "
+            f"while {number(results.social_optimum(inputs).rates[0])} would be better for both."
         ),
     ),
 )

@@ -1,185 +1,148 @@
-"""The costs of retrying: by formula, exact, or simulated, whichever the number of classes allows."""
+"""The costs of retrying: exact or simulated, whichever the number of classes allows."""
 
+import math
+from dataclasses import dataclass
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from queuescope import figures, simulation
-from queuescope.cache import cached
-from queuescope.jobs import Job
-from queuescope.page import Answer, Measure, Series
-from queuescope.parameters import Values, resized
-from solvers.arrays import Floats
-from solvers.retry import formulas, game, two_classes
-from solvers.retry.formulas import Clients, Costs
-from solvers.simulation import experiment, facilities
-from solvers.simulation.events import Facility
-from solvers.simulation.experiment import REPLICATIONS, Sample
+from pages.retry_rate.inputs import RetryInputs
+from queuescope.compute import jobs, trials
+from queuescope.compute.cache import cached
+from queuescope.model.page import Asked, Json
+from queuescope.model.tab import Job
+from solvers.errors import Refusal
+from solvers.retry import facility, formulas, game, two_classes
+from solvers.retry.formulas import Costs
+from solvers.retry.game import Play
+from solvers.simulation import intervals
+from solvers.simulation.experiment import Design
 
+WITH_EQUILIBRIUM = "equilibrium"
 EXACT = 1e-6  # the largest error bound at which two classes count as solved exactly
 CHART_TOLERANCE = 1e-4
-MEASURES = {
-    measure.key: measure
-    for measure in (
-        Measure("cost", "cost", help="The cost of the failed retries plus the cost of the orbit."),
-        Measure(
-            "mean_orbit",
-            "mean orbit",
-            help="Blocked requests that are waiting to retry, on average.",
-        ),
-        Measure(
-            "failed_retrials",
-            "failed retries per blocked request",
-            help="Attempts that find the server busy, for each request that joins the orbit.",
-        ),
-        Measure(
-            "formula_cost",
-            "cost, estimated",
-            help="By the paper's formula, which treats the other classes as an outside stream.",
-        ),
-        Measure("formula_rate", "best retry rate", "per {unit}"),
-        Measure(
-            "pause",
-            "best mean pause",
-            "{unit}",
-            "The mean time between two attempts: one over the retry rate.",
-        ),
-    )
-}
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 
-def clients(values: Values) -> Clients:
-    system = Clients.of(
-        *(
-            values[name]
-            for name in (
-                "arrival_rates",
-                "service_rate",
-                "outside_rate",
-                "attempt_cost",
-                "orbit_cost",
-            )
-        )
-    )
-    points = len(np.array(values["retrial_rates"], ndmin=2))
-    return system[np.zeros(points, int)] if points > len(system) else system
+class Method(StrEnum):
+    EXACT = "exact"
+    TRUNCATED = "truncated"
+    SIMULATED = "simulated"
 
 
-def formula_rates(values: Values) -> Floats:
-    return formulas.best_rates(clients(values).as_estimated())
+class Parts(NamedTuple):
+    """Of one class. NaN if it is unstable."""
+
+    mean_orbit: float = math.nan
+    failed_retrials: float = math.nan
+    cost: float = math.nan
 
 
-def rates_in_use(values: Values) -> Floats:
-    given, system = np.array(values["retrial_rates"], float, ndmin=2), clients(values)
-    if not given.size:
-        return formula_rates(values)
-    places = list(resized(tuple(range(given.shape[1])), system.classes))
-    return np.broadcast_to(given[:, places], system.arrival_rates.shape).copy()
+@dataclass(frozen=True)
+class ClassResult:
+    stable: bool
+    retrial_rate: float
+    method: Method
+    values: Parts
+    error_bound: float | None = None  # if solved
+    half_widths: Parts | None = None  # if simulated
+    too_short: bool | None = None
+
+    def flattened(self) -> Json:
+        """For JSON and CSV: only what the method has."""
+        fields = {"stable": self.stable, "retrial_rate": self.retrial_rate, **self.values._asdict()}
+        if self.error_bound is not None:
+            fields["error_bound"] = self.error_bound
+        if self.half_widths is not None:
+            fields |= {f"{key}_half_width": n for key, n in self.half_widths._asdict().items()}
+            fields["too_short"] = self.too_short
+        return fields
 
 
-def series(values: Values) -> list[Series]:
-    """The first few classes that differ from each other. Two classes are always told apart."""
-    pairs = list(
-        zip(
-            values["arrival_rates"],
-            values["retrial_rates"] or values["arrival_rates"],
-            strict=False,
-        )
-    )
-    firsts = [i for i, pair in enumerate(pairs) if pairs.index(pair) == i or len(pairs) == 2]
-    return [
-        Series(f"class{i + 1}", f"Class {i + 1}", colour, dash)
-        for i, colour, dash in zip(firsts, figures.CYCLE, _DASHES, strict=False)
-    ]
+def exact(inputs: RetryInputs) -> Costs:
+    """For one class or two."""
+    pace = inputs.pace()
+    return cached(two_classes.costs, pace.clients, pace.rates)
 
 
-def exact(values: Values) -> Costs:
-    return cached(two_classes.costs, clients(values), rates_in_use(values))
+def equilibrium(inputs: RetryInputs) -> Play:
+    return cached(game.equilibrium, inputs.clients())
 
 
-def facility(values: Values, rates: Floats) -> Facility:
-    return facilities.retrying_classes(
-        np.array(values["arrival_rates"]), rates, values["service_rate"], values["outside_rate"]
-    )
+def social_optimum(inputs: RetryInputs) -> Play:
+    return cached(game.social_optimum, inputs.clients())
 
 
-def priced(values: Values, sample: Sample) -> Sample:
-    """By class."""
-    orbit, failed = sample["mean_orbits"], sample["failed_retrials"]
-    return {
-        "mean_orbit": orbit,
-        "failed_retrials": failed,
-        "cost": values["attempt_cost"] * failed + values["orbit_cost"] * orbit,
+def by_class(inputs: RetryInputs, design: Design, job: Job) -> list[ClassResult]:
+    """Empty while a simulation has fewer than two replications."""
+    return _solved(inputs) if inputs.classes <= 2 else _simulated(inputs, design, job)
+
+
+def answer(inputs: RetryInputs, asked: Asked) -> Json:
+    if WITH_EQUILIBRIUM in asked.extras and inputs.classes != 2:
+        raise Refusal("include", f"The equilibrium is for two classes, not {inputs.classes}.")
+    clients = inputs.clients()
+    rates = formulas.estimated_rates(clients)
+    if inputs.classes <= 2:
+        found = _solved(inputs)
+    else:
+        found = _simulated(inputs, asked.run.design(), jobs.Job())
+    classes = [result.flattened() | {"method": result.method} for result in found]
+    answer = {
+        "formula_rates": rates[0],
+        "formula_costs": formulas.estimated_costs(clients, rates).cost[0],
+        "formula_is_exact": inputs.classes == 1,
+        "classes": classes,
+    }
+    if WITH_EQUILIBRIUM not in asked.extras:
+        return answer
+    for player, entry in enumerate(classes):
+        reply = cached(game.best_reply, clients, player, found[1 - player].retrial_rate)
+        entry["best_reply"] = reply.rates[player]
+    selfish, social = equilibrium(inputs), social_optimum(inputs)
+    return answer | {
+        "equilibrium_rates": selfish.rates,
+        "equilibrium_costs": selfish.costs,
+        "social_rates": social.rates,
+        "social_costs": social.costs,
     }
 
 
-def classes(values: Values, options: Values, job: Job | None = None) -> list[Answer]:
-    """An entry for each class. Empty while a simulation has fewer than two replications."""
-    system, rates = clients(values), rates_in_use(values)
-    stable = formulas.stable_orbits(system, rates)[0]
-    columns: dict[str, Floats] = dict.fromkeys(
-        ("mean_orbit", "failed_retrials", "cost"), np.full(system.classes, np.nan)
-    )
-    common: Answer = {"method": "exact" if system.classes <= 2 else "simulated"}
-    if system.classes <= 2:
-        columns = {key: column[0] for key, column in exact(values)._asdict().items()}
-        if (columns["error_bound"] > EXACT).any():
-            common["method"] = "truncated"
-    elif stable.any():
-        plant, customers = facility(values, rates[0]), options["customers"]
-        slices = [
-            (plant, simulation.service_times(options), customers, options["seed"], i)
-            for i in range(REPLICATIONS)
-        ]
-        samples = (job or Job()).run(
-            experiment.replicate, slices, customers * (2e-7 + 1e-8 * system.classes)
-        )
-        if len(samples) < 2:
-            return []
-        for key in list(columns):
-            columns[key], columns[f"{key}_half_width"] = experiment.estimate(
-                [priced(values, s)[key] for s in samples]
-            )
-        common["too_short"] = experiment.too_short(
-            plant,
-            [
-                s
-                | {
-                    "mean_in_system": s["queue_means"][stable].sum(),
-                    "unfinished": s["unfinished"] * stable.all(),
-                }
-                for s in samples
-            ],
-            customers,
-        )
+def _solved(inputs: RetryInputs) -> list[ClassResult]:
+    pace, found = inputs.pace(), exact(inputs)
+    method = Method.TRUNCATED if (found.error_bound > EXACT).any() else Method.EXACT
     return [
-        {
-            "stable": bool(ok),
-            "retrial_rate": rates[0, i],
-            **{key: column[i] if ok else np.nan for key, column in columns.items()},
-            **common,
-        }
-        for i, ok in enumerate(stable)
+        ClassResult(
+            stable,
+            pace.rates[0, i].item(),
+            method,
+            Parts(found.mean_orbit[0, i], found.failed_retrials[0, i], found.cost[0, i]),
+            error_bound=found.error_bound[0, i],
+        )
+        for i, stable in enumerate(pace.stable[0].tolist())
     ]
 
 
-class Play(NamedTuple):
-    """A rate for each of two classes, and what each pays. NaN if it cannot be found exactly."""
-
-    rates: Floats
-    costs: Floats
-
-
-def play(system: Clients, kind: str, other_rate: float = 0.0) -> Play:
-    """The `equilibrium`, the `social` optimum, or the best reply of class `1` or `2`."""
-    if kind in ("1", "2"):
-        rates = np.full(2, other_rate)
-        rates[int(kind) - 1] = game.best_reply(system, int(kind) - 1, other_rate)
-    else:
-        rates = game.equilibrium(system) if kind == "equilibrium" else game.social_optimum(system)
-    return Play(rates, two_classes.costs(system, rates[None], 1e-7).cost[0])
-
-
-def played(values: Values, kind: str, other_rate: float = 0.0) -> Play:
-    return cached(play, clients(values), kind, float(other_rate))
+def _simulated(inputs: RetryInputs, design: Design, job: Job) -> list[ClassResult]:
+    pace = inputs.pace()
+    stable, rates = pace.stable[0], pace.rates[0].tolist()
+    if not stable.any():
+        return [ClassResult(False, rate, Method.SIMULATED, Parts()) for rate in rates]
+    plant = facility.facility(pace)
+    if not (by_facility := trials.replications([plant], design, job)):
+        return []
+    runs = by_facility[0]
+    short = intervals.too_short(plant, runs, design.customers, stable)
+    costs = [facility.costs(pace.clients, run) for run in runs]
+    table = np.array([[c.mean_orbit[0], c.failed_retrials[0], c.cost[0]] for c in costs])
+    found = []
+    for i, rate in enumerate(rates):
+        values = half_widths = Parts()
+        if stable[i]:
+            estimates = [intervals.student(by_run) for by_run in table[:, :, i].T]
+            values = Parts(*(estimate.mean for estimate in estimates))
+            half_widths = Parts(*(estimate.half_width for estimate in estimates))
+        found.append(
+            ClassResult(bool(stable[i]), rate, Method.SIMULATED, values, None, half_widths, short)
+        )
+    return found

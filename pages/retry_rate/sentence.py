@@ -1,118 +1,108 @@
 """The answer in words, and the key figures."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from markupsafe import Markup
 
-from pages.retry_rate import results
-from pages.retry_rate.results import MEASURES, clients, rates_in_use
-from queuescope import wording
-from queuescope.markup import Node, join, strong
-from queuescope.page import Headline, Measure
-from queuescope.parameters import Values
-from solvers.arrays import Bools
+from pages.retry_rate import measures, results
+from pages.retry_rate.inputs import RetryInputs
+from queuescope.model.page import Card, Headline
+from queuescope.text import wording
+from queuescope.text.markup import join, strong
 from solvers.retry import formulas
+from solvers.retry.formulas import Costs, Pace
 
 
-def headline(values: Values, unit: str) -> Headline:
-    count = len(values["arrival_rates"])
-    best = results.formula_rates(values)[0]
-    rates = rates_in_use(values)[0]
-    hints = {
-        "retrial_rates": ",".join(
-            f"{rate:.4g}" for rate in np.nan_to_num(best, nan=values["service_rate"])
-        )
-    }
-    stable = formulas.stable_orbits(clients(values), rates[None])[0]
-    if not stable.all():
-        return Headline(_remedy(values, stable, unit), trouble=True, suggestions=hints)
+def headline(inputs: RetryInputs, unit: str) -> Headline:
+    pace = inputs.pace()
+    best = formulas.estimated_rates(pace.clients)[0]
+    shown = np.nan_to_num(best, nan=inputs.service_rate)
+    hints = {"retrial_rates": ",".join(f"{rate:.4g}" for rate in shown)}
+    if not pace.stable.all():
+        return Headline(_remedy(inputs, pace, unit), trouble=True, suggestions=hints)
 
-    pace = join(
+    advice = join(
         strong(f"{wording.number(best[0])} times per {unit}"),
         ", a mean pause of ",
         strong(f"{wording.number(1 / best[0])} {unit}"),
     )
-    who = "each class" if len(set(values["arrival_rates"])) == 1 else "class 1"
-    cards: list[tuple[Measure, float | str]] = [
-        (
-            MEASURES["pause"]._replace(name="mean pause" + ", class 1" * (count > 1)),
-            1 / rates[0],
-        )
-    ]
-    if count > 2:
-        cost = formulas.costs(clients(values).as_estimated(), rates[None]).cost[0, 0]
-        sentence: Node = join(
-            f"By the paper's estimate, {who} should retry ",
-            pace,
-            ". The Classes tab checks the estimates by simulation.",
-        )
-        return Headline(
-            sentence,
-            [*cards, (MEASURES["formula_cost"]._replace(name="estimated cost, class 1"), cost)],
-            suggestions=hints,
-        )
+    name = "mean pause" if inputs.classes == 1 else "mean pause, class 1"
+    cards = [Card(replace(measures.BEST_PAUSE, name=name), 1 / pace.rates[0, 0])]
+    if inputs.classes == 1:
+        found = results.exact(inputs)
+        return Headline(_alone(pace, found, advice), cards + _cards(found), suggestions=hints)
 
-    found = results.exact(values)
-    cost, bound = float(found.cost[0, 0]), float(found.error_bound[0, 0])
-    shown: list[tuple[Measure, float | str]] = [
-        (MEASURES[key], float(getattr(found, key)[0, 0]))
-        for key in ("cost", "failed_retrials", "mean_orbit")
-    ]
-    if bound > results.EXACT:
-        shown = [(measure, f"at least {measure.show(float(value))}") for measure, value in shown]
-    if count == 2:
-        estimate = wording.number(
-            formulas.costs(clients(values).as_estimated(), rates[None]).cost[0, 0]
-        )
-        exact = (
-            f"exactly {wording.number(cost)}"
-            if bound <= results.EXACT
-            else f"between {wording.number(cost, 7)} and {wording.number(cost * (1 + bound), 7)} (the load is too high to be exact)"
-        )
-        at = "your" if values["retrial_rates"] else "those"
-        sentence = join(
-            f"By the paper's estimate, {who} should retry ",
-            pace,
-            f". At {at} rates class 1 pays {exact}, where the estimate says {estimate}.",
-        )
-    elif not math.isclose(rates[0], best[0], rel_tol=1e-3):
-        least = float(formulas.costs(clients(values), best[None]).cost[0, 0])
-        sentence = join(
-            "The best is to retry ",
-            pace,
-            f". Your rate of {wording.number(rates[0])} costs ",
-            strong(f"{wording.percent(round(cost / least - 1, 6), 2)} more"),
-            ".",
-        )
-    else:
-        sentence = join(
-            "Retry ",
-            pace,
-            ". Any faster wastes attempts on a busy server, and any slower lets requests pile up.",
-        )
-    return Headline(sentence, cards + shown, suggestions=hints)
+    who = "each class" if len(set(inputs.arrival_rates)) == 1 else "class 1"
+    opening = join(f"By the paper's estimate, {who} should retry ", advice, ". ")
+    estimate = formulas.estimated_costs(*pace).cost[0, 0]
+    if inputs.classes == 2:
+        found = results.exact(inputs)
+        check = _against_exact(inputs, found, estimate)
+        return Headline(join(opening, check), cards + _cards(found), suggestions=hints)
+    cards.append(Card(replace(measures.ESTIMATED_COST, name="estimated cost, class 1"), estimate))
+    sentence = join(opening, "The Classes tab checks the estimates by simulation.")
+    return Headline(sentence, cards, suggestions=hints)
 
 
-def _remedy(values: Values, stable: Bools, unit: str) -> Node:
-    least = formulas.slowest_rates(clients(values).as_estimated())[0]
-    first = int(stable.argmin())
-    which = (
-        "the orbit grows"
-        if len(stable) == 1
-        else "every orbit grows"
-        if not stable.any()
-        else f"the orbit of class {first + 1} grows"
+def _cards(found: Costs) -> list[Card]:
+    values = {
+        measures.COST: found.cost[0, 0],
+        measures.FAILED_RETRIALS: found.failed_retrials[0, 0],
+        measures.MEAN_ORBIT: found.mean_orbit[0, 0],
+    }
+    if found.error_bound[0, 0] > results.EXACT:
+        return [Card(m, f"at least {m.show(value)}") for m, value in values.items()]
+    return [Card(measure, value) for measure, value in values.items()]
+
+
+def _alone(pace: Pace, found: Costs, advice: Markup) -> Markup:
+    rate, best = pace.rates[0, 0], formulas.best_rates(pace.clients)
+    if math.isclose(rate, best[0, 0], rel_tol=1e-3):
+        why = ". Any faster wastes attempts on a busy server, and any slower lets requests pile up."
+        return join("Retry ", advice, why)
+    excess = round(found.cost[0, 0] / formulas.costs(pace.clients, best).cost[0, 0] - 1, 6)
+    return join(
+        "The best is to retry ",
+        advice,
+        f". Your rate of {wording.number(rate)} costs ",
+        strong(f"{wording.percent(excess, 2)} more"),
+        ".",
     )
-    others = " The other class stays stable." * bool(len(stable) == 2 and stable.any())
-    if math.isnan(least[first]):
+
+
+def _against_exact(inputs: RetryInputs, found: Costs, estimate: float) -> str:
+    cost, bound = found.cost[0, 0], found.error_bound[0, 0]
+    pays = f"exactly {wording.number(cost)}"
+    if bound > results.EXACT:
+        low, high = wording.number(cost, 7), wording.number(cost * (1 + bound), 7)
+        pays = f"between {low} and {high} (the load is too high to be exact)"
+    whose = "your" if inputs.retrial_rates else "those"
+    return (
+        f"At {whose} rates class 1 pays {pays}, where the estimate says {wording.number(estimate)}."
+    )
+
+
+def _remedy(inputs: RetryInputs, pace: Pace, unit: str) -> Markup:
+    stable = pace.stable[0]
+    first = int(stable.argmin())
+    least = formulas.slowest_rates(pace.clients.as_estimated())[0, first]
+    if inputs.classes == 1:
+        which, who = "the orbit", "It"
+    elif stable.any():
+        which, who = f"the orbit of class {first + 1}", "It"
+    else:
+        which, who = "every orbit", f"Class {first + 1}"
+    others = " The other class stays stable." if inputs.classes == 2 and stable.any() else ""
+    if math.isnan(least):
         return join(
-            f"Unstable: {which} without end, however fast it retries. All requests together must stay below ",
-            strong(f"{wording.number(values['service_rate'])} per {unit}"),
+            f"Unstable: {which} grows without end, however fast it retries. All requests together must stay below ",
+            strong(f"{wording.number(inputs.service_rate)} per {unit}"),
             f".{others}",
         )
-    who = "It" if len(stable) == 1 or stable.any() else f"Class {first + 1}"
     return join(
-        f"Unstable: {which} without end. {who} must retry more than ",
-        strong(f"{wording.number(least[first])} times per {unit}"),
-        f", a mean pause under {wording.number(1 / least[first])} {unit}.{others}",
+        f"Unstable: {which} grows without end. {who} must retry more than ",
+        strong(f"{wording.number(least)} times per {unit}"),
+        f", a mean pause under {wording.number(1 / least)} {unit}.{others}",
     )

@@ -1,12 +1,13 @@
 """How the page is computed, its presets and its lesson."""
 
-from pages.routing import results
+from pages.routing.inputs import RoutingInputs
+from pages.routing.policies import bits
 from pages.routing.results import summary
-from queuescope import wording
-from queuescope.markup import join, tag
-from queuescope.page import Step
-from queuescope.parameters import Query, Values
-from solvers import routing
+from queuescope.inputs.parameters import Query
+from queuescope.model.page import Step
+from queuescope.text.markup import formula, join, tag
+from queuescope.text.wording import number, percent
+from solvers.routing import Policy, patterns
 
 
 def _figure(measure: str, policies: str, **query: str) -> Query:
@@ -20,10 +21,6 @@ def _figure(measure: str, policies: str, **query: str) -> Query:
     }
 
 
-def _mean(values: Values, key: str) -> str:
-    return wording.number(summary(values, key)["mean_in_system"], 4)
-
-
 METHOD = join(
     tag(
         "p",
@@ -32,15 +29,15 @@ METHOD = join(
     tag(
         "p",
         "A pattern of period ℓ with k ones is stable when ",
-        tag("span", "λ·k/ℓ < μ₁ + μ₂", class_="formula"),
+        formula("λ·k/ℓ < μ₁ + μ₂"),
         " at queue 1, and likewise with ℓ − k at queue 2. Every k is tried. The coin's cost has a kink wherever a threshold changes, so all its valleys are searched, and both ends.",
     ),
     tag(
         "p",
         "With a queue's own arrival rate a, the paper's equation 10 gives the threshold ",
-        tag("span", "1 + ⌊(μ₁ − a)(1/μ₂ − 1/μ₁)⌋", class_="formula"),
+        formula("1 + ⌊(μ₁ − a)(1/μ₂ − 1/μ₁)⌋"),
         " and equation 11 gives ",
-        tag("span", "1 + ⌊(μ₁ − a + √((μ₁ − a)² + 4aμ₂)) / 2μ₂⌋", class_="formula"),
+        formula("1 + ⌊(μ₁ − a + √((μ₁ − a)² + 4aμ₂)) / 2μ₂⌋"),
         ", both at least 1.",
     ),
 )
@@ -71,33 +68,48 @@ PRESETS: dict[str, Query] = {
 }
 
 
-LESSON = (
+def _mean(inputs: RoutingInputs, policy: Policy) -> str:
+    return number(summary(inputs, policy).mean_in_system, 4)
+
+
+def _pattern_gives(inputs: RoutingInputs, policy: Policy) -> str:
+    return f"{bits(summary(inputs, policy).pattern)} gives {_mean(inputs, policy)}"
+
+
+LESSON: tuple[Step[RoutingInputs], ...] = (
     Step(
         "Without seeing the queues, can you beat a well-chosen coin?",
         {"policies": "balanced,bernoulli"},
-        lambda v: (
-            f"Yes. The best coin keeps {_mean(v, 'bernoulli')} customers in the system, and a fixed pattern keeps {_mean(v, 'balanced')}. A coin sends unlucky streaks to one queue; a pattern never does."
+        lambda inputs: (
+            f"Yes. The best coin keeps {_mean(inputs, Policy.COIN)} customers in the system, "
+            f"and a fixed pattern keeps {_mean(inputs, Policy.BALANCED)}. "
+            "A coin sends unlucky streaks to one queue; a pattern never does."
         ),
     ),
     Step(
         "Is it only the number of ones that matters?",
         {"policies": "balanced,block"},
-        lambda v: (
-            f"No, so does their order. {summary(v, 'block')['pattern']} gives {_mean(v, 'block')} and {summary(v, 'balanced')['pattern']} gives {_mean(v, 'balanced')}. Click the pattern to try your own."
+        lambda inputs: (
+            f"No, so does their order. {_pattern_gives(inputs, Policy.BLOCK)} "
+            f"and {_pattern_gives(inputs, Policy.BALANCED)}. Click the pattern to try your own."
         ),
     ),
     Step(
         "Should each queue get a share in proportion to its speed?",
         {"tab": "split", "arrival_rate": "8"},
-        lambda v: (
-            f"Not in light traffic. Queue 1 has {wording.percent(sum(v['queue1_rates']) / sum(v['queue1_rates'] + v['queue2_rates']), 2)} of the capacity, but the best pattern gives it {wording.percent(summary(v, 'balanced')['share'], 2)} of the customers."
+        lambda inputs: (
+            "Not in light traffic. "
+            f"Queue 1 has {percent(sum(inputs.queue1_rates) / inputs.network().total_rate[0], 2)} of the capacity, "
+            f"but the best pattern gives it {percent(summary(inputs, Policy.BALANCED).share, 2)} of the customers."
         ),
     ),
     Step(
         "Can a coin ever win?",
         {"arrival_rate": "29", "queue1_rates": "15,3"},
-        lambda v: (
-            f"Yes, close to full load. A pattern of period {v['period']} cannot split finely enough, while a coin with share {wording.percent(summary(v, 'bernoulli')['share'])} is stable. So is period {routing.shortest_stable_period(results.network(v))}."
+        lambda inputs: (
+            f"Yes, close to full load. A pattern of period {inputs.period} cannot split finely enough, "
+            f"while a coin with share {percent(summary(inputs, Policy.COIN).share)} is stable. "
+            f"So is period {patterns.shortest_stable_period(inputs.network())}."
         ),
     ),
 )

@@ -1,182 +1,161 @@
-"""The views that only the routing page has."""
+"""The tabs that only the routing page has."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from pages.routing import results
-from pages.routing.results import MEASURES, POLICIES, summary
-from queuescope import figures, wording
-from queuescope.cache import cached
-from queuescope.markup import Node, note, table, term
-from queuescope.page import Content, Data, Setting, View
-from queuescope.views import options
-from queuescope.views.maps import Layer, map_view
-from solvers import routing
+from pages.routing import measures
+from pages.routing.inputs import RoutingInputs
+from pages.routing.policies import POLICIES, bits
+from pages.routing.results import summary
+from pages.routing.sweeps import SWEEPS
+from queuescope import tabs
+from queuescope.compute.cache import cached
+from queuescope.inputs.forms import Parameters
+from queuescope.model.measures import Measure, Series
+from queuescope.model.tab import Content, Data, NoOptions, Setting, Tab
+from queuescope.render import figures
+from queuescope.render.figures import Shape, Trace
+from queuescope.tabs import offers
+from queuescope.text import wording
+from queuescope.text.markup import Node, note, table, term
+from solvers.routing import Policy, case
+from solvers.routing.case import Summary
 
-_MEAN = MEASURES["mean_in_system"]
-_UNSTABLE = "This policy is unstable at this setting."
+_MEAN = measures.MEAN_IN_SYSTEM
+_MISSING = (math.nan, math.nan)
+_SPELLED_PERIOD = 8  # up to here, a position says where its customer goes
 
 
-def _compare(setting: Setting) -> Content:
-    values, unit = setting.values, setting.unit
-    series = setting.page.series(values)
-    found = [summary(values, s.key) for s in series]
-    means = [result["mean_in_system"] for result in found]
-    best = min((mean for mean in means if not math.isnan(mean)), default=math.nan)
-    shown = [
-        MEASURES[key]
-        for key in (
-            "share",
-            "mean_in_system",
-            "mean_sojourn",
-            "queue_means.1",
-            "queue_means.2",
-            "lag1_correlations.1",
-            "lag1_correlations.2",
-        )
-    ]
-    numbers = [
-        [
-            r["share"],
-            r["mean_in_system"],
-            r["mean_sojourn"],
-            *(r["queue_means"] or [None] * 2),
-            *(r["lag1_correlations"] or [None] * 2),
-        ]
-        for r in found
-    ]
-    distances = [
-        "unstable"
-        if math.isnan(mean)
-        else "best"
-        if mean <= best * (1 + 1e-11)
-        else wording.change(mean, best)
-        for mean in means
-    ]
-    rows: list[list[Node]] = [
-        [
-            term(s.label, s.help),
-            r["pattern"] or "–",
-            distance,
-            *(m.show(n, digits=4) for m, n in zip(shown, row, strict=True)),
-        ]
-        for s, r, distance, row in zip(series, found, distances, numbers, strict=True)
-    ]
-    details = table(
-        "All policies",
-        ["Policy", "Pattern", "From the best", *(term(m.title(unit), m.help) for m in shown)],
-        rows,
-    )
+def _compare(setting: Setting[RoutingInputs, NoOptions]) -> Content:
+    inputs, unit = setting.inputs, setting.unit
+    found = {POLICIES[policy]: summary(inputs, policy) for policy in inputs.shown()}
+    best = min((r.mean_in_system for r in found.values() if r.stable), default=math.nan)
+    shown = _columns(Summary(stable=False))
+    head = ["Policy", "Pattern", "From the best", *(term(m.title(unit), m.help) for m in shown)]
+    details = table("All policies", head, (_row(s, result, best) for s, result in found.items()))
     data = Data(
         ["policy", "pattern", *(m.key for m in shown)],
-        [[s.key, r["pattern"], *row] for s, r, row in zip(series, found, numbers, strict=True)],
+        [[s.key, bits(r.pattern), *_columns(r).values()] for s, r in found.items()],
     )
     if math.isnan(best):
-        return Content(
-            None,
-            details,
-            "No policy shown is stable. The Curves tab shows where each one's limit is.",
-            data,
-        )
-    named = [
-        s._replace(name=f"{s.name} ({r['pattern']})") if r["pattern"] and not setting.narrow else s
-        for s, r in zip(series, found, strict=True)
+        verdict = "No policy shown is stable. The Curves tab shows where each one's limit is."
+        return Content(None, details, verdict, data)
+    figure = figures.ranking(
+        [s if setting.narrow else _with_pattern(s, result) for s, result in found.items()],
+        [result.mean_in_system for result in found.values()],
+        [_bar_text(result, best) for result in found.values()],
+        _MEAN.title(unit) + ", less is better",
+        setting.narrow,
+    )
+    return Content(figure, details, data=data)
+
+
+def _columns(result: Summary) -> dict[Measure, float]:
+    return {
+        measures.SPLIT_SHARE: result.share,
+        _MEAN: result.mean_in_system,
+        measures.MEAN_SOJOURN: result.mean_sojourn,
+        **dict(zip(measures.QUEUE_MEANS, result.queue_means or _MISSING, strict=True)),
+        **dict(zip(measures.CORRELATIONS, result.lag1_correlations or _MISSING, strict=True)),
+    }
+
+
+def _row(series: Series, result: Summary, best: float) -> list[Node]:
+    return [
+        term(series.label, series.help),
+        bits(result.pattern) or "–",
+        _distance(result, best),
+        *(measure.show(value, digits=4) for measure, value in _columns(result).items()),
     ]
-    texts = [
-        distance if math.isnan(mean) else f"{wording.number(mean, 4)}  ({distance})"
-        for mean, distance in zip(means, distances, strict=True)
-    ]
-    return Content(
-        figures.ranking(
-            named, means, texts, _MEAN.title(unit) + ", less is better", setting.narrow
-        ),
-        details,
-        data=data,
+
+
+def _distance(result: Summary, best: float) -> str:
+    if not result.stable:
+        return "unstable"
+    if result.mean_in_system <= best * (1 + 1e-11):
+        return "best"
+    return wording.change(result.mean_in_system, best)
+
+
+def _bar_text(result: Summary, best: float) -> str:
+    distance = _distance(result, best)
+    return (
+        f"{wording.number(result.mean_in_system, 4)}  ({distance})" if result.stable else distance
     )
 
 
-def _split(setting: Setting) -> Content:
-    values, network = setting.values, results.network(setting.values)
-    coin, period = summary(values, "bernoulli"), network.period
-    if not coin["stable"]:
+def _with_pattern(series: Series, result: Summary) -> Series:
+    if not result.pattern:
+        return series
+    return series._replace(name=f"{series.name} ({bits(result.pattern)})")
+
+
+def _split(setting: Setting[RoutingInputs, NoOptions]) -> Content:
+    inputs, period = setting.inputs, setting.inputs.period
+    coin = summary(inputs, Policy.COIN)
+    if not coin.stable:
         return Content(verdict="No split is stable at this setting.")
-    high, rest = network.largest_shares[0].tolist()
-    low, high = max(1 - rest, 0), min(high, 1)
-    shares = np.linspace(low, high, 161)
-    by_share = cached(routing.coin_means, network[np.zeros(len(shares), int)], shares).sum(axis=1)
+    shares, by_share = cached(case.means_by_share, inputs.case(Policy.COIN))
 
-    by_ones, top = [], 2.2 * coin["mean_in_system"]
-    for key in ("balanced", "block"):
-        means = cached(routing.means_by_ones, network, key)[:, 0].sum(axis=1)
+    by_ones, top = [], 2.2 * coin.mean_in_system
+    for policy in (Policy.BALANCED, Policy.BLOCK):
+        means, best = cached(case.means_by_ones, inputs.case(policy)), summary(inputs, policy)
         by_ones.append(
-            figures.line(np.arange(period + 1), means, POLICIES[key], mode="lines+markers")
+            figures.line(np.arange(period + 1), means, POLICIES[policy], mode="lines+markers")
         )
-        if (best := summary(values, key))["stable"]:
-            by_ones.append(
-                figures.points(
-                    [best["to_queue1"]],
-                    [best["mean_in_system"]],
-                    "Best",
-                    POLICIES[key].colour,
-                    "star",
-                    16,
-                    showlegend=False,
-                )
-            )
-            top = max(top, 1.3 * best["mean_in_system"])
+        if best.to_queue1 is not None:
+            by_ones.append(_star(best.to_queue1, best, policy))
+            top = max(top, 1.3 * best.mean_in_system)
 
-    def unstable(scale: float) -> list[figures.Shape]:
-        return [figures.shade(a * scale, b * scale) for a, b in ((0, low), (high, 1)) if a < b]
+    def unstable(scale: float) -> list[Shape]:
+        sides = (0, float(shares[0])), (float(shares[-1]), 1)
+        return [figures.shade(low * scale, high * scale) for low, high in sides if low < high]
 
     y_axis = figures.axis(_MEAN.title(setting.unit), range=[0, top])
+    ones_axis = figures.whole_axis(
+        f"k, ones in a pattern of {period}", period, range=[-0.03 * period, 1.03 * period]
+    )
     coins = [
-        figures.line(100 * shares, by_share, POLICIES["bernoulli"]),
-        figures.points(
-            [100 * coin["share"]],
-            [coin["mean_in_system"]],
-            "Best",
-            POLICIES["bernoulli"].colour,
-            "star",
-            16,
-            showlegend=False,
-        ),
+        figures.line(100 * shares, by_share, POLICIES[Policy.COIN]),
+        _star(100 * coin.share, coin, Policy.COIN),
     ]
+    share_axis = figures.axis("The coin's share to queue 1 (%)", range=[-3, 103])
     charts = [
-        figures.chart(
-            by_ones,
-            figures.whole_axis(
-                f"k, ones in a pattern of {period}", period, range=[-0.03 * period, 1.03 * period]
-            ),
-            y_axis,
-            unstable(period),
-        ),
-        figures.chart(
-            coins,
-            figures.axis("The coin's share to queue 1 (%)", range=[-3, 103]),
-            y_axis,
-            unstable(100),
-            showlegend=True,
-        ),
+        figures.chart(by_ones, ones_axis, y_axis, unstable(period)),
+        figures.chart(coins, share_axis, y_axis, unstable(100), showlegend=True),
     ]
     return Content(
         figures.panels(charts, setting.narrow), note("A star marks the best choice of each policy.")
     )
 
 
-def _thresholds(setting: Setting) -> Content:
-    result = summary(setting.values, setting.options["policy"])
-    if not (by_queue := results.thresholds(setting.values, setting.options["policy"])):
-        return Content(verdict=_UNSTABLE)
+def _star(at: float, best: Summary, policy: Policy) -> Trace:
+    return figures.star(at, best.mean_in_system, "Best", POLICIES[policy].colour, showlegend=False)
+
+
+@dataclass(frozen=True)
+class ThresholdOptions:
+    policy: Series
+
+
+def _threshold_offers(inputs: RoutingInputs) -> Parameters:
+    return [offers.series("policy", "for", SWEEPS.series(inputs))]
+
+
+def _thresholds(setting: Setting[RoutingInputs, ThresholdOptions]) -> Content:
+    inputs, policy = setting.inputs, Policy(setting.options.policy.key)
+    if not (result := summary(inputs, policy)).stable:
+        return Content(verdict="This policy is unstable at this setting.")
+    by_queue, pattern = case.thresholds(inputs.case(policy), result), result.pattern or ()
+    spelled_out = len(pattern) <= _SPELLED_PERIOD and not setting.narrow
     places = [
-        f"{i}: to queue {2 - int(bit)}"
-        if len(result["pattern"]) <= 8 and not setting.narrow
-        else str(i)
-        for i, bit in enumerate(result["pattern"] or "", 1)
-    ] or ["any"]
+        f"{i}: to queue {2 - bit}" if spelled_out else str(i) for i, bit in enumerate(pattern, 1)
+    ]
     traces = [
         figures.bars(
-            places,
+            places or ["any"],
             [level or np.nan for level in levels],
             f"Queue {queue}",
             colour,
@@ -190,15 +169,12 @@ def _thresholds(setting: Setting) -> Content:
         if any(levels)
     ]
     highest = max(level or 0 for levels in by_queue for level in levels)
-    x_axis = figures.axis(
-        f"Position of the next arrival in {result['pattern']}"
-        if result["pattern"]
-        else "A coin has no positions",
-        type="category",
+    title = (
+        f"Position of the next arrival in {bits(pattern)}" if pattern else "A coin has no positions"
     )
     figure = figures.chart(
         traces,
-        x_axis,
+        figures.axis(title, type="category"),
         figures.whole_axis("Threshold of the slow server", highest, range=[0, 1.15 * highest]),
         showlegend=True,
     )
@@ -210,25 +186,7 @@ def _thresholds(setting: Setting) -> Content:
     )
 
 
-COMPARE = View("compare", "Compare", _compare)
-SPLIT = View("split", "Split", _split)
-THRESHOLDS = View(
-    "thresholds",
-    "Thresholds",
-    _thresholds,
-    lambda page, values: [options.series_option(page, values)],
-)
-MAP = map_view(
-    "Map",
-    lambda values: [
-        Layer(
-            key,
-            key,
-            MEASURES["to_queue1"]._replace(
-                name=f"k, ones in the best {POLICIES[key].name.lower()}"
-            ),
-        )
-        for key in ("balanced", "block")
-    ],
-    lambda values: ("arrival_rate", "queue1_rates.1"),
-)
+COMPARE = Tab("compare", "Compare", _compare)
+SPLIT = Tab("split", "Split", _split)
+THRESHOLDS = Tab("thresholds", "Thresholds", _thresholds, ThresholdOptions, _threshold_offers)
+MAP = tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "queue1_rates.1"))

@@ -1,11 +1,12 @@
 """How the page is computed, its presets and its lesson."""
 
-from pages.service_rate.results import solved
+from pages.service_rate import results
+from pages.service_rate.inputs import SpeedInputs
 from pages.service_rate.sentence import profit_of
-from queuescope import wording
-from queuescope.markup import join, tag
-from queuescope.page import Step
-from queuescope.parameters import Query
+from queuescope.inputs.parameters import Query
+from queuescope.model.page import Step
+from queuescope.text.markup import formula, join, tag
+from queuescope.text.wording import percent
 
 _EXAMPLE_2 = {"strategy": "proportional", "loss_fine": "1", "block_fine": "2"}
 
@@ -18,11 +19,7 @@ METHOD = join(
     tag(
         "p",
         "Profit per unit of time is ",
-        tag(
-            "span",
-            "Σ αᵢ·μᵢ·P(serving at μᵢ) − c₁·P(busy, orbit full) − c₂·P(busy, orbit not full)",
-            class_="formula",
-        ),
+        formula("Σ αᵢ·μᵢ·P(serving at μᵢ) − c₁·P(busy, orbit full) − c₂·P(busy, orbit not full)"),
         ".",
     ),
     tag(
@@ -40,26 +37,31 @@ PRESETS: dict[str, Query] = {
 }
 
 
+def _when(inputs: SpeedInputs) -> str:
+    best, (at_once, never) = results.best(inputs), inputs.tiers().extremes()
+    return (
+        f"Once more than {best.setting[0]:.0f} customers are present, for a profit of {profit_of(best.outcome)}. "
+        f"Speeding up at the first chance earns {profit_of(at_once)}, and never doing so earns {profit_of(never)}."
+    )
+
+
+def _fined(inputs: SpeedInputs) -> str:
+    best = results.best(inputs)
+    return (
+        f"The server speeds up sooner, above {best.setting[0]:.0f}. "
+        f"It gives up income so that only {percent(best.outcome.p_loss[0], 2)} of the arrivals are lost."
+    )
+
+
+def _freely(inputs: SpeedInputs) -> str:
+    return (
+        f"Yes. Free to choose any tier at any number present, policy iteration earns {profit_of(results.free(inputs))} "
+        f"against {profit_of(results.best(inputs).outcome)}. See which tier it leaves out."
+    )
+
+
 LESSON = (
-    Step(
-        "The top speed earns less per job. When is it worth it?",
-        {},
-        lambda v: (
-            f"Once more than {solved(v).setting[0]:.0f} customers are present, for a profit of {profit_of(solved(v).best)}. Speeding up at the first chance earns {wording.number(solved(v).curve[0, 0], 4)}, and never doing so earns {wording.number(solved(v).curve[0, -1], 4)}."
-        ),
-    ),
-    Step(
-        "What does a heavier fine for losses do?",
-        {"tab": "money", "loss_fine": "6"},
-        lambda v: (
-            f"The server speeds up sooner, above {solved(v).setting[0]:.0f}. It gives up income so that only {wording.percent(solved(v).best.p_loss[0], 2)} of the arrivals are lost."
-        ),
-    ),
-    Step(
-        "Is there a better schedule than these three bands?",
-        {"tab": "schedule"},
-        lambda v: (
-            f"Yes. Free to choose any tier at any number present, policy iteration earns {profit_of(solved(v).free or solved(v).best)} against {profit_of(solved(v).best)}. See which tier it leaves out."
-        ),
-    ),
+    Step("The top speed earns less per job. When is it worth it?", {}, _when),
+    Step("What does a heavier fine for losses do?", {"tab": "money", "loss_fine": "6"}, _fined),
+    Step("Is there a better schedule than these three bands?", {"tab": "schedule"}, _freely),
 )

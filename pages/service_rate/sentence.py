@@ -1,62 +1,71 @@
 """The answer in words, and the key figures."""
 
-from pages.service_rate.results import MEASURES, solved
-from queuescope import wording
-from queuescope.markup import Node, join, strong
-from queuescope.page import Headline
-from queuescope.parameters import Values
-from solvers.service_rate import Outcome
+from markupsafe import Markup
+
+from pages.service_rate import results
+from pages.service_rate.inputs import SpeedInputs
+from pages.service_rate.measures import MEAN_ORBIT, P_LOSS, PROFIT, SETTINGS
+from queuescope.model.page import Card, Headline
+from queuescope.text import wording
+from queuescope.text.markup import Node, join, strong
+from solvers.service_rate.schedules import Outcome
+from solvers.service_rate.strategies import Best, Strategy
 
 
 def profit_of(outcome: Outcome) -> str:
     return wording.number(outcome.profit[0], 4)
 
 
-def headline(values: Values, unit: str) -> Headline:
-    found = solved(values)
-    best, setting = found.best, float(found.setting[0])
-    earns = strong(f"{profit_of(best)} per {unit}")
-    cards = [
-        (MEASURES[key], float(getattr(best, key)[0])) for key in ("profit", "mean_orbit", "p_loss")
-    ]
-    sentence: Node = join(
-        "Your schedule earns ",
-        earns,
-        f" after fines, and loses {wording.percent(best.p_loss[0], 2)} of the arrivals.",
-    )
-    if found.free:
-        when = (
-            join("Never use the top tier")
-            if setting > values["capacity"]
-            else join(
-                "Switch to the top tier once more than ",
-                strong(wording.count(setting, "customer")),
-                " are present",
+def headline(inputs: SpeedInputs, unit: str) -> Headline:
+    best = results.best(inputs)
+    outcome = best.outcome
+    earns = strong(f"{profit_of(outcome)} per {unit}")
+    match inputs.strategy:
+        case Strategy.TIERS:
+            sentence = join(
+                _switch(inputs, best), ". That earns ", earns, ". ", _freely(inputs, best)
             )
-        )
-        gain = found.free.profit[0] - best.profit[0] > 1e-9 * abs(best.profit[0])
-        free = (
-            f" A free choice of tiers would earn {profit_of(found.free)}."
-            if gain
-            else " No other choice of tiers earns more."
-        )
-        sentence = join(when, ". That earns ", earns, f".{free}")
-        cards.insert(0, (MEASURES["switch_after"], setting))
-    elif values["strategy"] == "proportional":
-        low = wording.number(best.service_rates[0, 0])
-        ramp = join(
-            "Speed up by ",
-            strong(f"{wording.number(setting)} per {unit}"),
-            f" for each customer present, from {low} to {wording.number(values['top_rate'])}",
-        )
-        edge = " That is as steep as it can be with every rate above 0." * bool(
-            best.service_rates[0, 0] < 1e-5 * values["top_rate"]
-        )
-        sentence = join(
-            ramp if setting > 0 and values["capacity"] else "Always work at the top rate",
-            ". That earns ",
-            earns,
-            f".{edge}",
-        )
-        cards.insert(0, (MEASURES["slope"], setting))
+        case Strategy.RAMP:
+            sentence = join(
+                _ramp(inputs, best, unit), ". That earns ", earns, ".", _edge(inputs, best)
+            )
+        case Strategy.SCHEDULE:
+            lost = wording.percent(outcome.p_loss[0], 2)
+            sentence = join(
+                "Your schedule earns ", earns, f" after fines, and loses {lost} of the arrivals."
+            )
+    cards = [
+        *(Card(measure, best.setting.item()) for measure in SETTINGS[inputs.strategy]),
+        Card(PROFIT, outcome.profit.item()),
+        Card(MEAN_ORBIT, outcome.mean_orbit.item()),
+        Card(P_LOSS, outcome.p_loss.item()),
+    ]
     return Headline(sentence, cards)
+
+
+def _switch(inputs: SpeedInputs, best: Best) -> Markup:
+    if best.setting[0] > inputs.capacity:
+        return join("Never use the top tier")
+    present = strong(wording.count(best.setting[0], "customer"))
+    return join("Switch to the top tier once more than ", present, " are present")
+
+
+def _freely(inputs: SpeedInputs, best: Best) -> str:
+    free, profit = results.free(inputs), best.outcome.profit[0]
+    if free.profit[0] - profit > 1e-9 * abs(profit):
+        return f"A free choice of tiers would earn {profit_of(free)}."
+    return "No other choice of tiers earns more."
+
+
+def _ramp(inputs: SpeedInputs, best: Best, unit: str) -> Markup:
+    if not (best.setting[0] > 0 and inputs.capacity):
+        return join("Always work at the top rate")
+    low, high = wording.number(best.outcome.service_rates[0, 0]), wording.number(inputs.top_rate)
+    slope = strong(f"{wording.number(best.setting[0])} per {unit}")
+    return join("Speed up by ", slope, f" for each customer present, from {low} to {high}")
+
+
+def _edge(inputs: SpeedInputs, best: Best) -> Node:
+    if best.outcome.service_rates[0, 0] < 1e-5 * inputs.top_rate:
+        return " That is as steep as it can be with every rate above 0."
+    return None

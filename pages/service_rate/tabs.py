@@ -1,139 +1,113 @@
-"""The views that only the service-rate page has."""
+"""The tabs that only the service-rate page has."""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from pages.service_rate import results
-from pages.service_rate.results import MEASURES, solved
-from queuescope import figures, wording
-from queuescope.cache import cached
-from queuescope.markup import note
-from queuescope.page import Content, Data, Series, Setting, View
-from queuescope.parameters import Values
-from queuescope.views.maps import Layer, map_view
+from pages.service_rate import measures, results
+from pages.service_rate.inputs import SpeedInputs
+from pages.service_rate.policies import BEST, FREE
+from pages.service_rate.sweeps import SWEEPS
+from queuescope import tabs
+from queuescope.compute.cache import cached
+from queuescope.model.tab import Content, Data, Figure, NoOptions, Setting, Tab
+from queuescope.render import figures
+from queuescope.text import wording
+from queuescope.text.markup import note
 from solvers.arrays import Floats
-from solvers.service_rate import Outcome
-
-_PRESENT = "i, customers present when a service starts"
-
-
-def _outcomes(setting: Setting) -> list[tuple[Series, Outcome]]:
-    found = solved(setting.values)
-    return list(
-        zip(
-            setting.page.series(setting.values), filter(None, (found.best, found.free)), strict=True
-        )
-    )
+from solvers.service_rate.schedules import Outcome
+from solvers.service_rate.strategies import Ramp, Strategy
 
 
-def _profit(setting: Setting) -> Content:
-    values, found = setting.values, solved(setting.values)
-    (best, _), *free = _outcomes(setting)
-    if free:
-        x, y = np.arange(values["low_until"], values["capacity"] + 2), found.curve[0]
-        x_axis = figures.whole_axis(
-            "h, the switch point: top tier with more than h present", len(x)
-        )
-        curve = figures.line(
-            x,
-            y,
-            best._replace(name="Profit at each switch point"),
-            mode="lines+markers" if len(x) <= 60 else "lines",
-        )
-    else:
-        x, y = cached(_profit_by_slope, values)
+def _profit(setting: Setting[SpeedInputs, NoOptions]) -> Content:
+    inputs, best = setting.inputs, results.best(setting.inputs)
+    series = BEST[inputs.strategy]
+    star = figures.star(best.setting[0], best.outcome.profit[0], series.name, series.colour, 18)
+    if best.profit_curve is None:
+        x, y = cached(Ramp.profit_by_slope, inputs.ramp(), best.setting.tolist())
         x_axis = figures.axis(
             f"Slope: gain in speed for each customer present (per {setting.unit})"
         )
-        curve = figures.line(x, y, best._replace(name="Profit at each slope"))
-    traces = [
-        curve,
-        figures.points(found.setting, found.best.profit, best.name, best.colour, "star", 18),
-    ]
-    traces += [
-        figures.line(x[[0, -1]], np.repeat(outcome.profit, 2), series) for series, outcome in free
-    ]
-    figure = figures.chart(
-        traces, x_axis, figures.axis(MEASURES["profit"].title(setting.unit)), showlegend=True
-    )
-    return Content(
-        figure,
-        data=Data(
-            ["switch_after" if free else "slope", "profit"], np.column_stack([x, y]).tolist()
-        ),
-    )
+        traces = [figures.line(x, y, series, name="Profit at each slope"), star]
+    else:
+        x, y = inputs.tiers().switches.astype(float), best.profit_curve[0]
+        x_axis = figures.whole_axis(
+            "h, the switch point: top tier with more than h present", len(x)
+        )
+        mode = "lines+markers" if len(x) <= 60 else "lines"
+        traces = [
+            figures.line(x, y, series, name="Profit at each switch point", mode=mode),
+            star,
+            figures.line(x[[0, -1]], np.repeat(results.free(inputs).profit, 2), FREE),
+        ]
+    y_axis = figures.axis(measures.PROFIT.title(setting.unit))
+    head = [measures.SETTINGS[inputs.strategy][0].key, measures.PROFIT.key]
+    data = Data(head, np.column_stack([x, y]).tolist())
+    return Content(figures.chart(traces, x_axis, y_axis, showlegend=True), data=data)
 
 
-def _profit_by_slope(values: Values) -> tuple[Floats, Floats]:
-    shop, ramp = results.ramp(values)
-    slopes = np.linspace(0, ramp.steepest(shop.capacity)[0], 80 if shop.capacity <= 100 else 24)
-    slopes = np.union1d(slopes[:-1], solved(values).setting)
-    return slopes, ramp.profit(shop, np.zeros(len(slopes), int), slopes)
-
-
-def _schedule(setting: Setting) -> Content:
-    present, outcomes = np.arange(1, setting.values["capacity"] + 2), _outcomes(setting)
+def _schedule(setting: Setting[SpeedInputs, NoOptions]) -> Content:
+    present = np.arange(1, setting.inputs.most_present + 1)
+    outcomes = results.outcomes(setting.inputs)
     mode = "lines+markers" if len(present) <= 40 else "lines"
-    charts = [
-        figures.chart(
+
+    def chart(title: str, read: Callable[[Outcome], Floats], in_legend: bool) -> Figure:
+        return figures.chart(
             [
-                figures.line(
-                    present, getattr(o, name)[0], s, showlegend=name == "profits", mode=mode
-                )
-                for s, o in outcomes
+                figures.line(present, read(outcome)[0], series, showlegend=in_legend, mode=mode)
+                for series, outcome in outcomes.items()
             ],
-            figures.whole_axis(_PRESENT, len(present)),
+            figures.whole_axis("i, customers present when a service starts", len(present)),
             figures.axis(title, rangemode="tozero"),
             showlegend=True,
         )
-        for name, title in (
-            ("service_rates", f"μ, services per {setting.unit}"),
-            ("profits", "α, earned per service"),
-        )
+
+    charts = [
+        chart(f"μ, services per {setting.unit}", lambda o: o.service_rates, in_legend=False),
+        chart("α, earned per service", lambda o: o.profits, in_legend=True),
     ]
     rows = [
-        [s.key, i, rate, profit]
-        for s, o in outcomes
-        for i, rate, profit in zip(present, o.service_rates[0], o.profits[0], strict=True)
+        [series.key, *row]
+        for series, outcome in outcomes.items()
+        for row in zip(present, outcome.service_rates[0], outcome.profits[0], strict=True)
     ]
-    return Content(
-        figures.panels(charts, setting.narrow),
-        data=Data(["schedule", "present", "service_rate", "profit"], rows),
-    )
+    data = Data(["schedule", "present", "service_rate", "profit"], rows)
+    return Content(figures.panels(charts, setting.narrow), data=data)
 
 
-def _distribution(setting: Setting) -> Content:
-    best = solved(setting.values).best
-    orbit, idle, busy = np.arange(setting.values["capacity"] + 1), best.p_idle[0], best.p_busy[0]
-    traces = [
-        figures.bars(orbit, 100 * busy, "Server busy", figures.BLUE),
-        figures.bars(orbit, 100 * idle, "Server idle", figures.ORANGE),
-    ]
+def _distribution(setting: Setting[SpeedInputs, NoOptions]) -> Content:
+    best = results.best(setting.inputs).outcome
+    orbit, idle, busy = np.arange(setting.inputs.capacity + 1), best.p_idle[0], best.p_busy[0]
     figure = figures.chart(
-        traces,
+        [
+            figures.bars(orbit, 100 * busy, "Server busy", figures.BLUE),
+            figures.bars(orbit, 100 * idle, "Server idle", figures.ORANGE),
+        ],
         figures.whole_axis("Customers in the orbit", len(orbit)),
         figures.axis("Share of the time (%)"),
         barmode="stack",
         showlegend=True,
     )
-    return Content(
-        figure,
-        data=Data(["orbit", "p_idle", "p_busy"], np.column_stack([orbit, idle, busy]).tolist()),
-    )
+    data = Data(["orbit", "p_idle", "p_busy"], np.column_stack([orbit, idle, busy]).tolist())
+    return Content(figure, data=data)
 
 
-def _money(setting: Setting) -> Content:
-    parts = (("income", 1), ("loss_fines", -1), ("block_fines", -1), ("profit", 1))
-    names = [wording.sentence_case(MEASURES[key].name) for key, _ in parts]
+def _money(setting: Setting[SpeedInputs, NoOptions]) -> Content:
     traces = []
-    for series, outcome in _outcomes(setting):
-        amounts = [sign * float(getattr(outcome, key)[0]) for key, sign in parts]
+    for series, outcome in results.outcomes(setting.inputs).items():
+        parts = {
+            measures.INCOME: outcome.income.item(),
+            measures.LOSS_FINES: -outcome.loss_fines.item(),
+            measures.BLOCK_FINES: -outcome.block_fines.item(),
+            measures.PROFIT: outcome.profit.item(),
+        }
         traces.append(
             figures.bars(
-                names,
-                amounts,
+                [wording.sentence_case(measure.name) for measure in parts],
+                list(parts.values()),
                 series.label,
                 series.colour,
-                text=[wording.number(a, 4) for a in amounts],
+                text=[wording.number(amount, 4) for amount in parts.values()],
                 textposition="outside",
                 cliponaxis=False,
             )
@@ -152,13 +126,10 @@ def _money(setting: Setting) -> Content:
     )
 
 
-def _layers(values: Values) -> list[Layer]:
-    first = {"threshold": ["switch_after"], "proportional": ["slope"]}.get(values["strategy"], [])
-    return [Layer(key, "best", MEASURES[key]) for key in (*first, "profit", "p_loss")]
-
-
-PROFIT = View("profit", "Profit", _profit, applies=lambda values: values["strategy"] != "schedule")
-SCHEDULE = View("schedule", "Schedule", _schedule)
-DISTRIBUTION = View("distribution", "Distribution", _distribution)
-MONEY = View("money", "Income and fines", _money)
-MAP = map_view("Map", _layers, lambda values: ("arrival_rate", "loss_fine"))
+PROFIT = Tab(
+    "profit", "Profit", _profit, applies=lambda inputs: inputs.strategy != Strategy.SCHEDULE
+)
+SCHEDULE = Tab("schedule", "Schedule", _schedule)
+DISTRIBUTION = Tab("distribution", "Distribution", _distribution)
+MONEY = Tab("money", "Income and fines", _money)
+MAP = tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "loss_fine"))

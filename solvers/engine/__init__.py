@@ -5,7 +5,7 @@ policy at any number of parameter points (`solve`) and answers first-passage que
 """
 
 from solvers.engine.chain import Chain, Event, Place, build
-from solvers.engine.passage import PhaseType, peak_cdf
+from solvers.engine.passage import PhaseType, peak_cdf, visited
 from solvers.engine.policy_iteration import STABLE_BELOW, Solution, solve, tail_load, tail_ratio
 
 __all__ = [
@@ -20,4 +20,5 @@ __all__ = [
     "solve",
     "tail_load",
     "tail_ratio",
+    "visited",
 ]

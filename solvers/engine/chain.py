@@ -130,10 +130,11 @@ def _assemble(
                 choices[chosen] = t
                 chosen += 1
             t += 1
-        for end in range(tail, n if climbs else tail):
-            source[t], target[t], options[t, 0] = s, end, end
-            move[t], tail_target[t] = RETURN, end - tail
-            t += 1
+        if climbs:
+            for end in range(tail, n):
+                source[t], target[t], options[t, 0] = s, end, end
+                move[t], tail_target[t] = RETURN, end - tail
+                t += 1
         start[s + 1] = t
 
     return Chain(

@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 
@@ -35,3 +35,13 @@ def kernel(function: Function) -> Function:
     """Compile on first call. Kernels release the GIL, so a long solve stalls no other request."""
     numba.config.CACHE_DIR = _FOLDER  # type: ignore[attr-defined]
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel that allocates nothing, and is compiled into it.
+
+    Numba would otherwise count references to every array at every call, which costs more than
+    such a step itself.
+    """
+    options: Any = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))

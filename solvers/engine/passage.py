@@ -19,6 +19,11 @@ _SERIES_BUDGET = 1.5e9  # multiply-adds
 _MAX_STEPS = 4_000_000
 
 
+def visited(chain: Chain, policy: Ints) -> Ints:
+    """The states that a policy reaches from state 0, in order."""
+    return np.sort(ordering(chain.start, chain.targets(policy), 0, False))
+
+
 def peak_cdf(chain: Chain, rates: Floats, policy: Ints, height: Ints) -> Floats:
     """Entry n: the probability that an excursion from state 0 keeps `height` at or below n.
 
@@ -27,8 +32,8 @@ def peak_cdf(chain: Chain, rates: Floats, policy: Ints, height: Ints) -> Floats:
     whole distribution. In an endless chain, only heights below the top level are meaningful.
     """
     target, rate = chain.targets(policy), chain.weight * rates[chain.kind]
-    visited = np.sort(ordering(chain.start, target, 0, False))[1:]
-    order = np.append(visited[np.argsort(height[visited], kind="stable")], 0).astype(np.int32)
+    away = visited(chain, policy)[1:]
+    order = np.append(away[np.argsort(height[away], kind="stable")], 0).astype(np.int32)
     _, first, split, column, value, _ = eliminate(chain.start, target, rate, order)
 
     last = len(order) - 1

@@ -44,6 +44,10 @@ class Solution(NamedTuple):
         total[:, total.shape[1] - self.beyond.shape[1] :] += self.beyond
         return total
 
+    def at(self, rows: Ints) -> "Solution":
+        """Only some of the points."""
+        return Solution._make(field[rows] for field in self)
+
 
 def solve(
     chain: Chain,

@@ -4,14 +4,16 @@ Efrosinin and Sztrik (2011) study the Poisson source with an orbit, and Efrosini
 Sztrik (2021) the finite source with an ordinary queue. `docs/models.md` has the definitions.
 """
 
-from solvers.pool.measures import Run
-from solvers.pool.policies import applicable, check, run, runs, stability_limit, stable, tabulate
-from solvers.pool.system import Pool
+from solvers.pool.policies import Table, check, run, runs, tabulate
+from solvers.pool.solved import Run
+from solvers.pool.stability import stability_limit, stable
+from solvers.pool.system import Policy, Pool
 
 __all__ = [
+    "Policy",
     "Pool",
     "Run",
-    "applicable",
+    "Table",
     "check",
     "run",
     "runs",

@@ -1,19 +1,36 @@
 """The distribution of the highest point that a busy period reaches."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solvers import engine
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.pool import limits
-from solvers.pool.layout import layout
-from solvers.pool.measures import Run
+from solvers.pool.chains import WAIT
+from solvers.pool.layout import Layout, layout
+from solvers.pool.solved import Run
 
 _COVERED = 1 - 1e-9
 _MAX_LENGTH = 10_000
+_MAX_SECONDS = 0.5  # for one pass over a deeper chain
 
 
-def peak_cdfs(run: Run) -> tuple[Floats, Floats]:
-    """Entry n: P(at most n waiting) and P(at most n in the system) throughout a busy period.
+class Peaks(NamedTuple):
+    """Entry n: the probability of at most n throughout a busy period."""
+
+    max_waiting_cdf: Floats
+    max_in_system_cdf: Floats
+
+    @property
+    def max_waiting_p99(self) -> float:
+        """NaN if the list ends before it."""
+        n = int(np.searchsorted(self.max_waiting_cdf, 0.99))
+        return float(n) if n < len(self.max_waiting_cdf) else np.nan
+
+
+def peaks(run: Run) -> Peaks:
+    """For a single stable point.
 
     With unlimited room the lists end once they pass 1 − 1e-9, or at 10,000 entries (fewer for a
     large pool). Every entry is exact, since what happens above n does not matter to it.
@@ -25,16 +42,15 @@ def peak_cdfs(run: Run) -> tuple[Floats, Floats]:
         length = shape.top if shape.endless else None
         longer = shape._replace(depth=min(4 * shape.top + 30, _MAX_LENGTH))
         done = not shape.endless or waiting[shape.top - 1] > _COVERED or shape.top > _MAX_LENGTH
-        if done or (shape.top > 1 and limits.size(longer).seconds > 0.5):
+        if done or (shape.top > 1 and limits.size(longer).seconds > _MAX_SECONDS):
             present = engine.peak_cdf(chain, rates, policy, plan.in_system.astype(int))
-            return waiting[:length], present[:length]
-        # The same policy on a deeper chain: hold a customer back only where the solution does.
+            return Peaks(waiting[:length], present[:length])
         plan = layout(longer)
-        held = run.layout.chain.find(plan.chain.level[plan.held], plan.chain.phase[plan.held])
-        policy = np.isin(held, run.layout.held[run.solution.policy[0] > 0]).astype(np.int8)
+        policy = _same_policy(run, plan)
 
 
-def percentile(cdf: Floats, share: float) -> float:
-    """The least n whose entry reaches `share`; NaN if the list ends before that."""
-    n = int(np.searchsorted(cdf, share))
-    return float(n) if n < len(cdf) else np.nan
+def _same_policy(run: Run, deeper: Layout) -> Ints:
+    """On a deeper chain, hold a customer back only where the solution does."""
+    chain = deeper.chain
+    held = run.layout.chain.find(chain.level[deeper.held], chain.phase[deeper.held])
+    return np.isin(held, run.layout.held[run.solution.policy[0] == WAIT]).astype(np.int8)

@@ -1,58 +1,16 @@
-"""The states, events and choices of a pool.
+"""A pool's chain, together with what its states and choices mean."""
 
-The level is the number waiting. The phase says how many servers of each speed are busy (the
-configuration) and, under a routing pattern, the position of the next arrival.
-
-Each placement has two options: take the fastest idle server, or wait. A slower idle server is
-never better, nor is leaving one of the fastest idle (Efrosinin and Sztrik, 2011, Lemma 1); the
-tests confirm both against a solver that is offered every action.
-"""
-
-import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers import engine
 from solvers.arrays import Bools, Floats, Ints
-from solvers.engine import Event, Place
-
-ARRIVAL, RETRIAL, SERVICE = range(3)  # kinds of rate; class c serves at kind SERVICE + c
-SERVE, WAIT = range(2)  # options of a placement
-
-
-class Shape(NamedTuple):
-    """Everything that the structure of the chain depends on."""
-
-    sizes: tuple[int, ...]  # servers of each speed, fastest first
-    orbit: bool
-    sources: float
-    capacity: float
-    pattern: tuple[int, ...]
-    eager: int  # this many of the fastest servers are always used
-    depth: int  # with unlimited room: once more customers wait, every server is used
-    rule: Literal["fastest", "random", "preemptive"] = "fastest"
-
-    @property
-    def endless(self) -> bool:
-        return math.isinf(min(self.sources, self.capacity))
-
-    @property
-    def top(self) -> int:
-        """The highest level that the chain lists."""
-        return self.depth + 1 if self.endless else int(min(self.sources, self.capacity))
-
-
-class Configurations(NamedTuple):
-    """The ways for servers to be busy, in order of how many are."""
-
-    busy: Ints  # [configuration, class]
-    added: Ints  # [configuration, class]: the configuration with one more busy there
-    freed: Ints  # [configuration, class]: with one fewer
-    next_class: Ints  # of the fastest idle server
-    next_server: Ints  # its index; the number of servers if all are busy
+from solvers.pool import chains
+from solvers.pool.chains import ARRIVAL, RETRIAL, SERVE, WAIT
+from solvers.pool.shape import Configurations, Shape, configurations
 
 
 class Flow(NamedTuple):
@@ -164,125 +122,27 @@ class Layout:
 
 def layout(shape: Shape) -> Layout:
     """Many small layouts are kept, but only the last few large ones."""
-    large = configuration_count(shape) * (shape.top + 1) * len(shape.pattern) > 2_500
+    large = shape.configuration_count * (shape.top + 1) * len(shape.pattern) > 2_500
     return (_large_layout if large else _small_layout)(shape)
-
-
-def forget_layouts() -> None:
-    for cached in (_small_layout, _large_layout, preemptive_threshold_layout, configurations):
-        cached.cache_clear()
-
-
-def configuration_count(shape: Shape) -> int:
-    if shape.rule == "preemptive":
-        return sum(shape.sizes) + 1
-    return math.prod(size + 1 for size in shape.sizes)
-
-
-@lru_cache(64)
-def configurations(sizes: tuple[int, ...], preemptive: bool) -> Configurations:
-    limit = np.array(sizes)
-    offset = limit.cumsum() - limit
-    if preemptive:
-        count = np.arange(limit.sum() + 1)[:, None]
-        busy = (count - offset).clip(0, limit)
-        added, freed = count + np.ones_like(limit), count - np.ones_like(limit)
-    else:
-        grid = np.indices(tuple(limit + 1)).reshape(len(sizes), -1).T
-        code = np.argsort(grid.sum(axis=1), kind="stable")
-        busy, rank = grid[code], np.argsort(code)
-        stride = np.append(np.cumprod(limit[:0:-1] + 1)[::-1], 1)
-        added = rank.take(code[:, None] + stride, mode="clip")
-        freed = rank.take(code[:, None] - stride, mode="clip")
-    next_class = (busy < limit).argmax(axis=1)
-    next_server = offset[next_class] + busy[np.arange(len(busy)), next_class]
-    next_server[-1] = limit.sum()
-    tables = busy, added, freed.clip(0), next_class, next_server
-    return Configurations(*(table.astype(np.int32) for table in tables))
-
-
-def _build(shape: Shape) -> Layout:
-    table = configurations(shape.sizes, shape.rule == "preemptive")
-    servers, period = sum(shape.sizes), len(shape.pattern)
-    level, configuration, position = _states(shape, table)
-    busy = table.busy[configuration]
-    outside = 1.0 if math.isinf(shape.sources) else shape.sources - level - busy.sum(axis=1)
-    ours = np.array(shape.pattern, bool)[position]
-    following = (position + 1) % period
-
-    def placement(
-        kind: int, weight: Floats | Ints | Bools, others: Ints, found: Ints, position: Ints
-    ) -> list[Event]:
-        """Place one customer, with `others` waiting and the servers as `found`."""
-        server = table.next_server[found]
-        idle, fits = server < servers, others < shape.capacity
-        may_hold = server >= shape.eager
-        if shape.endless:
-            may_hold = may_hold & (others < shape.depth)
-        wait = Place(others + 1, found * period + position, fits & (may_hold | ~idle))
-        taken = table.added[found, table.next_class[found]]
-        fastest = Event(kind, weight, [Place(others, taken * period + position, idle), wait])
-        if shape.rule != "random":
-            return [fastest]
-        free = np.array(shape.sizes) - table.busy[found]
-        share = free / np.maximum(free.sum(axis=1, keepdims=True), 1)
-        return [fastest._replace(weight=weight * ~idle)] + [
-            Event(kind, weight * share[:, c], [Place(others, ends * period + position)])
-            for c, ends in enumerate(table.added[found].T)
-        ]
-
-    events = placement(ARRIVAL, outside * ours, level, configuration, following)
-    if period > 1:
-        events.append(Event(ARRIVAL, ~ours, [Place(level, configuration * period + following)]))
-    if shape.orbit:
-        events += placement(RETRIAL, level > 0, level - 1, configuration, position)
-    refilled = (level > 0) & (not shape.orbit)
-    for c, freed in enumerate(table.freed[configuration].T):
-        serve = Place(level - 1, configuration * period + position)
-        options = []
-        if not shape.orbit and shape.rule != "random":  # under RSS, no other server is idle
-            serve, wait = placement(SERVICE + c, busy[:, c], level - 1, freed, position)[0].options
-            options = [wait._replace(allowed=wait.allowed & refilled)]
-        phase = np.where(refilled, serve.phase, freed * period + position)
-        events.append(Event(SERVICE + c, busy[:, c], [Place(level - refilled, phase), *options]))
-    chain = engine.build(level, configuration * period + position, events, shape.endless)
-    return Layout(shape, chain, table)
-
-
-_small_layout = lru_cache(256)(_build)
-_large_layout = lru_cache(4)(_build)
-
-
-def _states(shape: Shape, table: Configurations) -> tuple[Ints, Ints, Ints]:
-    """The level, configuration and position of each state that some allowed policy reaches."""
-    every = np.arange(len(table.busy))
-    # In an ordinary queue nobody waits while an eager server is idle, or in the tail while any is.
-    queued = every if shape.orbit else every[table.next_server >= shape.eager]
-    highest = every[-1:] if shape.endless and not shape.orbit else queued
-    rows = [every, *([np.tile(queued, shape.top - 1), highest] if shape.top else [])]
-    counts = [len(every), *[len(queued)] * (shape.top - 1), len(highest)][: shape.top + 1]
-    level, configuration = np.repeat(np.arange(shape.top + 1), counts), np.concatenate(rows)
-    exists = level + table.busy.sum(axis=1)[configuration] <= shape.sources
-    period = len(shape.pattern)
-    return (
-        np.repeat(level[exists].astype(np.int32), period),
-        np.repeat(configuration[exists].astype(np.int32), period),
-        np.tile(np.arange(period, dtype=np.int32), np.count_nonzero(exists)),
-    )
 
 
 @lru_cache(16)
 def preemptive_threshold_layout(shape: Shape, thresholds: tuple[float, ...]) -> Layout:
-    """PS2: server j works while the system holds t_j + j − 1, so the number present is the state."""
+    """The thresholds are built into this chain, which leaves no choice."""
     table = configurations(shape.sizes, True)
-    present = np.arange(int(shape.sources) + 1)
-    working = np.searchsorted(np.arange(len(thresholds)) + thresholds, present, side="right")
-    level = present - working
-    up, down = np.roll(present, -1), np.roll(present, 1)
-    starts = working[up] > working
-    arrival = [Place(level[up], working[up], starts), Place(level[up], working[up], ~starts)]
-    events = [Event(ARRIVAL, shape.sources - present, arrival)] + [
-        Event(SERVICE + c, busy, [Place(level[down], working[down])])
-        for c, busy in enumerate(table.busy[working].T)
-    ]
-    return Layout(shape, engine.build(level, working, events), table)
+    return Layout(shape, chains.preemptive_threshold_chain(shape, table, thresholds), table)
+
+
+def forget_layouts() -> None:
+    """So that a benchmark can time the building too."""
+    for cached in (_small_layout, _large_layout, preemptive_threshold_layout, configurations):
+        cached.cache_clear()
+
+
+def _build(shape: Shape) -> Layout:
+    table = configurations(shape.sizes, shape.rule == "preemptive")
+    return Layout(shape, chains.chain(shape, table), table)
+
+
+_small_layout = lru_cache(256)(_build)
+_large_layout = lru_cache(4)(_build)

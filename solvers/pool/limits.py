@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from solvers.errors import Refusal
-from solvers.pool.layout import Shape, configuration_count
+from solvers.pool.shape import Shape
 
 MAX_DEPTH = 50_000
 
@@ -27,7 +27,7 @@ _LIMITS = Size(states=7e5, fill=3e7, operations=1.2e9)
 def size(shape: Shape) -> Size:
     """An estimate, good to a small factor."""
     period = len(shape.pattern)
-    phases = float(min(configuration_count(shape), 10**30))
+    phases = float(min(shape.configuration_count, 10**30))
     widest = phases / math.sqrt(2 * math.pi * sum(s * (s + 2) / 12 for s in shape.sizes))
     band = period * (1.0 if shape.rule == "preemptive" else max(widest, 1.0))
     phases *= period
@@ -46,6 +46,7 @@ def size(shape: Shape) -> Size:
 
 
 def check(shape: Shape) -> None:
+    """Refuse a chain that is too large, naming the parameter to change."""
     if shape.endless and shape.depth > MAX_DEPTH:
         raise Refusal(
             "service_rates",

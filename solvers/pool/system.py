@@ -1,13 +1,34 @@
-"""The parameters of a pool, at one point or at all the points of a sweep."""
+"""The parameters of a pool, at one point or at all the points of a sweep, and its policies."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats, Ints, columns, groups
+
+
+class Policy(StrEnum):
+    """How customers are placed. The values are the names in addresses and JSON."""
+
+    OPTIMAL = "otp"
+    ESTIMATE = "htp"
+    SCHEDULING = "stp"
+    FASTEST_FREE = "ffs"
+    RANDOM = "rss"
+    PREEMPTIVE = "ps"
+    PREEMPTIVE_THRESHOLDS = "ps2"
+    EQUAL_SERVERS = "hs"
+    CUSTOM = "custom"
+
+    @property
+    def moves_work(self) -> bool:
+        """Whether a service under way can move to a faster server."""
+        return self in (Policy.PREEMPTIVE, Policy.PREEMPTIVE_THRESHOLDS)
 
 
 @dataclass(frozen=True)
@@ -31,6 +52,7 @@ class Pool:
         capacity: float = math.inf,
         pattern: tuple[int, ...] = (1,),
     ) -> "Pool":
+        """Each rate is one value for all points, or has a leading axis. Servers get sorted."""
         speeds = -np.sort(-np.array(service_rates, float, ndmin=2))
         arrivals, retrials, _ = columns(arrival_rate, retrial_rate, speeds[:, 0])
         speeds = speeds.repeat(len(arrivals) // len(speeds), axis=0)
@@ -69,6 +91,29 @@ class Pool:
         """The points, grouped by which of their servers are equal."""
         return groups(self.service_rates[:, 1:] == self.service_rates[:, :-1])
 
-    def with_equal_servers(self) -> "Pool":
+    @property
+    def saturating_rate(self) -> Floats:
+        """The λ at which the arrivals to an empty pool match all the servers together."""
+        return self.service_rates.sum(axis=1) / self.streams
+
+    @property
+    def streams(self) -> float:
+        """How many times λ arrives at an empty pool."""
+        return self.sources if math.isfinite(self.sources) else 1
+
+    def allows(self, policy: Policy, own: Sequence[float] = ()) -> bool:
+        """Whether a policy is defined for this pool. `own` holds the user's thresholds."""
+        match Policy(policy):
+            case Policy.PREEMPTIVE_THRESHOLDS:
+                ordinary = math.isinf(self.capacity) and not self.has_orbit
+                return ordinary and math.isfinite(self.sources)
+            case Policy.CUSTOM:
+                return len(own) == self.servers
+        return True
+
+    def under(self, policy: Policy) -> "Pool":
+        """The pool that a policy works on: this one, unless the policy has servers of its own."""
+        if policy != Policy.EQUAL_SERVERS:
+            return self
         mean = self.service_rates.mean(axis=1, keepdims=True)
         return replace(self, service_rates=np.broadcast_to(mean, self.service_rates.shape))

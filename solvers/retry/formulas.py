@@ -51,9 +51,18 @@ class Clients:
     def total_rate(self) -> Floats:
         return self.arrival_rates.sum(axis=1, keepdims=True)
 
+    @property
+    def load(self) -> Floats:
+        """The share of the time that the classes' own requests need the server."""
+        return self.total_rate / self.service_rate
+
     def beside(self, outside_rate: Floats) -> "Clients":
         """Each class on its own, with everyone else as an outside stream."""
         return replace(self, outside_rate=outside_rate)
+
+    def beside_overflow(self, retrial_rates: Floats) -> "Clients":
+        """Each of two classes, if the other's orbit is unstable and so always retries."""
+        return self.beside((self.arrival_rates + retrial_rates)[:, ::-1])
 
     def as_estimated(self) -> "Clients":
         """Equation 20: the other classes as an outside stream that brings the same work."""
@@ -75,7 +84,37 @@ class Costs(NamedTuple):
     error_bound: Floats  # the exact values exceed these by at most this share
 
 
+class Pace(NamedTuple):
+    """Clients, and the rates at which they retry."""
+
+    clients: Clients
+    rates: Floats  # [point, class]; NaN if left to the formula and there is none
+
+    @classmethod
+    def of(cls, clients: Clients, retrial_rates: ArrayLike) -> "Pace":
+        """With no rates, the paper's. In a sweep over the classes, new ones copy the last."""
+        given = np.array(retrial_rates, float, ndmin=2)
+        if not given.size:
+            return cls(clients, estimated_rates(clients))
+        if len(given) > len(clients):
+            clients = clients[np.zeros(len(given), int)]
+        places = np.arange(clients.classes).clip(max=given.shape[1] - 1)
+        return cls(clients, np.broadcast_to(given[:, places], clients.arrival_rates.shape).copy())
+
+    @property
+    def stable(self) -> Bools:
+        return stable_orbits(self.clients, self.rates)
+
+    def mean_in_system(self, costs: Costs) -> Floats:
+        """The orbits and the classes' share of the server together."""
+        return costs.mean_orbit.sum(axis=1) + self.clients.load[:, 0]
+
+    def scaled(self, factor: float) -> "Pace":
+        return Pace(self.clients, factor * self.rates)
+
+
 def priced(clients: Clients, mean_orbit: Floats, failed: Floats, error_bound: Floats) -> Costs:
+    """Put the cost to a mean orbit and a number of failed retrials."""
     cost = clients.attempt_cost * failed + clients.orbit_cost * mean_orbit
     return Costs(mean_orbit, failed, cost, np.where(np.isnan(cost), np.nan, error_bound))
 
@@ -101,6 +140,16 @@ def costs(alone: Clients, retrial_rates: Floats) -> Costs:
     offered = own + alone.outside_rate
     orbit = least * (offered + server + rates) / ((server + alone.outside_rate) * (rates - least))
     return priced(alone, orbit, (offered + rates) / server, np.zeros_like(orbit))
+
+
+def estimated_rates(clients: Clients) -> Floats:
+    """The paper's best rates: exact for one class."""
+    return best_rates(clients.as_estimated())
+
+
+def estimated_costs(clients: Clients, retrial_rates: Floats) -> Costs:
+    """The paper's costs: exact for one class."""
+    return costs(clients.as_estimated(), retrial_rates)
 
 
 def stable_orbits(clients: Clients, retrial_rates: Floats) -> Bools:

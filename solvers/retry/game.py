@@ -7,6 +7,7 @@ formula. An answer is NaN unless it has converged on costs whose error is within
 
 from collections.abc import Callable
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,10 +19,45 @@ _STEP = 0.003
 _SETTLED = 1e-3  # Newton's method squares the error, so after a step this short it is about 1e-6
 _MAX_STEPS = 12
 _COST_ERROR = 1e-6
+_REPLY_POINTS = 11
 
 
-def best_reply(clients: Clients, player: int, other_rate: float) -> float:
-    """The rate that minimises one class's cost at a single point, given the other's rate."""
+class Play(NamedTuple):
+    """A rate for each of the two classes, and what each pays. NaN if it cannot be found exactly."""
+
+    rates: Floats
+    costs: Floats
+
+
+def best_reply(clients: Clients, player: int, other_rate: float) -> Play:
+    """At a single point: one class takes the rate that costs it least, given the other's."""
+    rates = np.full(2, other_rate, float)
+    rates[player] = _best_rate(clients, player, other_rate)
+    return _play(clients, rates)
+
+
+def equilibrium(clients: Clients) -> Play:
+    """The rates at which neither class gains by changing its own."""
+    return _play(clients, _stationary_point(clients, np.eye(2)))
+
+
+def social_optimum(clients: Clients) -> Play:
+    """The rates with the least total cost."""
+    return _play(clients, _stationary_point(clients, np.ones((2, 2))))
+
+
+def rates_to_reply_to(clients: Clients) -> Floats:
+    """[point, class]: rates around the paper's estimate, the nearest first. NaN if overloaded."""
+    least, guess = _slowest(clients), formulas.estimated_rates(clients)[0]
+    rates = least + np.outer(np.geomspace(0.15, 3, _REPLY_POINTS), guess - least)
+    return rates[np.argsort(np.abs(np.arange(_REPLY_POINTS) - _REPLY_POINTS // 2), kind="stable")]
+
+
+def _play(clients: Clients, rates: Floats) -> Play:
+    return Play(rates, two_classes.costs(clients, rates[None], 1e-7).cost[0])
+
+
+def _best_rate(clients: Clients, player: int, other_rate: float) -> float:
     least = _slowest(clients)
     if not other_rate > least[1 - player]:
         # The other orbit overflows whatever this class does: equation 25.
@@ -35,16 +71,6 @@ def best_reply(clients: Clients, player: int, other_rate: float) -> float:
         return np.array([_STEP * (below - above) / (2 * abs(below - 2 * here + above))])
 
     return float(least[player] + np.exp(_settle(newton_step, _start(clients)[[player]]))[0])
-
-
-def equilibrium(clients: Clients) -> Floats:
-    """The rates at which neither class gains by changing its own."""
-    return _stationary_point(clients, np.eye(2))
-
-
-def social_optimum(clients: Clients) -> Floats:
-    """The rates with the least total cost."""
-    return _stationary_point(clients, np.ones((2, 2)))
 
 
 def _stationary_point(clients: Clients, concern: Floats) -> Floats:
@@ -82,7 +108,7 @@ def _slowest(clients: Clients) -> Floats:
 
 def _start(clients: Clients) -> Floats:
     with np.errstate(divide="ignore"):
-        return np.log(formulas.best_rates(clients.as_estimated())[0] - _slowest(clients))
+        return np.log(formulas.estimated_rates(clients)[0] - _slowest(clients))
 
 
 def _costs(clients: Clients, rates: Floats) -> Floats:

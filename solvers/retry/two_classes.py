@@ -39,7 +39,7 @@ def costs(
     if clients.classes == 1:
         return formulas.costs(clients, retrial_rates)
     stable = formulas.stable_orbits(clients, retrial_rates)
-    alone = clients.beside((clients.arrival_rates + retrial_rates)[:, ::-1])
+    alone = clients.beside_overflow(retrial_rates)
     result = formulas.costs(alone, np.where(stable, retrial_rates, np.nan))
     both = np.flatnonzero(stable.all(axis=1))
     if len(both):
@@ -108,8 +108,7 @@ def _coupled(clients: Clients, retrial_rates: Floats, tolerance: float, max_cut:
         pending = np.flatnonzero((error.max(axis=1) > tolerance) & (cut < max_cut))
         cut[pending] = np.minimum(cut[pending] * 1.4, max_cut)
 
-    busy = clients.total_rate / clients.service_rate
-    mean_orbit = busy * (mean + arrivals * (mean + 1) / retrial_rates)
+    mean_orbit = clients.load * (mean + arrivals * (mean + 1) / retrial_rates)
     return formulas.priced(clients, mean_orbit, retrial_rates * occupied / arrivals, error)
 
 

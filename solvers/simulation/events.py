@@ -1,221 +1,363 @@
-"""The event loop: customers, lines and servers.
+"""The event loop: the next thing to happen is an arrival, a retrial or the end of a service.
 
-A line is an ordinary queue or an orbit, with a range of servers. Several lines with orbits share
-their servers; ordinary queues have their own. Customer i brings its own gap, work and route, so
-two policies run on the same customers.
+Retrials that are bound to fail change nothing, so their expected number is added up instead of
+each being simulated.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
-from solvers.engine.compiled import kernel
+from solvers.arrays import Floats, Ints
+from solvers.engine.compiled import kernel, step
+from solvers.simulation.facility import OUTSIDER, Customers, Facility
 
 # What a row of a trace says: an arrival waits, starts or is lost, the head of a line starts or
 # fails to, a service ends.
 JOIN, START, LOSE, CALL, FAIL, DONE = range(6)
+_ARRIVAL, _RETRIAL, _COMPLETION = range(3)
+_NONE = -1  # in place of a server
 _FAILURES_SHOWN = 3  # between two other events of a trace
+_LATE = 1e6  # shortest mean services, after which the clock restarts
 
-
-class Facility(NamedTuple):
-    arrival_rate: float  # of each source, if they are finite
-    sources: float
-    capacity: float
-    shares: Floats  # of the arrivals, by line; the rest are outsiders, who leave when blocked
-    pattern: Ints  # the lines of successive arrivals, in place of `shares`
-    servers: Ints  # [line, 2]: its first server, and the one after its last
-    retrial_rates: Floats  # by line; infinite for an ordinary queue
-    each_retries: bool  # rather than the head of the orbit alone
-    speeds: Floats  # by server, fastest first within a line
-    schedule: Floats  # [number present − 1, 2]: the speed and the profit, in place of `speeds`
-    random_server: bool
-    holds: Bools  # [line, position, number waiting − 1, code]: keep the idle servers idle
-    code_step: Ints  # what a busy server adds to its line's code
-
-
-class Customers(NamedTuple):
-    gap: Floats  # unit exponential
-    work: Floats  # with mean 1
-    line: Ints  # −1 for an outsider
+# Compiled code cannot change a tuple's fields, so what changes is kept in NumPy records.
+Record = Any
+_CLOCK = np.dtype(
+    [
+        ("now", float),
+        ("hazard", float),  # what is left of the next arrival's gap
+        ("blocked", float),  # the time so far in which a retrial would have failed
+        ("arrivals", np.int64),
+        ("present", np.int64),
+        ("rows", np.int64),  # of the trace
+        # Since the end of the warm-up:
+        ("duration", float),
+        ("income", float),
+        ("full", float),  # the time with the first line full and no idle server
+    ],
+    align=True,
+)
+_LINE = np.dtype(
+    [
+        ("length", np.int64),
+        ("head", np.int64),
+        ("last", np.int64),
+        ("code", np.int64),  # of its busy servers
+        ("serving", np.int64),
+        ("since", float),  # when the integrals below were last brought up to date
+        ("blocked_since", float),
+        # Since the end of the warm-up:
+        ("waiting_time", float),
+        ("service_time", float),
+        ("joined", float),
+        ("failed", float),
+    ],
+    align=True,
+)
+_SERVER = np.dtype([("finish", float), ("occupant", np.int64), ("earns", float)], align=True)
 
 
 class Tally(NamedTuple):
-    """Integrals and counts since the end of the warm-up, and the times of each customer."""
+    """Each customer's times, and the integrals and counts since the end of the warm-up."""
 
     wait: Floats  # NaN if lost, infinite if still waiting
     sojourn: Floats
-    waiting_time: Floats  # by line
+    waiting_time: Floats  # by line, as are the next three
     service_time: Floats
     joined: Floats
     failed: Floats
-    totals: Floats  # duration, income, and the time that the first line is full with no idle server
+    duration: float
+    income: float
+    full_time: float
+    trace: Floats  # rows of (time, what, line, server)
 
 
-@kernel
+class _World(NamedTuple):
+    """Everything that the steps read and change."""
+
+    facility: Facility
+    customers: Customers
+    has_orbits: bool
+    clocks: Record  # an array of one
+    lines: Record
+    servers: Record
+    arrived: Floats  # by customer, as are the next three
+    behind: Ints  # who is next in their line
+    wait: Floats
+    sojourn: Floats
+    trace: Floats
+
+
 def run(
     facility: Facility,
     customers: Customers,
     warm_up: int,
     random: np.random.Generator,
-    trace: Floats,
-) -> tuple[Tally, int]:
-    """Simulate until the last arrival. Fills the rows of `trace`, and returns how many."""
-    (arrival_rate, sources, capacity, _shares, _pattern, servers, retrial_rates, each_retries, speeds,
-     schedule, random_server, holds, code_step) = facility  # fmt: skip
-    gap, work, line_of = customers
-    n, lines = len(gap), len(servers)
-    wait, sojourn = np.full(n, np.nan), np.full(n, np.nan)
-    sums, totals = np.zeros((4, lines)), np.zeros(3)
-    waiting_time, service_time, joined, failed = sums[0], sums[1], sums[2], sums[3]
-
-    arrived, behind = np.empty(n), np.empty(n, np.int64)
-    counts = np.zeros((5, lines), np.int64)
-    length, head, last, code, serving = counts[0], counts[1], counts[2], counts[3], counts[4]
-    since, blocked_since = np.zeros(lines), np.zeros(lines)
-    finish, earns = np.full(len(speeds), np.inf), np.zeros(len(speeds))
-    occupant = np.zeros(len(speeds), np.int64)
-    orbits = math.isfinite(retrial_rates[0])
-    now = blocked_time = 0.0
-    present = count = rows = 0
-    hazard, late = gap[0], 1e6 / (schedule[:, 0].max() if len(schedule) else speeds.max())
-
-    def note(time: float, what: int, line: int, server: int) -> int:
-        if rows == len(trace):
-            return rows
-        trace[rows, 0], trace[rows, 1], trace[rows, 2], trace[rows, 3] = time, what, line, server
-        return rows + 1
-
-    def pressure(line: int) -> float:
-        """The rate at which an orbit retries."""
-        return float(retrial_rates[line] * (length[line] if each_retries else min(length[line], 1)))
-
-    def account(line: int) -> None:
-        """Bring a line's integrals up to date, before it changes."""
-        waiting_time[line] += length[line] * (now - since[line])
-        service_time[line] += serving[line] * (now - since[line])
-        if orbits:
-            failed[line] += pressure(line) * (blocked_time - blocked_since[line])
-        since[line], blocked_since[line] = now, blocked_time
-
-    def choose(line: int, waiting: int) -> int:
-        """The server for one of `waiting` customers, or −1."""
-        if waiting <= min(holds.shape[2], capacity):  # noqa: SIM102
-            if holds[line, count % holds.shape[1], waiting - 1, code[line]]:
-                return -1
-        chosen, idle = -1, 0
-        for server in range(servers[line, 0], servers[line, 1]):
-            if finish[server] == np.inf:
-                idle += 1
-                if idle == 1 or random.random() * idle < 1:
-                    chosen = server
-                if not random_server:
-                    break
-        return chosen
-
-    while count < n:
-        inflow = arrival_rate * (sources - present if math.isfinite(sources) else 1)
-        first = 0
-        for server in range(1, len(finish)):
-            if finish[server] < finish[first]:
-                first = server
-        arrives = hazard < (finish[first] - now) * inflow
-        then = now + hazard / inflow if arrives else finish[first]
-
-        # Retrials that are bound to fail change nothing, so they are counted, not simulated.
-        retries, total = False, 0.0
-        if orbits:
-            for line in range(lines):
-                total += pressure(line)
-            if total > 0 and choose(0, max(length[0], 1)) >= 0:
-                attempt = now + random.standard_exponential() / total
-                retries, then = attempt < then, min(attempt, then)
-            else:
-                blocked_time += then - now
-                attempt = now
-                for _ in range(_FAILURES_SHOWN if total > 0 and rows < len(trace) else 0):
-                    attempt += random.standard_exponential() / total
-                    if attempt < then:
-                        rows = note(attempt, FAIL, _pick(length, retrial_rates, random), -1)
-        totals[0] += then - now
-        if length[0] >= capacity and serving[0] == len(speeds):
-            totals[2] += then - now
-        hazard, now = max(hazard - (then - now) * inflow, 0.0), then
-
-        newcomer = -1
-        if retries:
-            line = _pick(length, retrial_rates, random) if lines > 1 else 0
-            account(line)
-            server = choose(line, length[line])
-        elif arrives:
-            if count == warm_up:
-                for line in range(lines):
-                    account(line)
-                sums[:], totals[:] = 0.0, 0.0
-            if present == 0 and now > late and not len(trace):
-                # Restart the clock, or a short service would vanish in its rounding.
-                now = blocked_time = 0.0
-                since[:], blocked_since[:] = 0.0, 0.0
-            newcomer, line = count, max(line_of[count], 0)
-            count += 1
-            hazard, arrived[newcomer] = gap[min(count, n - 1)], now
-            account(line)
-            server = choose(line, length[line] + 1)
-            if server < 0 and (line_of[newcomer] < 0 or length[line] >= capacity):
-                rows = note(now, LOSE, line_of[newcomer], -1)
-                continue
-            present += 1
-            wait[newcomer] = sojourn[newcomer] = np.inf
-            if server < 0 or (length[line] > 0 and not orbits):
-                if length[line] == 0:
-                    head[line] = newcomer
-                else:
-                    behind[last[line]] = newcomer
-                last[line], newcomer = newcomer, -1
-                length[line] += 1
-                joined[line] += 1
-                rows = note(now, JOIN, line, -1)
-        else:
-            customer = occupant[first]
-            line = max(line_of[customer], 0)
-            account(line)
-            finish[first], sojourn[customer] = np.inf, now - arrived[customer]
-            code[line] -= code_step[first]
-            serving[line] -= line_of[customer] >= 0
-            present -= 1
-            totals[1] += earns[first]
-            rows = note(now, DONE, line_of[customer], first)
-            server = choose(line, length[line]) if length[line] > 0 and not orbits else -1
-
-        if server >= 0:
-            customer = newcomer
-            if newcomer < 0:
-                customer = head[line]
-                head[line] = behind[customer]
-                length[line] -= 1
-            speed = speeds[server]
-            if len(schedule):
-                speed, earns[server] = schedule[present - 1, 0], schedule[present - 1, 1]
-            finish[server], occupant[server] = now + work[customer] / speed, customer
-            wait[customer] = now - arrived[customer]
-            code[line] += code_step[server]
-            serving[line] += line_of[customer] >= 0
-            rows = note(now, CALL if newcomer < 0 else START, line_of[customer], server)
-
-    for line in range(lines):
-        account(line)
-    return Tally(wait, sojourn, waiting_time, service_time, joined, failed, totals), rows
+    trace_rows: int = 0,
+) -> Tally:
+    """Simulate from an empty system until the last arrival."""
+    count = len(customers.gap)
+    world = _World(
+        facility,
+        customers,
+        has_orbits=math.isfinite(facility.retrial_rates[0]),
+        clocks=np.zeros(1, _CLOCK).view(np.recarray),
+        lines=np.zeros(len(facility.servers), _LINE).view(np.recarray),
+        servers=np.zeros(len(facility.speeds), _SERVER).view(np.recarray),
+        arrived=np.empty(count),
+        behind=np.empty(count, np.int64),
+        wait=np.full(count, np.nan),
+        sojourn=np.full(count, np.nan),
+        trace=np.empty((trace_rows, 4)),
+    )
+    world.servers.finish, world.clocks.hazard = np.inf, customers.gap[0]
+    fastest = facility.schedule[:, 0].max() if len(facility.schedule) else facility.speeds.max()
+    _simulate(world, warm_up, math.inf if trace_rows else _LATE / float(fastest), random)
+    clock, lines = world.clocks[0], world.lines
+    return Tally(
+        wait=world.wait,
+        sojourn=world.sojourn,
+        waiting_time=lines.waiting_time,
+        service_time=lines.service_time,
+        joined=lines.joined,
+        failed=lines.failed,
+        duration=clock.duration,
+        income=clock.income,
+        full_time=clock.full,
+        trace=world.trace[: clock.rows],
+    )
 
 
 @kernel
-def _pick(length: Ints, retrial_rates: Floats, random: np.random.Generator) -> int:
-    """One of the non-empty orbits, in proportion to its rate."""
-    total = 0.0
-    for line in range(len(length)):
-        total += retrial_rates[line] * (length[line] > 0)
-    rest, chosen = random.random() * total, 0
-    for line in range(len(length)):
-        if length[line] > 0 and rest >= 0:
-            rest, chosen = rest - retrial_rates[line], line
+def _simulate(world: _World, warm_up: int, late: float, random: np.random.Generator) -> None:
+    clock = world.clocks[0]
+    while clock.arrivals < len(world.arrived):
+        soonest = _soonest_server(world)
+        event = _advance(world, world.servers[soonest].finish, random)
+        if event == _ARRIVAL:
+            if clock.arrivals == warm_up:
+                _end_warm_up(world)
+            if clock.present == 0 and clock.now > late:
+                _restart_clock(world)
+            _arrive(world, random)
+        elif event == _RETRIAL:
+            line = _pick_orbit(world, random) if len(world.lines) > 1 else 0
+            _account(world, line)
+            _call_head(world, line, _choose(world, line, world.lines[line].length, random))
+        else:
+            _complete(world, soonest, random)
+    for line in range(len(world.lines)):
+        _account(world, line)
+
+
+@step
+def _soonest_server(world: _World) -> int:
+    soonest = 0
+    for server in range(1, len(world.servers)):
+        if world.servers[server].finish < world.servers[soonest].finish:
+            soonest = server
+    return soonest
+
+
+@step
+def _advance(world: _World, finish: float, random: np.random.Generator) -> int:
+    """Move the clock to the next event, and say which kind it is."""
+    facility, clock, first_line = world.facility, world.clocks[0], world.lines[0]
+    outside = facility.sources - clock.present if math.isfinite(facility.sources) else 1.0
+    inflow = facility.arrival_rate * outside
+    event, then = _COMPLETION, finish
+    if clock.hazard < (finish - clock.now) * inflow:
+        event, then = _ARRIVAL, clock.now + clock.hazard / inflow
+    if world.has_orbits:
+        retrial = _successful_retrial(world, then, random)
+        if retrial < then:
+            event, then = _RETRIAL, retrial
+
+    elapsed = then - clock.now
+    clock.duration += elapsed
+    if first_line.length >= facility.capacity and first_line.serving == len(world.servers):
+        clock.full += elapsed
+    clock.hazard, clock.now = max(clock.hazard - elapsed * inflow, 0.0), then
+    return event
+
+
+@step
+def _successful_retrial(world: _World, horizon: float, random: np.random.Generator) -> float:
+    """When the next one comes. Infinite if all until `horizon` fail, which is then noted."""
+    clock, rate = world.clocks[0], 0.0
+    for line in range(len(world.lines)):
+        rate += _retrial_rate(world, line)
+    if rate > 0 and _choose(world, 0, max(world.lines[0].length, 1), random) != _NONE:
+        return clock.now + random.standard_exponential() / rate
+
+    clock.blocked += horizon - clock.now
+    if rate > 0 and clock.rows < len(world.trace):
+        attempt = clock.now
+        for _ in range(_FAILURES_SHOWN):
+            attempt += random.standard_exponential() / rate
+            if attempt < horizon:
+                _note(world, attempt, FAIL, _pick_orbit(world, random), _NONE)
+    return math.inf
+
+
+@step
+def _arrive(world: _World, random: np.random.Generator) -> None:
+    clock, customers = world.clocks[0], world.customers
+    customer, route = clock.arrivals, customers.line[clock.arrivals]
+    line = max(route, 0)
+    clock.arrivals += 1
+    clock.hazard = customers.gap[min(clock.arrivals, len(customers.gap) - 1)]
+    world.arrived[customer] = clock.now
+    _account(world, line)
+
+    ahead = world.lines[line].length
+    server = _choose(world, line, ahead + 1, random)
+    if server == _NONE and (route == OUTSIDER or ahead >= world.facility.capacity):
+        _note(world, clock.now, LOSE, route, _NONE)
+        return
+    clock.present += 1
+    world.wait[customer] = world.sojourn[customer] = math.inf
+    if server != _NONE and (world.has_orbits or ahead == 0):
+        _start(world, customer, server, START)
+    else:  # in an ordinary queue, a server that is called in goes to whoever came first
+        _join(world, line, customer)
+        _call_head(world, line, server)
+
+
+@step
+def _complete(world: _World, server: int, random: np.random.Generator) -> None:
+    clock, station = world.clocks[0], world.servers[server]
+    route = world.customers.line[station.occupant]
+    line = max(route, 0)
+    queue = world.lines[line]
+    _account(world, line)
+    station.finish = math.inf
+    world.sojourn[station.occupant] = clock.now - world.arrived[station.occupant]
+    queue.code -= world.facility.code_step[server]
+    if route != OUTSIDER:
+        queue.serving -= 1
+    clock.present -= 1
+    clock.income += station.earns
+    _note(world, clock.now, DONE, route, server)
+    if queue.length > 0 and not world.has_orbits:
+        _call_head(world, line, _choose(world, line, queue.length, random))
+
+
+@step
+def _choose(world: _World, line: int, waiting: int, random: np.random.Generator) -> int:
+    """The server that the policy gives to one of `waiting` customers, if any."""
+    facility = world.facility
+    if waiting <= min(facility.holds.shape[2], facility.capacity):
+        position = world.clocks[0].arrivals % facility.holds.shape[1]
+        if facility.holds[line, position, waiting - 1, world.lines[line].code]:
+            return _NONE
+    chosen, idle = _NONE, 0
+    for server in range(facility.servers[line, 0], facility.servers[line, 1]):
+        if world.servers[server].finish == math.inf:
+            if not facility.random_server:
+                return server
+            idle += 1
+            if idle == 1 or random.random() * idle < 1:
+                chosen = server
     return chosen
+
+
+@step
+def _join(world: _World, line: int, customer: int) -> None:
+    queue = world.lines[line]
+    if queue.length == 0:
+        queue.head = customer
+    else:
+        world.behind[queue.last] = customer
+    queue.last = customer
+    queue.length += 1
+    queue.joined += 1
+    _note(world, world.clocks[0].now, JOIN, line, _NONE)
+
+
+@step
+def _call_head(world: _World, line: int, server: int) -> None:
+    if server != _NONE:
+        queue = world.lines[line]
+        customer = queue.head
+        queue.head = world.behind[customer]
+        queue.length -= 1
+        _start(world, customer, server, CALL)
+
+
+@step
+def _start(world: _World, customer: int, server: int, what: int) -> None:
+    facility, clock, station = world.facility, world.clocks[0], world.servers[server]
+    route, speed = world.customers.line[customer], facility.speeds[server]
+    if len(facility.schedule):
+        speed = facility.schedule[clock.present - 1, 0]
+        station.earns = facility.schedule[clock.present - 1, 1]
+    station.finish = clock.now + world.customers.work[customer] / speed
+    station.occupant = customer
+    world.wait[customer] = clock.now - world.arrived[customer]
+    queue = world.lines[max(route, 0)]
+    queue.code += facility.code_step[server]
+    if route != OUTSIDER:
+        queue.serving += 1
+    _note(world, clock.now, what, route, server)
+
+
+@step
+def _retrial_rate(world: _World, line: int) -> float:
+    length = world.lines[line].length
+    retrying = length if world.facility.each_retries else min(length, 1)
+    return world.facility.retrial_rates[line] * retrying
+
+
+@step
+def _pick_orbit(world: _World, random: np.random.Generator) -> int:
+    """One of the non-empty orbits, in proportion to its rate."""
+    rates, total = world.facility.retrial_rates, 0.0
+    for line in range(len(rates)):
+        if world.lines[line].length > 0:
+            total += rates[line]
+    rest, chosen = random.random() * total, 0
+    for line in range(len(rates)):
+        if world.lines[line].length > 0 and rest >= 0:
+            rest, chosen = rest - rates[line], line
+    return chosen
+
+
+@step
+def _account(world: _World, line: int) -> None:
+    """Bring a line's integrals up to date, before it changes."""
+    clock, queue = world.clocks[0], world.lines[line]
+    queue.waiting_time += queue.length * (clock.now - queue.since)
+    queue.service_time += queue.serving * (clock.now - queue.since)
+    if world.has_orbits:
+        queue.failed += _retrial_rate(world, line) * (clock.blocked - queue.blocked_since)
+    queue.since, queue.blocked_since = clock.now, clock.blocked
+
+
+@step
+def _end_warm_up(world: _World) -> None:
+    clock = world.clocks[0]
+    clock.duration = clock.income = clock.full = 0.0
+    for line in range(len(world.lines)):
+        _account(world, line)
+        queue = world.lines[line]
+        queue.waiting_time = queue.service_time = queue.joined = queue.failed = 0.0
+
+
+@step
+def _restart_clock(world: _World) -> None:
+    """In an empty system. Late on, a short service would vanish in the clock's rounding."""
+    clock = world.clocks[0]
+    clock.now = clock.blocked = 0.0
+    for line in range(len(world.lines)):
+        world.lines[line].since = world.lines[line].blocked_since = 0.0
+
+
+@step
+def _note(world: _World, time: float, what: int, line: int, server: int) -> None:
+    clock, trace = world.clocks[0], world.trace
+    if clock.rows < len(trace):
+        row = clock.rows
+        trace[row, 0], trace[row, 1], trace[row, 2], trace[row, 3] = time, what, line, server
+        clock.rows += 1

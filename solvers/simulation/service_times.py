@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
@@ -9,42 +10,52 @@ from solvers.arrays import Floats
 from solvers.errors import Refusal
 
 
+class Shape(StrEnum):
+    EXPONENTIAL = "exponential"
+    CONSTANT = "constant"
+    ERLANG = "erlang"
+    LOGNORMAL = "lognormal"
+    HYPEREXPONENTIAL = "hyperexponential"
+    MEASURED = "measured"
+
+
 @dataclass(frozen=True)
 class ServiceTimes:
-    shape: str = "exponential"
+    shape: Shape = Shape.EXPONENTIAL
     variability: float = 1.0  # the standard deviation over the mean, for shapes that have a choice
     measured: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.shape == "erlang" and self.variability > 1:
+        if self.shape == Shape.ERLANG and self.variability > 1:
             raise Refusal("variability", "Erlang times have a variability of at most 1.")
-        if self.shape == "hyperexponential" and self.variability < 1:
+        if self.shape == Shape.HYPEREXPONENTIAL and self.variability < 1:
             raise Refusal("variability", "Hyperexponential times have a variability of at least 1.")
-        if self.shape == "measured" and not any(self.measured):
+        if self.shape == Shape.MEASURED and not any(self.measured):
             raise Refusal(
                 "measured_times", "Paste a column of measured times, at least one above 0."
             )
 
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         square = self.variability**2
-        match self.shape:
-            case "constant":
+        match Shape(self.shape):
+            case Shape.EXPONENTIAL:
+                return random.standard_exponential(count)
+            case Shape.CONSTANT:
                 return np.ones(count)
-            case "erlang":
+            case Shape.ERLANG:
                 # k − 1 stages or k, mixed to match the variability (Tijms). Plain Erlang at 1/√k.
                 k = math.ceil(1 / square - 1e-9)
                 fewer = (k * square - math.sqrt(max(k * (1 + square) - k * k * square, 0))) / (
                     1 + square
                 )
                 return random.gamma(k - (random.random(count) < fewer)) / (k - fewer)
-            case "lognormal":
+            case Shape.LOGNORMAL:
                 spread = math.log1p(square)
                 return random.lognormal(-spread / 2, math.sqrt(spread), count)
-            case "hyperexponential":
+            case Shape.HYPEREXPONENTIAL:
                 # Two kinds of job, each bringing half of the work.
                 short = (1 + math.sqrt((square - 1) / (square + 1))) / 2
                 kind = np.where(random.random(count) < short, short, 1 - short)
                 return random.standard_exponential(count) / (2 * kind)
-            case "measured":
+            case Shape.MEASURED:
                 return random.choice(np.divide(self.measured, np.mean(self.measured)), count)
-        return random.standard_exponential(count)

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks import chromium
-from benchmarks.processes import gunicorn
+from harness import chromium
+from harness.processes import gunicorn
 
 expect.set_options(timeout=20_000)
 

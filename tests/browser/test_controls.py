@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from benchmarks.processes import fetch, free_port, gunicorn
+from harness.processes import fetch, free_port, gunicorn
 
 
 def test_a_drag_repaints_on_the_way_and_ends_on_its_last_value(visit, client):

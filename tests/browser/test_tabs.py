@@ -4,11 +4,21 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-PATHS = ["retrial", "repair", "routing", "service-rate", "retry-rate?arrival_rates=0.6,0.4"]
+from pages import PAGES
+from queuescope.text.markup import address
+
 SCREENS = {
     "desktop, light": {},
     "phone, dark": {"viewport": {"width": 390, "height": 844}, "color_scheme": "dark"},
 }
+
+
+def query_with_every_tab(page):
+    """The defaults, or else the first preset at which all the page's tabs apply."""
+    for query in ({}, *page.presets.values()):
+        if all(tab.applies(page.read(query)) for tab in page.tabs):
+            return query
+    pytest.fail(f"No preset of /{page.slug} shows all its tabs.")
 
 
 def assert_accessible(page):
@@ -19,11 +29,12 @@ def assert_accessible(page):
 
 
 @pytest.mark.parametrize("screen", SCREENS)
-@pytest.mark.parametrize("path", PATHS)
-def test_every_tab(visit, path, screen):
+@pytest.mark.parametrize("slug", PAGES)
+def test_every_tab(visit, slug, screen):
+    path = address(slug, query_with_every_tab(PAGES[slug]))
     user = visit(path, reduced_motion="reduce", **SCREENS[screen])
     names = user.page.get_by_role("tab").all_inner_texts()
-    assert len(names) >= 9
+    assert names == [tab.name for tab in PAGES[slug].tabs]
     for name in names:
         user.press(name, "tab")
         stage = user.page.locator("canvas" if name == "Watch" else "#chart.drawn")

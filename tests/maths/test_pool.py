@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp
 
-from solvers import pool
+from solvers import engine, pool
 from solvers.engine import elimination
-from solvers.pool import Pool
+from solvers.pool import Pool, Run
 from tests.maths.brute_force import BruteForce
 
 speed = st.floats(0.2, 5).map(lambda rate: round(rate, 1))  # rounded, so that some are equal
@@ -68,6 +68,7 @@ def test_measures_match_a_dense_solve(seed, policy):
 @given(pools(), st.sampled_from(["otp", "htp", "stp", "ffs", "rss", "ps", "hs"]))
 def test_flows_balance(system, policy):
     run = pool.run(Pool.of(*system), policy)
+    assert run.stable[0] == pool.stable(Pool.of(*system), policy)[0]
     if not run.stable[0]:
         assert np.isnan(run.throughput[0])
         return
@@ -82,7 +83,9 @@ def test_flows_balance(system, policy):
 @given(pools())
 def test_the_optimum_lies_between_preemption_and_every_other_policy(system):
     def mean(policy):
-        return np.nan_to_num(pool.run(Pool.of(*system), policy).mean_in_system[0], nan=inf)
+        """Infinite only where the drift condition says so, so that a stray NaN fails."""
+        found = pool.run(Pool.of(*system), policy).mean_in_system[0]
+        return found if pool.stable(Pool.of(*system), policy)[0] else inf
 
     assert mean("ps") <= mean("otp") * (1 + 1e-11)
     for policy in ("htp", "stp", "ffs", "rss"):
@@ -97,6 +100,8 @@ def test_a_change_of_time_unit_changes_no_count(system, factor, policy):
         Pool.of(arrival_rate * factor, np.multiply(speeds, factor), retrial_rate * factor, *room),
         policy,
     )
+    stable = pool.stable(Pool.of(*system), policy)[0]
+    assert np.isfinite([before.mean_in_system, before.mean_sojourn]).all() == stable
     np.testing.assert_allclose(after.mean_in_system, before.mean_in_system, rtol=1e-9)
     np.testing.assert_allclose(after.mean_sojourn * factor, before.mean_sojourn, rtol=1e-9)
     np.testing.assert_array_equal(after.thresholds, before.thresholds)
@@ -146,11 +151,12 @@ def test_a_sweep_gives_what_its_points_give_alone():
     """The speeds cross each other, and the system turns unstable on the way."""
     slow = np.array([0.05, 0.3, 1, 2.2, 4, 0.3])
     system = Pool.of([0.2, 1, 2, 3, 1, 9], np.column_stack([np.full(6, 2.2), slow]), 8.5)
-    swept = pool.tabulate(system, "otp", ["mean_in_system", "thresholds"])
+    swept = pool.tabulate(system, "otp", lambda run: run.mean_in_system)
+    assert np.isfinite(swept.values).tolist() == [True] * 5 + [False]
     for i in range(6):
         alone = pool.run(system[np.array([i])], "otp")
-        np.testing.assert_allclose(swept["mean_in_system"][i], alone.mean_in_system[0], rtol=1e-12)
-        np.testing.assert_array_equal(swept["thresholds"][i], alone.thresholds[0])
+        np.testing.assert_allclose(swept.values[i], alone.mean_in_system[0], rtol=1e-12)
+        np.testing.assert_array_equal(swept.thresholds[i], alone.thresholds[0])
 
 
 def test_the_depth_grows_when_the_estimate_is_too_low(monkeypatch):
@@ -200,3 +206,23 @@ def test_servers_that_are_never_used_again_do_not_fill_the_elimination():
     )
     assert len(order) == len(chain.level)
     assert factors.first[-1] < 12 * len(order)
+
+
+@pytest.mark.parametrize("function", [pool.run, pool.stable, pool.stability_limit, Pool.allows])
+def test_an_unknown_policy_is_an_error(function):
+    with pytest.raises(ValueError, match="'optimal' is not a valid Policy"):
+        function(Pool.of(1, [2, 0.5]), "optimal")
+
+
+def test_one_run_cannot_stand_for_a_sweep():
+    with pytest.raises(ValueError, match="takes one point, not 2"):
+        pool.run(Pool.of([1, 1.5], [2, 0.5]), "otp")
+
+
+def test_the_mean_number_does_not_depend_on_the_objective():
+    """M/M/1 at load 1/2 holds one customer on average, whatever each of them costs."""
+    run = pool.run(Pool.of(1, [2]), "ffs")
+    plan = run.layout
+    dearer = engine.solve(plan.chain, run.rates, 7 * plan.in_system, cost_per_level=7)
+    repriced = Run(run.pool, plan, dearer)
+    assert (repriced.cost[0], repriced.mean_in_system[0]) == pytest.approx((7, 1), rel=1e-12)

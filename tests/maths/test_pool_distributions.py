@@ -17,7 +17,7 @@ from tests.maths.test_pool import random_small
 def test_one_pass_gives_what_a_solve_for_each_n_gives(seed):
     system = random_small(seed)
     own = [1, 2, 4][: len(system[1])]
-    queue, present = busy_period.peak_cdfs(pool.run(Pool.of(*system), "custom", own))
+    queue, present = busy_period.peaks(pool.run(Pool.of(*system), "custom", own))
     brute = BruteForce(*system)
     assert queue == pytest.approx(brute.peak_cdf(own, brute.waiting, len(queue) - 1), abs=1e-11)
     assert present == pytest.approx(brute.peak_cdf(own, brute.present, len(present) - 1), abs=1e-11)
@@ -27,7 +27,7 @@ def test_one_pass_gives_what_a_solve_for_each_n_gives(seed):
 def test_peaks_with_unlimited_room(retrial_rate):
     run = pool.run(Pool.of(1.3, [2.2, 0.3], retrial_rate), "otp")
     brute = BruteForce(1.3, [2.2, 0.3], retrial_rate, inf, 30)
-    queue, present = busy_period.peak_cdfs(run)
+    queue, present = busy_period.peaks(run)
     assert queue[:25] == pytest.approx(
         brute.peak_cdf(list(run.thresholds[0]), brute.waiting, 24), abs=1e-11
     )

@@ -76,10 +76,9 @@ def test_one_class_matches_the_pool_with_one_server(load, margin):
 def test_the_formulas_rate_is_the_cheapest_for_one_class(load, outside, orbit_cost, factor):
     clients = Clients.of([load], 1, outside, 1, orbit_cost)
     best = formulas.best_rates(clients)
-    assert (
-        not formulas.costs(clients, best * factor).cost[0, 0]
-        <= formulas.costs(clients, best).cost[0, 0]
-    )
+    least = formulas.slowest_rates(clients)
+    other = least + factor * (best - least)  # still stable, so that both costs are numbers
+    assert formulas.costs(clients, other).cost[0, 0] > formulas.costs(clients, best).cost[0, 0]
 
 
 @given(st.lists(st.floats(0.1, 4), min_size=4, max_size=4))
@@ -100,9 +99,9 @@ def test_no_class_gains_by_leaving_the_equilibrium(clients):
     def costs(rates):
         return two_classes.costs(clients, rates[None]).cost[0]
 
-    selfish, social = game.equilibrium(clients), game.social_optimum(clients)
+    selfish, social = game.equilibrium(clients).rates, game.social_optimum(clients).rates
     for player, factor in itertools.product((0, 1), (0.7, 0.997, 1.003, 2)):
         step = np.where(np.arange(2) == player, factor, 1)
         assert costs(selfish * step)[player] > costs(selfish)[player]
         assert costs(social * step).sum() > costs(social).sum()
-    assert game.best_reply(clients, 0, selfish[1]) == pytest.approx(selfish[0], rel=1e-5)
+    assert game.best_reply(clients, 0, selfish[1]).rates[0] == pytest.approx(selfish[0], rel=1e-5)

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from solvers import pool, routing
 from solvers.pool import Pool
-from solvers.routing import Network
+from solvers.routing import Network, queues
+from solvers.routing.patterns import lag1_correlation, shortest_stable_period
 
 patterns = st.lists(st.integers(0, 1), min_size=1, max_size=10).map(tuple)
 
@@ -39,9 +40,10 @@ def test_poisson_arrivals_match_the_papers_closed_form(load, slow, threshold):
 def test_rotating_a_pattern_changes_no_mean(pattern, shift, arrival_rate):
     network = Network.of(arrival_rate, [20, 4], [10, 2], len(pattern))
     rotated = tuple(np.roll(pattern, shift).tolist())
-    np.testing.assert_allclose(
-        routing.queue_means(network, rotated), routing.queue_means(network, pattern), rtol=1e-10
-    )
+    means, share = queues.pattern_means(network, pattern), np.mean(pattern)
+    overload = max(arrival_rate * share / 24, arrival_rate * (1 - share) / 12)
+    assert np.isfinite(means).all() == (overload < 1 - 1e-12)
+    np.testing.assert_allclose(queues.pattern_means(network, rotated), means, rtol=1e-10)
 
 
 @pytest.mark.parametrize("arrival_rate", [0.5, 4, 6.5, 11, 20, 27, 35.5])
@@ -75,7 +77,7 @@ def test_the_shortest_stable_period_is_the_first_that_counting_finds(arrival_rat
         ),
         None,
     )
-    found = routing.shortest_stable_period(Network.of(arrival_rate, [15, 3], [10, 2.3], 6))
+    found = shortest_stable_period(Network.of(arrival_rate, [15, 3], [10, 2.3], 6))
     assert found == counted or (counted is None and found >= 400)
 
 
@@ -85,7 +87,7 @@ def test_the_lag1_correlation_matches_sampled_gaps():
     for queue in (0, 1):
         gaps = np.diff(times[np.resize(pattern, len(times)) != queue])
         # About four standard errors of a correlation over 200,000 gaps.
-        assert routing.lag1_correlation(pattern, queue) == pytest.approx(
+        assert lag1_correlation(pattern, queue) == pytest.approx(
             np.corrcoef(gaps[1:], gaps[:-1])[0, 1], abs=0.009
         )
 
@@ -93,7 +95,11 @@ def test_the_lag1_correlation_matches_sampled_gaps():
 @pytest.mark.parametrize(("policy", "expected"), [("block_htp", [2, 2]), ("block_htp11", [3, 3])])
 def test_the_heuristic_thresholds_follow_equations_10_and_11(policy, expected):
     """By hand for Example 1: ⌊(20 − 40/3)(1/4 − 1/20)⌋ + 1 = 2, and ⌊2.84⌋ + 1 = 3."""
-    runs = routing.queue_runs(
-        Network.of(20, [20, 4], [10, 2], 6), policy, 4 / 6, (1, 1, 1, 1, 0, 0)
-    )
+    runs = queues.runs(Network.of(20, [20, 4], [10, 2], 6), policy, 4 / 6, (1, 1, 1, 1, 0, 0))
     assert [run.thresholds[0, 1] for run in runs] == expected
+
+
+@pytest.mark.parametrize("function", [routing.solve, routing.stable])
+def test_an_unknown_policy_is_an_error(function):
+    with pytest.raises(ValueError, match="'coin' is not a valid Policy"):
+        function(Network.of(20, [20, 4], [10, 2], 6), "coin")

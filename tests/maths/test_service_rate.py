@@ -5,8 +5,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from solvers import service_rate
-from solvers.service_rate import Shop
+from solvers.service_rate import schedules
+from solvers.service_rate.schedules import Shop
+from solvers.service_rate.strategies import Tiers
 
 
 def shop(capacity, *rates):
@@ -48,7 +49,7 @@ def test_the_distribution_is_the_papers_explicit_one(capacity):
     speeds = [
         Fraction(int(n), 10) for n in np.random.default_rng(capacity).integers(5, 40, capacity + 1)
     ]
-    found = service_rate.schedule(
+    found = schedules.schedule(
         shop(capacity, 2, 0.75, 0, 0), np.array([speeds], float), np.ones((1, capacity + 1))
     )
     expected = explicit_distribution(Fraction(2), Fraction(3, 4), speeds)
@@ -61,15 +62,12 @@ def test_the_best_free_schedule_is_the_best_of_all_schedules(seed):
     system, rates, profits = shop(4, *random.uniform(0.5, 3, 4)), *random.uniform(0.3, 3, (2, 1, 3))
     every = (list(tiers) for tiers in itertools.product(range(3), repeat=5))
     best = max(
-        service_rate.schedule(system, rates[:, tiers], profits[:, tiers]).profit[0]
-        for tiers in every
+        schedules.schedule(system, rates[:, tiers], profits[:, tiers]).profit[0] for tiers in every
     )
-    assert service_rate.best_free_schedule(system, rates, profits).profit[0] == pytest.approx(
-        best, abs=1e-12
-    )
+    assert Tiers(system, rates, profits, 0).best_free().profit[0] == pytest.approx(best, abs=1e-12)
 
 
 def test_with_no_orbit_it_is_erlangs_loss_system():
-    found = service_rate.schedule(shop(0, 2, 1, 5, 7), np.array([[3.0]]), np.array([[4.0]]))
+    found = schedules.schedule(shop(0, 2, 1, 5, 7), np.array([[3.0]]), np.array([[4.0]]))
     assert found.p_loss[0] == pytest.approx(2 / 5)
     assert found.profit[0] == pytest.approx((4 * 3 - 5) * 2 / 5)

@@ -8,20 +8,25 @@ import pytest
 from pages import PAGES
 from solvers import pool
 from solvers.pool import Pool
-from solvers.simulation import events, experiment, facilities
+from solvers.pool.facility import facility
+from solvers.retry import facility as retrying
+from solvers.retry.formulas import Clients, Pace
+from solvers.simulation import events, experiment, intervals
+from solvers.simulation.experiment import Design
+from solvers.simulation.intervals import Mean
 from solvers.simulation.service_times import ServiceTimes
 
 CONFIDENCE = 0.9999  # some 150 intervals are checked, and all should hold
 
 
-def simulate(facility, times=None, customers=600_000):
-    return [
-        experiment.replicate(facility, times or ServiceTimes(), customers, 7, i) for i in range(20)
-    ]
+def simulate(system, times=None, customers=600_000):
+    design = Design(customers, 7, times or ServiceTimes())
+    return [experiment.replicate(system, design, i) for i in range(20)]
 
 
-def assert_within_interval(exact, values, name=""):
-    mean, half_width = experiment.estimate(values, CONFIDENCE)
+def assert_within_interval(exact, statistic, runs, name=""):
+    estimate = statistic.estimate(runs, CONFIDENCE)
+    mean, half_width = estimate.mean, estimate.half_width
     assert abs(mean - exact) <= half_width + 1e-12, name
     assert half_width <= 0.2 * abs(exact) + 1e-3, (
         f"{name}: the interval is too wide to test anything"
@@ -54,16 +59,14 @@ def assert_within_interval(exact, values, name=""):
 )
 def test_exact_means_and_percentiles_lie_within_the_intervals(client, slug, query):
     page = PAGES[slug]
-    values = page.read(query)
-    subjects = page.subjects(values)
+    inputs = page.read(query)
+    subjects = page.subjects.stable(inputs)
     assert subjects
     for subject in subjects[:3]:
-        samples = [page.observe(values, sample) for sample in simulate(subject.facility)]
-        for measure in page.simulated(values):
-            column = [sample[measure.key] for sample in samples]
-            assert_within_interval(
-                subject.exact[measure.key], column, f"{subject.series.key} {measure.key}"
-            )
+        runs = simulate(subject.facility)
+        for measure, statistic in page.subjects.observations(inputs).every():
+            name = f"{subject.series.key} {measure.key}"
+            assert_within_interval(subject.exact[measure.key], statistic, runs, name)
 
 
 @pytest.mark.parametrize(
@@ -78,15 +81,15 @@ def test_exact_means_and_percentiles_lie_within_the_intervals(client, slug, quer
     ],
 )
 def test_one_server_follows_pollaczek_khinchine(times, variability):
-    samples = simulate(facilities.pool(pool.run(Pool.of(1.2, [2]), "ffs")), times, 1_000_000)
+    samples = simulate(facility(pool.run(Pool.of(1.2, [2]), "ffs")), times, 1_000_000)
     expected = 0.6 * (1 + variability**2) / (2 * 2 * (1 - 0.6))
-    assert_within_interval(expected, [sample["mean_wait"] for sample in samples])
+    assert_within_interval(expected, Mean(lambda run: run.wait.mean), samples)
 
 
 def test_many_classes_succeed_at_the_rate_that_flow_balance_demands():
     """The server is busy for the share Λ/μ of the time, however the classes retry."""
-    facility = facilities.retrying_classes(np.full(50, 0.04), np.linspace(0.3, 2, 50), 3, 0)
-    assert_within_interval(2 / 3, [sample["mean_busy"] for sample in simulate(facility)])
+    system = retrying.facility(Pace.of(Clients.of(np.full(50, 0.04), 3), np.linspace(0.3, 2, 50)))
+    assert_within_interval(2 / 3, Mean(lambda run: run.serving.sum()), simulate(system))
 
 
 @pytest.mark.parametrize(
@@ -94,16 +97,14 @@ def test_many_classes_succeed_at_the_rate_that_flow_balance_demands():
     [(0.5, 200_000, False), (0.995, 200_000, True), (0.8, 1000, True)],
 )
 def test_a_run_that_is_too_short_for_its_load_is_flagged(load, customers, short):
-    facility = facilities.pool(pool.run(Pool.of(load, [1]), "ffs"))
-    assert (
-        experiment.too_short(facility, simulate(facility, customers=customers), customers) == short
-    )
+    system = facility(pool.run(Pool.of(load, [1]), "ffs"))
+    assert intervals.too_short(system, simulate(system, customers=customers), customers) == short
 
 
 def test_two_policies_see_the_same_arrivals_and_a_seed_repeats():
     def arrivals(policy, seed):
-        facility = facilities.pool(pool.run(Pool.of(1.3, [2.2, 0.3], 8.5, inf), policy))
-        trace = experiment.trace(facility, ServiceTimes(), 300, seed)
+        system = facility(pool.run(Pool.of(1.3, [2.2, 0.3], 8.5, inf), policy))
+        trace = experiment.trace(system, Design(300, seed))
         assert events.FAIL in trace[:, 1]
         return trace[np.isin(trace[:, 1], (events.JOIN, events.START)), 0]
 
@@ -112,5 +113,5 @@ def test_two_policies_see_the_same_arrivals_and_a_seed_repeats():
 
 
 def test_a_service_is_not_lost_in_the_rounding_of_a_far_longer_gap():
-    samples = simulate(facilities.pool(pool.run(Pool.of(1e-9, [1e9]), "ffs")), customers=100_000)
-    assert_within_interval(1.0, [1e9 * sample["mean_sojourn"] for sample in samples])
+    samples = simulate(facility(pool.run(Pool.of(1e-9, [1e9]), "ffs")), customers=100_000)
+    assert_within_interval(1.0, Mean(lambda run: 1e9 * run.sojourn.mean), samples)

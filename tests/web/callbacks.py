@@ -1,6 +1,6 @@
 """Turns of the page's callback, through a test client."""
 
-from benchmarks.callbacks import ROUTE, slider_body, unwrap
+from harness.callbacks import ROUTE, slider_body, unwrap
 
 
 def turn(client, page, query, **more):

@@ -13,9 +13,9 @@ from contextlib import ExitStack
 import pytest
 from redis import Redis
 
-from benchmarks.callbacks import ROUTE, slider_body, unwrap
-from benchmarks.processes import ROOT, fetch, free_port, gunicorn, running, wait_until, workers_of
-from queuescope.cache import Store
+from harness.callbacks import ROUTE, slider_body, unwrap
+from harness.processes import ROOT, fetch, free_port, gunicorn, running, wait_until, workers_of
+from queuescope.compute.cache import Store
 
 LONG_JOB = {"tab": "simulate", "customers": "2000000", "policies": "otp,ffs"}
 

@@ -4,8 +4,9 @@ import re
 
 import pytest
 
-from benchmarks.processes import ROOT
+from harness.processes import ROOT
 from pages import PAGES
+from queuescope.text.markup import address
 
 API = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 
@@ -15,25 +16,37 @@ def test_an_example_request_is_answered(client, path):
     assert client.get(path).status_code == 200
 
 
+def keys(node):
+    if isinstance(node, list):
+        for item in node:
+            yield from keys(item)
+    elif isinstance(node, dict):
+        for key, value in node.items():
+            yield key
+            by_name = key == "policies" and isinstance(value, dict)
+            yield from keys(list(value.values()) if by_name else value)
+
+
 @pytest.mark.parametrize("slug", PAGES)
 def test_every_parameter_and_key_is_documented(client, slug):
-    def keys(node):
-        if isinstance(node, dict):
-            for key, value in node.items():
-                yield key
-                yield from keys(
-                    list(value.values())
-                    if key == "policies" and value and isinstance(value, dict)
-                    else value
-                )
-        for item in node if isinstance(node, list) else ():
-            yield from keys(item)
+    """At the defaults and at every preset, and with each extra at the first that allows it."""
+    page, found = PAGES[slug], set()
+    extras = set(page.includes)
+    for preset in ({}, *page.presets.values()):
+        query = page.write(page.read(preset)) | {"customers": "1000"}
+        for extra in ["", *extras]:
+            response = client.get(address(f"/api/{slug}", query | {"include": extra}))
+            if response.status_code == 200:
+                found.update(keys(response.json))
+                extras.discard(extra)
+    found.update(keys(client.get(f"/api/{slug}/target?bound=1").json))
+    assert extras == set()
+    assert found - set(re.findall(r"\w+(?:\.\d)?", " ".join(re.findall(r"`([^`\n]+)`", API)))) == set()
 
-    assert {key for key in keys(client.get(f"/api/{slug}").json) if f"`{key}" not in API} == set()
 
-
-def test_the_example_of_a_new_model_runs():
+def test_every_file_and_folder_that_the_architecture_names_exists():
     text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    scope = {}
-    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], scope)
-    assert not scope["best"].policy.any()
+    paths = re.findall(r"`([\w./]+(?:/|\.py|\.js|\.json|\.toml))`", text)
+    roots = ROOT, ROOT / "queuescope", ROOT / "solvers", ROOT / "pages" / "routing"
+    assert len(paths) > 30
+    assert [path for path in paths if not any((root / path).exists() for root in roots)] == []

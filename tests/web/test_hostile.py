@@ -9,11 +9,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from benchmarks.callbacks import ROUTE, layout_body, slider_body
-from benchmarks.processes import ROOT
+from harness.callbacks import ROUTE, layout_body, slider_body
+from harness.processes import ROOT
 from pages import PAGES
-from queuescope.parameters import Choice, Number, Numbers
-from queuescope.state import known_names
+from queuescope.inputs.numbers import Numbers, Numeric
+from queuescope.inputs.parameters import Choice, Choices
+from queuescope.model.state import known_names
 from tests.web.callbacks import turn
 
 fuzz = settings(max_examples=60, suppress_health_check=list(HealthCheck))
@@ -44,12 +45,15 @@ JUNK = st.text(max_size=8) | st.sampled_from(
 
 
 def extreme(parameter):
-    if isinstance(parameter, Choice):
-        return st.sampled_from(list(parameter.options))
-    if not isinstance(parameter, Number):
+    if isinstance(parameter, Choice | Choices):
+        return st.sampled_from([option.key for option in parameter.options])
+    if not isinstance(parameter, Numeric):
         return st.text("01", min_size=1, max_size=8)
     one = st.sampled_from(["0", "1", "2", "3", "9"]) if parameter.whole else RATES
-    one |= st.just("inf") if parameter.unlimited else st.just("-1e9") if parameter.low < 0 else one
+    if parameter.unlimited:
+        one |= st.just("inf")
+    if parameter.low < 0:
+        one |= st.just("-1e9")
     if isinstance(parameter, Numbers):
         return st.lists(one, min_size=parameter.fewest, max_size=min(parameter.most, 3)).map(
             ",".join
@@ -70,7 +74,8 @@ def queries(draw, slug):
 def assert_sensible(node, name=""):
     if isinstance(node, dict):
         for key, value in node.items():
-            assert_sensible(value, key) if key != "parameters" else None
+            if key != "parameters":
+                assert_sensible(value, key)
     elif isinstance(node, list):
         for item in node:
             assert_sensible(item, name)
@@ -94,7 +99,7 @@ def strict_json(response):
 @given(data=st.data())
 def test_the_json_routes(client, slug, data):
     query = data.draw(queries(slug))
-    extra = data.draw(st.sampled_from(["", *PAGES[slug].extras]))
+    extra = data.draw(st.sampled_from(["", *PAGES[slug].includes]))
     route = data.draw(st.sampled_from(["", "", "", "/target"]))
     response = client.get(
         f"/api/{slug}{route}",
@@ -115,7 +120,7 @@ def test_the_json_routes(client, slug, data):
 @given(data=st.data())
 def test_addresses_and_callbacks(client, slug, data):
     query = {
-        "tab": data.draw(st.sampled_from(PAGES[slug].views)).key,
+        "tab": data.draw(st.sampled_from(PAGES[slug].tabs)).key,
         "customers": "1000",
     } | data.draw(queries(slug))
     if data.draw(st.booleans()):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from queuescope import parsing
-from queuescope.parameters import Numbers
+from queuescope.inputs import parsing
+from queuescope.inputs.numbers import Numbers
 from tests.web.callbacks import turn
 
 

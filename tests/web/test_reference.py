@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pages import verification
+from pages.verification import results as verification
 
 FOLDER = Path(__file__).parent.parent / "data" / "reference"
 CASES = [case for path in sorted(FOLDER.glob("*.json")) for case in json.loads(path.read_text())]

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from pages import PAGES
-from queuescope.state import known_names, resolve
+from queuescope.inputs import forms
+from queuescope.model.state import known_names, resolve
 
 RELEASED = json.loads((Path(__file__).parent.parent / "data" / "released.json").read_text("utf-8"))
 
@@ -16,9 +17,13 @@ def test_a_released_link_opens_as_it_did(link):
     page = PAGES[link["page"]]
     state = resolve(page, link["query"])
     assert not state.errors
-    assert state.view.key == link["tab"]
-    assert page.write(state.values).items() >= link["means"].items()
-    assert {f.name: f.text(state.options[f.name]) for f in state.fields}.items() >= link[
-        "options"
-    ].items()
+    assert state.frame.tab.key == link["tab"]
+    assert page.write(state.inputs).items() >= link["means"].items()
+    options = {p.name: p.text(forms.value_of(state.options, p.name)) for p in state.offered}
+    assert options.items() >= link["options"].items()
     assert known_names(page) >= {*link["means"], *link["options"]}
+
+
+@pytest.mark.parametrize("slug", PAGES)
+def test_a_route_accepts_the_options_of_other_pages_tabs(client, slug):
+    assert client.get(f"/api/{slug}?server=2&delay=wait&within=1&class=1").status_code == 200

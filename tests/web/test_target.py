@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from queuescope.markup import address
+from queuescope.text.markup import address
 from solvers import pool
 from solvers.pool import Pool
 
@@ -46,7 +46,7 @@ def test_the_fewest_repairers_for_an_availability(client):
 def test_a_narrow_stretch_just_after_a_jump_is_found(client):
     """The mean wait drops where the threshold does, and then rises again at once."""
     rates = np.linspace(1.3, 1.7, 4001)
-    waits = pool.tabulate(Pool.of(rates, [2.2, 0.3], 8.5), "otp", ["mean_wait"])["mean_wait"]
+    waits = pool.tabulate(Pool.of(rates, [2.2, 0.3], 8.5), "otp", lambda run: run.mean_wait).values
     drop = np.diff(waits).argmin() + 1
     bound = waits[drop + 10]
     assert waits[drop - 1] > bound

@@ -7,9 +7,9 @@ import re
 import pytest
 
 from pages import PAGES
-from queuescope import jobs
-from queuescope.cache import cache
-from queuescope.markup import address
+from queuescope.compute import jobs
+from queuescope.compute.cache import cache
+from queuescope.text.markup import address
 from tests.web.callbacks import settled, turn
 
 SETTINGS = [
@@ -26,7 +26,7 @@ SETTINGS = [
 TABS = [
     (slug, query | {"tab": view.key})
     for slug, query in SETTINGS
-    for view in PAGES[slug].views
+    for view in PAGES[slug].tabs
     if view.applies(PAGES[slug].read(query))
 ]
 LINKS = [(slug, dict(query)) for slug, page in PAGES.items() for query in page.presets.values()] + [

@@ -1,0 +1,1 @@
+"""Real servers, requests and browsers on loopback, for both the tests and the benchmarks."""

@@ -1,0 +1,94 @@
+"""The words and the look of each policy."""
+
+from queuescope.model.measures import Series
+from queuescope.render import figures
+from solvers.pool import Policy
+
+POLICIES = {
+    Policy(series.key): series
+    for series in (
+        Series(
+            Policy.OPTIMAL.value,
+            "Optimal",
+            figures.BLUE,
+            "solid",
+            "Optimal threshold policy: the least mean number in the system, found by policy iteration over all states.",
+            "OTP",
+        ),
+        Series(
+            Policy.ESTIMATE.value,
+            "Closed-form estimate",
+            figures.SKY,
+            "dot",
+            "Heuristic threshold policy: thresholds from a formula that estimates the optimal ones.",
+            "HTP",
+        ),
+        Series(
+            Policy.SCHEDULING.value,
+            "Scheduling thresholds",
+            figures.GREEN,
+            "dashdot",
+            "Scheduling threshold policy: the thresholds that would be best if nobody else arrived.",
+            "STP",
+        ),
+        Series(
+            Policy.FASTEST_FREE.value,
+            "Fastest free server",
+            figures.ORANGE,
+            "dash",
+            "Never keep a server idle: always take the fastest free one.",
+            "FFS",
+        ),
+        Series(
+            Policy.RANDOM.value,
+            "Random free server",
+            figures.RED,
+            "longdash",
+            "Random server selection: take any free server, with equal chances.",
+            "RSS",
+        ),
+        Series(
+            Policy.PREEMPTIVE.value,
+            "Preemptive",
+            figures.PINK,
+            "longdashdot",
+            "Preemptive service: work moves up to a faster server as soon as one is free. It is a lower bound for policies that cannot move work.",
+            "PS",
+        ),
+        Series(
+            Policy.PREEMPTIVE_THRESHOLDS.value,
+            "Preemptive thresholds",
+            figures.VIOLET,
+            "2px,6px",
+            "Work moves up to faster servers, and slow servers join in only above thresholds from a formula.",
+            "PS2",
+        ),
+        Series(
+            Policy.EQUAL_SERVERS.value,
+            "Equal servers",
+            figures.GREY,
+            "10px,3px",
+            "Homogeneous servers: as many servers with the same total rate, but all equally fast.",
+            "HS",
+        ),
+        Series(
+            Policy.CUSTOM.value,
+            "Your thresholds",
+            figures.OLIVE,
+            "14px,4px,4px,4px",
+            "The thresholds that you typed.",
+        ),
+    )
+}
+
+THRESHOLD_HELP = "A server is used when all faster ones are busy and at least this many are waiting, counting the one being placed."
+
+# These can beat the optimum, since they play by other rules.
+YARDSTICKS = {
+    Policy.PREEMPTIVE: "by moving work",
+    Policy.PREEMPTIVE_THRESHOLDS: "by moving work",
+    Policy.EQUAL_SERVERS: "with other servers",
+}
+
+NO_OPTIMUM = "The system is unstable, so no policy is optimal. Lower the arrival rate to see one."
+NO_DISTRIBUTION = "No policy shown is stable at this setting, so there is no long-run distribution."

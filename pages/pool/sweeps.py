@@ -1,0 +1,73 @@
+"""What Curves, the map, Target and What matters need to know about a pool."""
+
+from dataclasses import replace
+
+from pages.pool.inputs import PoolInputs
+from pages.pool.measures import EXCESS, PoolQuantity, measures
+from pages.pool.policies import POLICIES
+from queuescope.inputs.axes import Axis
+from queuescope.inputs.numbers import Span, resized
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Layer, Sweeps, span_up_to
+from solvers import pool
+from solvers.arrays import Bools
+from solvers.pool import Policy, derived
+
+
+def _series(inputs: PoolInputs) -> list[Series]:
+    return [POLICIES[policy] for policy in inputs.shown()]
+
+
+def _quantities(inputs: PoolInputs) -> list[PoolQuantity]:
+    return measures(inputs.nouns).at(inputs)
+
+
+def _seconds(inputs: PoolInputs, series: Series, quantity: PoolQuantity) -> float:
+    system, policies = inputs.pool, [Policy(series.key)]
+    if quantity.key == EXCESS.key:
+        policies.append(Policy.OPTIMAL)
+    once = pool.check(system, policies, resized(inputs.thresholds, system.servers))
+    return derived.percentile_seconds(system, once) if quantity.slow else once
+
+
+def _stable(batch: PoolInputs, series: Series) -> Bools:
+    return pool.stable(batch.pool, Policy(series.key))
+
+
+def _span(inputs: PoolInputs, axis: Axis) -> Span:
+    (low, high), now = axis.usual_span(inputs), axis.current(inputs)
+    if axis.name == "service_rates" and axis.items:
+        # Keep a server's rank, so that its number means the same all along the axis.
+        faster = [speed for speed in inputs.service_rates if speed > now]
+        slower = [speed for speed in inputs.service_rates if speed < now]
+        return max(slower, default=min(low, now / 2)), min(faster, default=max(high, 2 * now))
+    if axis.name == "arrival_rate":
+        system = inputs.pool
+        return span_up_to(system.saturating_rate.item() * (1 if system.endless else 1.5), now)
+    return low, high
+
+
+def _layers(inputs: PoolInputs) -> list[Layer[PoolInputs]]:
+    catalogue, optimal = measures(inputs.nouns), POLICIES[Policy.OPTIMAL]
+    layers = []
+    for server in reversed(inputs.server_numbers()[1:]):
+        threshold = catalogue.threshold(server)
+        shown = replace(threshold, name=f"optimal {threshold.name}")
+        layers.append(
+            Layer(f"threshold.{server}", optimal, shown, catalogue.estimate_level(server))
+        )
+    for rival in (POLICIES[Policy.FASTEST_FREE], POLICIES[Policy.ESTIMATE]):
+        excess = replace(EXCESS, name=f"extra cost of {rival.name.lower()}")
+        layers.append(Layer(rival.key, rival, excess))
+    return [*layers, Layer(catalogue.mean_in_system.key, optimal, catalogue.mean_in_system)]
+
+
+SWEEPS = Sweeps(
+    series=_series,
+    quantities=_quantities,
+    seconds=_seconds,
+    stable=_stable,
+    span=_span,
+    layers=_layers,
+    changes="thresholds change",
+)

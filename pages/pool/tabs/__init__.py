@@ -1,0 +1,1 @@
+"""The tabs that only the pool pages have."""

@@ -1,0 +1,148 @@
+"""The optimal policy itself: its actions, what other thresholds would cost, and its queue."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from markupsafe import Markup
+
+from pages.pool import results
+from pages.pool.inputs import PoolInputs
+from pages.pool.measures import measures
+from pages.pool.policies import NO_OPTIMUM, POLICIES
+from queuescope.compute.cache import cached
+from queuescope.inputs.forms import Parameters
+from queuescope.inputs.parameters import Option
+from queuescope.model.tab import Content, Figure, Setting, Tab
+from queuescope.render import figures
+from queuescope.tabs import offers
+from queuescope.text import wording
+from queuescope.text.markup import join, note, table
+from solvers import pool
+from solvers.arrays import Ints
+from solvers.pool import Policy, inspection
+from solvers.pool.case import Summary
+from solvers.pool.inspection import Inspection
+
+_MOST_DOTS = 12
+_SLICE_FROM = 0.02  # seconds for one set of thresholds
+
+
+@dataclass(frozen=True)
+class Options:
+    server: int | None = None  # by default, the slowest
+
+
+def _offers(inputs: PoolInputs) -> Parameters:
+    slower = [Option(str(j), f"{inputs.nouns.server} {j}", j) for j in inputs.server_numbers()[1:]]
+    if len(slower) < 2:
+        return []
+    return [offers.choice("server", "Vary the threshold of", slower, slower[-1].key)]
+
+
+def _draw(setting: Setting[PoolInputs, Options]) -> Content:
+    inputs, numbers = setting.inputs, setting.inputs.server_numbers()
+    best = results.summary(inputs, Policy.OPTIMAL)
+    if not best.stable:
+        return Content(verdict=NO_OPTIMUM)
+    found = cached(inspection.inspect, inputs.case(Policy.OPTIMAL), numbers)
+    charts = [_action_chart(inputs, found), _length_chart(inputs, found)]
+    if (server := setting.options.server or numbers[-1]) > 1:
+        charts.insert(1, _threshold_chart(setting, server, best))
+    details = [_action_table(inputs, found)]
+    if (shown := found.shares.sum()) < 0.995:
+        words = f"The distribution shows {wording.percent(shown)} of the time; the rest lies outside the chart."
+        details.append(note(words))
+    return Content(figures.panels(charts, setting.narrow), details)
+
+
+def _action_chart(inputs: PoolInputs, found: Inspection) -> Figure:
+    server, numbers = inputs.nouns.server, inputs.server_numbers()
+    actions = found.actions[: len(numbers)]
+    cells = figures.categories(
+        [str(n) for n in found.waiting],
+        [str(j) for j in numbers],
+        np.minimum(actions, 1),
+        ["wait", "use"],
+        [figures.UNSTABLE, figures.BLUE],
+        "",
+        showscale=False,
+        xgap=1,
+        ygap=3,
+        text=[[_action(a, use=f"use {server} ", wait="wait") for a in row] for row in actions],
+        hovertemplate="%{x} waiting: %{text}<extra></extra>",
+        hoverongaps=False,
+    )
+    key = [
+        figures.points([np.nan], [np.nan], f"Use the {server}", figures.BLUE, "square", 14),
+        figures.points([np.nan], [np.nan], "Wait", "rgba(138,143,152,0.45)", "square", 14),
+    ]
+    x_axis = figures.axis("Number waiting", type="category", showgrid=False, nticks=12, tickangle=0)
+    y_axis = figures.axis(
+        f"Fastest idle {server}", type="category", autorange="reversed", showgrid=False
+    )
+    return figures.chart([cells, *key], x_axis, y_axis, showlegend=True)
+
+
+def _threshold_chart(setting: Setting[PoolInputs, Options], server: int, best: Summary) -> Figure:
+    inputs, optimum = setting.inputs, setting.inputs.case(Policy.OPTIMAL)
+    levels = inspection.alternatives(optimum, best.thresholds, server)
+    seconds = pool.check(inputs.pool, [Policy.OPTIMAL]) / 3  # with nothing to iterate
+    parts = np.array_split(levels, len(levels) if seconds > _SLICE_FROM else 1)
+    slices = [partial(inspection.means_under, optimum, part) for part in parts]
+    means = np.concatenate([np.zeros(0), *setting.job.run(slices, seconds * len(levels))])
+    tried, series = levels[:, server - 1], POLICIES[Policy.OPTIMAL]
+    others = figures.stroke("Other thresholds", figures.GREY)
+    return figures.chart(
+        [
+            figures.line(tried[: len(means)], means, others, mode="lines+markers"),
+            figures.star(
+                best.thresholds[server - 1], best.mean_in_system, series.label, series.colour
+            ),
+        ],
+        figures.whole_axis(f"Threshold of {inputs.nouns.server} {server}", tried[-1]),
+        figures.axis(measures(inputs.nouns).mean_in_system.title(setting.unit)),
+    )
+
+
+def _length_chart(inputs: PoolInputs, found: Inspection) -> Figure:
+    name, line = "Share of the time", "orbit" if inputs.has_orbit else "queue"
+    return figures.chart(
+        [figures.bars(found.lengths, 100 * found.shares, name, figures.BLUE, showlegend=False)],
+        figures.whole_axis(f"Number in the {line}", float(np.ptp(found.lengths))),
+        figures.axis(f"{name} (%)"),
+    )
+
+
+def _action_table(inputs: PoolInputs, found: Inspection) -> Markup:
+    server, sizes = inputs.nouns.server, inputs.pool.class_sizes
+    rows = (
+        [_picture(found.busy[i], sizes), *(_action(a, use="", wait="·") for a in found.actions[i])]
+        for i in np.lexsort(found.busy.T[::-1])
+    )
+    return join(
+        table(
+            "The optimal action in each state", ["Busy \\ waiting", *map(str, found.waiting)], rows
+        ),
+        note(
+            f"A row shows the {server}s from fastest to slowest, with ● for busy and ○ for idle (in a large pool, how many of each speed are busy). "
+            f"A column is the number waiting, counting the one being placed. A cell gives the {server} to use, or · to wait."
+        ),
+    )
+
+
+def _action(action: float, use: str, wait: str) -> str:
+    if math.isnan(action):
+        return ""
+    return f"{use}{action:.0f}" if action else wait
+
+
+def _picture(busy: Ints, sizes: tuple[int, ...]) -> str:
+    pairs = list(zip(busy.tolist(), sizes, strict=True))
+    if sum(sizes) > _MOST_DOTS:
+        return " ".join(f"{count}/{size}" for count, size in pairs)
+    return "".join("●" * count + "○" * (size - count) for count, size in pairs)
+
+
+POLICY = Tab("policy", "Policy", _draw, Options, _offers)

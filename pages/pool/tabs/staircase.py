@@ -1,0 +1,76 @@
+"""Every server's optimal threshold against one parameter."""
+
+from dataclasses import dataclass
+from itertools import cycle
+
+import numpy as np
+
+from pages.pool.inputs import PoolInputs
+from pages.pool.measures import measures
+from pages.pool.policies import NO_OPTIMUM, POLICIES
+from pages.pool.sweeps import SWEEPS
+from queuescope.compute.grid import Grid
+from queuescope.inputs.axes import Axis
+from queuescope.inputs.forms import Parameters
+from queuescope.model.tab import Content, Data, Setting, Tab
+from queuescope.render import figures
+from queuescope.tabs import offers
+from queuescope.text.markup import note
+from solvers.pool import Policy
+
+_POINTS = 200
+
+
+@dataclass(frozen=True)
+class Options:
+    x: Axis
+    x_from: float | None
+    x_to: float | None
+
+
+def _offers(inputs: PoolInputs) -> Parameters:
+    return offers.axis(SWEEPS, inputs, "x", "All thresholds against")
+
+
+def _draw(setting: Setting[PoolInputs, Options]) -> Content:
+    inputs, options, axis = setting.inputs, setting.options, setting.options.x
+    span = offers.span(SWEEPS, inputs, "x", axis, options.x_from, options.x_to)
+    objective = measures(inputs.nouns).mean_in_system
+    grid = Grid(SWEEPS, inputs, [axis], [POLICIES[Policy.OPTIMAL]], objective)
+    seconds = grid.seconds([span])
+    x = axis.grid(*span, grid.affordable(_POINTS, seconds))
+    swept = grid.along(x, seconds, setting.job)
+    server, numbers, known = inputs.nouns.server, inputs.server_numbers(), swept.known[0]
+    levels = np.array(
+        [
+            [found[j - 1] if j <= len(found) else np.nan for j in numbers]
+            for found in swept.policies[0]
+        ]
+    )[known]
+    if setting.job.finished and np.isnan(levels).all():
+        return Content(verdict=NO_OPTIMUM)
+
+    traces = [
+        figures.line(
+            x[known], column, figures.stroke(f"{server.capitalize()} {j}", colour), steps=True
+        )
+        for j, column, colour in zip(numbers, levels.T, cycle(figures.CYCLE), strict=False)
+    ]
+    shapes = figures.now(axis.current(inputs), span)
+    if unstable := x[swept.unstable[0]].tolist():
+        shapes.append(figures.shade(unstable[0], unstable[-1]))
+    highest = levels[np.isfinite(levels)].max(initial=1)
+    figure = figures.chart(
+        traces,
+        figures.axis(axis.title(setting.unit), axis.parameter.log),
+        figures.whole_axis("Optimal threshold (number waiting)", highest, rangemode="tozero"),
+        shapes,
+        showlegend=True,
+        hovermode="x unified",
+    )
+    head = [axis.key, *(f"thresholds.{j}" for j in numbers)]
+    data = Data(head, np.column_stack([x[known], levels]).tolist())
+    return Content(figure, note(f"A line stops where its {server} is never used."), data=data)
+
+
+STAIRCASE = Tab("staircase", "Staircase", _draw, Options, _offers)

@@ -1,0 +1,1 @@
+"""Which repairer should take the next broken machine?"""

@@ -1,0 +1,89 @@
+"""The presets and the lesson."""
+
+from dataclasses import replace
+
+from pages.pool import results
+from pages.pool.inputs import PoolInputs
+from pages.pool.results import summary
+from queuescope.inputs.parameters import Query
+from queuescope.model.page import Step
+from queuescope.text import wording
+from queuescope.text.wording import number
+from solvers.pool import Policy
+
+
+def _figure(measure: str, scale: str = "linear") -> Query:
+    return {
+        "tab": "curves",
+        "measure": measure,
+        "x_from": "0.01",
+        "x_to": "0.7",
+        "scale": scale,
+        "policies": "otp,ffs,ps,ps2",
+    }
+
+
+PRESETS: dict[str, Query] = {
+    "Example 1: the table of actions (λ = 0.5)": {"tab": "policy"},
+    "Example 1 at its printed λ = 0.3": {"tab": "policy", "arrival_rate": "0.3"},
+    "Figure 3a: machines down": _figure("mean_in_system"),
+    "Figure 3b: machines waiting": _figure("mean_waiting"),
+    "Figure 4a: busy repairers": _figure("mean_busy"),
+    "Figure 4b: length of a busy period": _figure("mean_busy_period", "log"),
+    **{
+        f"Figure 5{part}: served by repairer {j}": _figure(f"served_per_busy_period.{j}")
+        for j, part in enumerate("abcde", 1)
+    },
+    "Two crews of equal repairers": {
+        "arrival_rate": "0.2",
+        "service_rates": "2x4,3x1",
+        "sources": "30",
+    },
+    "Ten speeds, 100 machines": {"service_rates": "20,14,10,7,5,4,3,2,1.5,1", "sources": "100"},
+    "10,000 machines": {"arrival_rate": "0.003", "sources": "10000"},
+}
+
+
+def _down(inputs: PoolInputs, policy: Policy) -> str:
+    return number(summary(inputs, policy).mean_in_system)
+
+
+def _thresholds(inputs: PoolInputs) -> str:
+    return wording.levels(summary(inputs, Policy.OPTIMAL).thresholds)
+
+
+LESSON: tuple[Step[PoolInputs], ...] = (
+    Step(
+        "Should an idle repairer always take a broken machine?",
+        {},
+        lambda inputs: (
+            f"No. With thresholds {_thresholds(inputs)}, an average of {_down(inputs, Policy.OPTIMAL)} machines are down. "
+            f"If nobody is ever left idle, it is {_down(inputs, Policy.FASTEST_FREE)}."
+        ),
+    ),
+    Step(
+        "When do the slow repairers earn their keep?",
+        {"tab": "staircase", "arrival_rate": "0.1"},
+        lambda inputs: (
+            f"When failures are frequent. The thresholds are {_thresholds(inputs)} here, "
+            f"and {_thresholds(replace(inputs, arrival_rate=2 * inputs.arrival_rate))} with twice the failures. "
+            "Follow the stairs down to the right."
+        ),
+    ),
+    Step(
+        "How much better could any rule be?",
+        {"tab": "curves", "policies": "otp,ffs,ps"},
+        lambda inputs: (
+            f"If a faster repairer could take over half-done work, {_down(inputs, Policy.PREEMPTIVE)} machines would be down. "
+            f"The optimum, {_down(inputs, Policy.OPTIMAL)}, lies in the band between that and {_down(inputs, Policy.FASTEST_FREE)}."
+        ),
+    ),
+    Step(
+        "How much floor space do the broken machines need?",
+        {"tab": "busy"},
+        lambda inputs: (
+            f"More than the mean suggests. On average {number(summary(inputs, Policy.OPTIMAL).mean_waiting)} wait, "
+            f"but it takes {results.peaks(inputs, Policy.OPTIMAL).max_waiting_p99:.0f} places to get through nearly every busy period."
+        ),
+    ),
+)

@@ -1,0 +1,48 @@
+"""The parameters, as the second paper names them."""
+
+from dataclasses import dataclass, replace
+
+from pages.pool.inputs import ARRIVAL_RATE, RETRIAL_RATE, SERVICE_RATES, SOURCES, Nouns, PoolInputs
+from queuescope.inputs.forms import declare
+
+_NOUNS = Nouns("machine", "repairer", "down", "downtime")
+
+
+@dataclass(frozen=True)
+class RepairInputs(PoolInputs):
+    nouns = _NOUNS
+
+    arrival_rate: float = declare(
+        replace(
+            ARRIVAL_RATE,
+            default="0.5",
+            words="failures per {unit} of a machine",
+            help="How often one running machine breaks down. With unlimited machines, it is the rate of all failures together.",
+            mean_time="each runs {} between failures",
+            slider=(0.01, 1),
+        )
+    )
+    sources: float = declare(
+        replace(
+            SOURCES,
+            default="60",
+            words="machines",
+            help="All machines, running or broken.",
+            slider=(1, 200),
+            finite="60",
+        )
+    )
+    service_rates: tuple[float, ...] = declare(
+        replace(
+            SERVICE_RATES,
+            default="20,8,4,2,1",
+            words="repairs per {unit}",
+            help="One rate for each repairer, in any order. Type 4x2.5 for a crew of four who each finish 2.5 repairs per unit of time.",
+            item="repairer",
+            slider=(0.5, 50),
+            count=_NOUNS.how_many("K", 10),
+        )
+    )
+    retrial_rate: float = declare(
+        replace(RETRIAL_RATE, default="inf", finite="50", slider=(1, 1000))
+    )

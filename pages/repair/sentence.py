@@ -1,0 +1,24 @@
+"""The answer in words."""
+
+from pages.pool import sentence
+from pages.pool.inputs import PoolInputs
+from queuescope.model.page import Headline
+from queuescope.text import wording
+from queuescope.text.markup import Node, join, strong
+from solvers.pool.case import Summary
+
+_AT_ONCE = "Give each broken machine to the fastest free repairer at once. "
+
+
+def headline(inputs: PoolInputs, unit: str) -> Headline:
+    return sentence.headline(inputs, unit, _advice)
+
+
+def _advice(inputs: PoolInputs, best: Summary, unit: str) -> Node:
+    rule = sentence.call_ins(inputs.nouns, best.thresholds, "Call in") or _AT_ONCE
+    if best.population is None:
+        down = strong(f"{wording.number(best.mean_in_system)} machines")
+        return join(rule, "On average ", down, " are down.")
+    digits = max(len(str(inputs.sources)) + 1, 3)
+    running = f"{wording.number(best.population.mean_running, digits)} of {inputs.sources:,}"
+    return join(rule, "On average ", strong(running), " are running.")

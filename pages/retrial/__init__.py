@@ -1,0 +1,1 @@
+"""When is a slow server worth using?"""

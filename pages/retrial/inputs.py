@@ -1,0 +1,25 @@
+"""The parameters, as the first paper names them."""
+
+from dataclasses import dataclass, replace
+
+from pages.pool.inputs import ARRIVAL_RATE, CAPACITY, RETRIAL_RATE, SERVICE_RATES, Nouns, PoolInputs
+from queuescope.inputs.forms import declare
+
+_NOUNS = Nouns("customer", "server", "in system", "time in system")
+
+
+@dataclass(frozen=True)
+class RetrialInputs(PoolInputs):
+    nouns = _NOUNS
+
+    arrival_rate: float = declare(
+        replace(
+            ARRIVAL_RATE,
+            help="How many customers arrive per unit of time, at random. With a limited population N, it is the rate of each one outside.",
+        )
+    )
+    service_rates: tuple[float, ...] = declare(
+        replace(SERVICE_RATES, slider=(0.1, 10), count=_NOUNS.how_many("c", 6))
+    )
+    retrial_rate: float = declare(RETRIAL_RATE)
+    capacity: float = declare(replace(CAPACITY, symbol="K", words="places in the orbit"))

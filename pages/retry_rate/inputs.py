@@ -1,0 +1,126 @@
+"""The parameters of the page."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from queuescope.inputs.forms import declare
+from queuescope.inputs.numbers import Count, Number, Numbers, resized
+from queuescope.model.inputs import Edit, Inputs
+from solvers.errors import Refusal
+from solvers.retry.formulas import MAX_CLASSES, Clients, Pace
+
+_CLASSES = Count(
+    name="classes",
+    symbol="K",
+    words="classes of client",
+    help="Each class has its own orbit and its own retry rate. They share the server.",
+    low=1,
+    high=MAX_CLASSES,
+    slider=(1, 8),
+)
+
+
+@dataclass(frozen=True)
+class RetryInputs(Inputs):
+    arrival_rates: tuple[float, ...] = declare(
+        Numbers(
+            symbol="λ",
+            words="requests per {unit}",
+            help="One rate for each class of client. Type 10x0.2 for ten equal classes.",
+            default="1",
+            mean_time="every {}",
+            slider=(0.02, 5),
+            log=True,
+            most=MAX_CLASSES,
+            item="class",
+            count=_CLASSES,
+        )
+    )
+    service_rate: float = declare(
+        Number(
+            symbol="μ",
+            words="services per {unit}",
+            help="The server takes one request at a time, and has no waiting room.",
+            default="3",
+            mean_time="{} each",
+            slider=(0.5, 50),
+            log=True,
+            is_service_rate=True,
+        )
+    )
+    retrial_rates: tuple[float, ...] = declare(
+        Numbers(
+            symbol="γ",
+            words="retries per {unit}",
+            help="While a class has blocked requests, the first of them retries at this rate. Left blank, it follows the paper's formula.",
+            optional="the formula",
+            mean_time="pause {}",
+            slider=(0.1, 50),
+            log=True,
+            most=MAX_CLASSES,
+            item="class",
+        )
+    )
+    outside_rate: float = declare(
+        Number(
+            symbol="λ₀",
+            words="outside requests per {unit}",
+            help="Other traffic on the same server, which gives up when it is blocked. For a single class only.",
+            default="0",
+            zero=True,
+            mean_time="one every {}",
+            slider=(0, 10),
+        )
+    )
+    attempt_cost: float = declare(
+        Number(
+            symbol="c₁",
+            words="cost of a failed retry",
+            help="Charged on the mean number of failed retries of a blocked request.",
+            default="1",
+            slider=(0.04, 25),
+            log=True,
+        )
+    )
+    orbit_cost: float = declare(
+        Number(
+            symbol="c₂",
+            words="cost of a waiting request",
+            help="Charged on the mean number of requests in the orbit.",
+            default="1",
+            slider=(0.04, 25),
+            log=True,
+        )
+    )
+
+    def adjusted(self, edit: Edit) -> Self:
+        if "arrival_rates" in edit.changed:
+            return replace(self, retrial_rates=resized(self.retrial_rates, self.classes))
+        return self
+
+    def check(self) -> None:
+        if (given := len(self.retrial_rates)) and given != self.classes:
+            raise Refusal("retrial_rates", f"Give one for each class: {self.classes}, not {given}.")
+        self.clients()
+
+    @property
+    def classes(self) -> int:
+        return len(self.arrival_rates)
+
+    def clients(self) -> Clients:
+        """Of a batch too, as is the next."""
+        clients = Clients.of(
+            self.arrival_rates,
+            self.service_rate,
+            self.outside_rate,
+            self.attempt_cost,
+            self.orbit_cost,
+        )
+        if clients.classes > 1 and clients.outside_rate.any():
+            raise Refusal(
+                "outside_rate", "An outside stream goes with a single class. Set it to 0."
+            )
+        return clients
+
+    def pace(self) -> Pace:
+        return Pace.of(self.clients(), self.retrial_rates)

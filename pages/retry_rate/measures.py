@@ -1,0 +1,80 @@
+"""The measures of the page, each with its way of being computed."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pages.retry_rate.inputs import RetryInputs
+from pages.retry_rate.policies import index_of
+from pages.retry_rate.results import CHART_TOLERANCE
+from queuescope.model.measures import RATE, TIME, Series
+from queuescope.model.sweeps import Column, Quantity
+from solvers.arrays import Floats
+from solvers.retry import formulas, two_classes
+from solvers.retry.formulas import MAX_CLASSES, Costs, Pace
+
+Compute = Callable[[RetryInputs, Series], Column]
+
+
+def _of_class(by_class: Callable[[Pace], Floats], most_classes: int = MAX_CLASSES) -> Compute:
+    """NaN where a sweep has taken the class away, or made too many."""
+
+    def compute(batch: RetryInputs, series: Series) -> Column:
+        pace, index = batch.pace(), index_of(series)
+        if not index < pace.clients.classes <= most_classes:
+            return Column(np.full(len(pace.clients), np.nan))
+        return Column(by_class(pace)[:, index])
+
+    return compute
+
+
+def _exact(read: Callable[[Costs], Floats]) -> Compute:
+    return _of_class(
+        lambda pace: read(two_classes.exact_costs(*pace, CHART_TOLERANCE, two_classes.QUICK_CUT)),
+        most_classes=2,
+    )
+
+
+COST = Quantity(
+    "cost",
+    "cost",
+    help="The cost of the failed retries plus the cost of the orbit.",
+    compute=_exact(lambda costs: costs.cost),
+)
+MEAN_ORBIT = Quantity(
+    "mean_orbit",
+    "mean orbit",
+    help="Blocked requests that are waiting to retry, on average.",
+    compute=_exact(lambda costs: costs.mean_orbit),
+)
+FAILED_RETRIALS = Quantity(
+    "failed_retrials",
+    "failed retries per blocked request",
+    help="Attempts that find the server busy, for each request that joins the orbit.",
+    compute=_exact(lambda costs: costs.failed_retrials),
+)
+ESTIMATED_COST = Quantity(
+    "formula_cost",
+    "cost, estimated",
+    help="By the paper's formula, which treats the other classes as an outside stream.",
+    compute=_of_class(lambda pace: formulas.estimated_costs(*pace).cost),
+)
+BEST_RATE = Quantity(
+    "formula_rate",
+    "best retry rate",
+    RATE,
+    compute=_of_class(lambda pace: formulas.estimated_rates(pace.clients)),
+)
+BEST_PAUSE = Quantity(
+    "pause",
+    "best mean pause",
+    TIME,
+    "The mean time between two attempts: one over the retry rate.",
+    compute=_of_class(lambda pace: 1 / formulas.estimated_rates(pace.clients)),
+)
+STABLE_ORBITS: Quantity[RetryInputs] = Quantity(
+    "stability",
+    "stable orbits",
+    whole=True,  # 1 for the first class, plus 2 for the second
+    compute=lambda batch, series: Column(batch.pace().stable[:, :2] @ np.array([1.0, 2.0])),
+)

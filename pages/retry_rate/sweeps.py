@@ -1,0 +1,65 @@
+"""What Curves, the map, Target and What matters need to know about retrying classes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pages.retry_rate import measures
+from pages.retry_rate.inputs import RetryInputs
+from pages.retry_rate.policies import classes, index_of
+from queuescope.inputs.axes import Axis, axes_of
+from queuescope.inputs.numbers import Span
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Layer, Quantity, Sweeps, span_up_to
+from queuescope.render import figures
+from solvers.arrays import Bools
+
+_EXACT = measures.COST, measures.MEAN_ORBIT, measures.FAILED_RETRIALS
+_BEST = measures.BEST_RATE, measures.BEST_PAUSE
+_STABLE = {0: "neither", 1: "class 1 only", 2: "class 2 only", 3: "both"}
+_COLOURS = {0: figures.UNSTABLE, 1: figures.SKY, 2: figures.ORANGE, 3: figures.GREEN}
+
+
+def _quantities(inputs: RetryInputs) -> list[Quantity[RetryInputs]]:
+    if inputs.classes == 1:
+        return [*_EXACT, *_BEST]
+    estimates = [measures.ESTIMATED_COST, *(replace(q, name=f"{q.name}, estimated") for q in _BEST)]
+    if inputs.classes == 2:
+        return [*(replace(quantity, slow=True) for quantity in _EXACT), *estimates]
+    return estimates
+
+
+def _seconds(inputs: RetryInputs, series: Series, quantity: Quantity[RetryInputs]) -> float:
+    needs_a_chain = inputs.classes == 2 and any(quantity.key == q.key for q in _EXACT)
+    return 0.02 if needs_a_chain else 1e-6 * inputs.classes
+
+
+def _stable(batch: RetryInputs, series: Series) -> Bools:
+    stable, index = batch.pace().stable, index_of(series)
+    return stable[:, index] if index < stable.shape[1] else np.ones(len(stable), bool)
+
+
+def _axes(inputs: RetryInputs) -> list[Axis]:
+    return [axis for axis in axes_of(inputs) if axis.name != "outside_rate" or inputs.classes == 1]
+
+
+def _span(inputs: RetryInputs, axis: Axis) -> Span:
+    if axis.name == "arrival_rates" and axis.items:
+        return span_up_to(inputs.service_rate / len(axis.items), axis.current(inputs))
+    return axis.usual_span(inputs)
+
+
+def _layers(inputs: RetryInputs) -> list[Layer[RetryInputs]]:
+    stable = measures.STABLE_ORBITS
+    return [Layer(stable.key, classes(inputs)[0], stable, names=_STABLE, colours=_COLOURS)]
+
+
+SWEEPS = Sweeps(
+    series=classes,
+    quantities=_quantities,
+    seconds=_seconds,
+    stable=_stable,
+    axes=_axes,
+    span=_span,
+    layers=_layers,
+)

@@ -1,0 +1,1 @@
+"""The tabs that only the retry-rate page has."""

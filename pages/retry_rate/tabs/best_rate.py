@@ -1,0 +1,48 @@
+"""The best retry rate against the load, and against the ratio of the two costs."""
+
+from typing import Any
+
+from pages.retry_rate.inputs import RetryInputs
+from pages.retry_rate.policies import classes, index_of
+from queuescope.model.tab import Content, Figure, NoOptions, Setting, Tab
+from queuescope.render import figures
+from solvers.retry import curves
+from solvers.retry.curves import BestRates
+
+_SLOWEST = figures.stroke("Class 1 is unstable below this", figures.GREY, "dot")
+
+
+def _draw(setting: Setting[RetryInputs, NoOptions]) -> Content:
+    inputs, clients = setting.inputs, setting.inputs.clients()
+    load, by_load = clients.load.item(), curves.by_load(clients)
+    load_axis = figures.axis("Load: all requests over μ (%)")
+    charts = [_chart(setting, by_load._replace(at=100 * by_load.at), load_axis, 100 * load, True)]
+    if load < 1:
+        ratio_axis = figures.axis("c₂/c₁, waiting cost over retry cost", log=True)
+        ratio = inputs.orbit_cost / inputs.attempt_cost
+        charts.append(_chart(setting, curves.by_cost_ratio(clients), ratio_axis, ratio, False))
+    return Content(figures.panels(charts, setting.narrow))
+
+
+def _chart(
+    setting: Setting[RetryInputs, NoOptions],
+    rates: BestRates,
+    x_axis: dict[str, Any],
+    now: float,
+    in_legend: bool,
+) -> Figure:
+    lines = {series: rates.best[:, index_of(series)] for series in classes(setting.inputs)}
+    lines[_SLOWEST] = rates.slowest[:, 0]
+    title = f"Best retries per {setting.unit}"
+    if setting.inputs.classes > 1:
+        title += ", estimated"
+    return figures.chart(
+        [figures.line(rates.at, y, series, showlegend=in_legend) for series, y in lines.items()],
+        x_axis,
+        figures.axis(title, log=True),
+        figures.now(now, rates.at.tolist()),
+        showlegend=True,
+    )
+
+
+BEST_RATE = Tab("rate", "Best rate", _draw)

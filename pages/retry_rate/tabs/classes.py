@@ -1,0 +1,107 @@
+"""Each class's cost, solved or simulated, beside the paper's estimate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from markupsafe import Markup
+
+from pages.retry_rate import measures, results
+from pages.retry_rate.inputs import RetryInputs
+from pages.retry_rate.results import ClassResult
+from queuescope.inputs import forms
+from queuescope.inputs.forms import Parameters, declare
+from queuescope.model.subjects import CUSTOMERS, SEED
+from queuescope.model.tab import Content, Data, Figure, Setting, Tab
+from queuescope.render import figures
+from queuescope.text import wording
+from queuescope.text.markup import note, table, term, warning
+from solvers.arrays import Floats
+from solvers.retry import formulas
+from solvers.simulation.experiment import Design
+
+_SHOWN = measures.MEAN_ORBIT, measures.FAILED_RETRIALS, measures.COST, measures.ESTIMATED_COST
+_TOO_SHORT = warning("This run is too short for its load. Simulate more customers.")
+
+
+@dataclass(frozen=True)
+class Options:
+    customers: int = declare(CUSTOMERS)
+    seed: int = declare(SEED)
+
+
+def _offers(inputs: RetryInputs) -> Parameters:
+    return forms.declared(Options) if inputs.classes > 2 else []
+
+
+def _draw(setting: Setting[RetryInputs, Options]) -> Content:
+    inputs, options = setting.inputs, setting.options
+    found = results.by_class(inputs, Design(options.customers, options.seed), setting.job)
+    if not any(result.stable for result in found):
+        return Content(verdict="No class is stable at this setting." if found else "Simulating…")
+    estimates = formulas.estimated_costs(*inputs.pace()).cost[0]
+    rows = [[i + 1, *result.flattened().values(), estimates[i]] for i, result in enumerate(found)]
+    return Content(
+        _figure(found, estimates),
+        [_table(found, estimates, setting.unit), note(_accuracy(found))],
+        _TOO_SHORT if any(result.too_short for result in found) else None,
+        Data(["class", *found[0].flattened(), measures.ESTIMATED_COST.key], rows),
+    )
+
+
+def _figure(found: Sequence[ClassResult], estimates: Floats) -> Figure:
+    numbers, costs = np.arange(1, len(found) + 1), [result.values.cost for result in found]
+    bars = figures.bars(numbers, costs, "Solved as a chain", figures.BLUE)
+    if widths := [result.half_widths.cost for result in found if result.half_widths]:
+        bars["name"] = "Simulated, with 95% interval"
+        bars["error_y"] = {"array": figures.plain(widths), "color": figures.GREY}
+    return figures.chart(
+        [
+            bars,
+            figures.points(numbers, estimates, "The paper's estimate", figures.ORANGE, "diamond"),
+        ],
+        figures.whole_axis("Class", len(found)),
+        figures.axis("Cost"),
+        showlegend=True,
+    )
+
+
+def _table(found: Sequence[ClassResult], estimates: Floats, unit: str) -> Markup:
+    head = [
+        "Class",
+        f"Retries per {unit}",
+        f"Mean pause ({unit})",
+        *(term(measure.title(unit), measure.help) for measure in _SHOWN),
+    ]
+    rows = (
+        [
+            str(i + 1),
+            wording.number(result.retrial_rate, 4),
+            wording.number(1 / result.retrial_rate, 4),
+            *_cells(result),
+            wording.number(estimates[i], 4),
+        ]
+        for i, result in enumerate(found)
+    )
+    return table("Each class", head, rows)
+
+
+def _cells(result: ClassResult) -> list[str]:
+    if not result.stable:
+        return ["unstable" for _ in result.values]
+    if result.half_widths is None:
+        return [wording.number(value, 4) for value in result.values]
+    pairs = zip(result.values, result.half_widths, strict=True)
+    return [f"{wording.number(value, 4)} ± {wording.number(width, 2)}" for value, width in pairs]
+
+
+def _accuracy(found: Sequence[ClassResult]) -> str:
+    if found[0].method == results.Method.SIMULATED:
+        return "The ± values are 95% confidence intervals from simulation."
+    bound = max(1e-12, *(result.error_bound or 0 for result in found if result.stable))
+    return f"One orbit is cut off. The exact values are at most {wording.percent(bound, 1)} higher."
+
+
+CLASSES = Tab(
+    "classes", "Classes", _draw, Options, _offers, applies=lambda inputs: inputs.classes > 1
+)

@@ -1,0 +1,130 @@
+"""Two classes against each other: which orbits are stable, and each one's best reply."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from markupsafe import Markup
+
+from pages.retry_rate import results
+from pages.retry_rate.inputs import RetryInputs
+from pages.retry_rate.sweeps import SWEEPS
+from queuescope import tabs
+from queuescope.model.tab import ApiRequest, Content, Figure, NoOptions, Setting, Tab
+from queuescope.render import figures
+from queuescope.text import wording
+from queuescope.text.markup import join, note, strong, table
+from solvers.retry import formulas, game, two_classes
+from solvers.retry.game import Play
+
+_SELFISH, _SOCIAL = "Nash equilibrium", "Social optimum"
+_REPLIES = (
+    figures.stroke("Best reply of class 1", figures.BLUE),
+    figures.stroke("Best reply of class 2", figures.ORANGE, "dash"),
+)
+_EXPLANATION = note(
+    "A best reply is the rate with the least cost for one class, given the other's. At the Nash equilibrium the two curves cross, so neither gains by changing. The social optimum has the least total cost."
+)
+
+
+def _replies(setting: Setting[RetryInputs, NoOptions]) -> Content:
+    clients, unit = setting.inputs.clients(), setting.unit
+    others = game.rates_to_reply_to(clients)
+    if np.isnan(others).any():
+        return Content(verdict="The server is overloaded, so no rates keep both classes stable.")
+    slices = [partial(game.equilibrium, clients), partial(game.social_optimum, clients)]
+    slices += [
+        partial(game.best_reply, clients, player, rates[1 - player])
+        for rates in others.tolist()
+        for player in (0, 1)
+    ]
+    seconds = 150 * two_classes.seconds(clients, formulas.estimated_rates(clients), 1e-6)
+    if len(found := setting.job.run(slices, seconds)) < 2:
+        return Content(verdict="Solving…")
+    selfish, social, *replies = found
+    if np.isnan(selfish.rates).any() or np.isnan(social.rates).any():
+        return Content(
+            verdict="The load is too high to find the equilibrium exactly, so none is shown."
+        )
+    price = wording.percent(selfish.costs.sum() / social.costs.sum() - 1, 2)
+    verdict = join(
+        f"Left to themselves, the classes settle at {_both(selfish)} retries per {unit}. ",
+        strong(f"Selfishness costs {price}"),
+        f" more than agreeing on {_both(social)}.",
+    )
+    details = [_table(selfish, social, unit), _EXPLANATION]
+    return Content(_figure(setting, selfish, social, replies), details, verdict)
+
+
+def _both(play: Play) -> str:
+    return wording.listing([wording.number(rate) for rate in play.rates])
+
+
+def _figure(
+    setting: Setting[RetryInputs, NoOptions], selfish: Play, social: Play, replies: Sequence[Play]
+) -> Figure:
+    """`replies` are of class 1 and class 2 in turn."""
+    traces = []
+    for player, look in enumerate(_REPLIES):
+        curve = np.array([play.rates for play in (selfish, *replies[player::2])])
+        curve = curve[np.argsort(curve[:, 1 - player])]
+        traces.append(figures.line(curve[:, 0], curve[:, 1], look))
+    pace = setting.inputs.pace()
+    marks = [
+        (selfish.rates, _SELFISH, figures.RED, "circle"),
+        (social.rates, _SOCIAL, figures.GREEN, "star"),
+        (
+            formulas.estimated_rates(pace.clients)[0],
+            "The paper's estimate",
+            figures.GREY,
+            "diamond-open",
+        ),
+    ]
+    if setting.inputs.retrial_rates:
+        marks.append((pace.rates[0], "Your rates", figures.VIOLET, "x"))
+    traces += [
+        figures.points(rates[:1], rates[1:], name, colour, symbol, 14)
+        for rates, name, colour, symbol in marks
+    ]
+    x_axis, y_axis = (
+        figures.axis(f"γ{wording.subscript(i)}, retries per {setting.unit} of class {i}")
+        for i in (1, 2)
+    )
+    return figures.chart(traces, x_axis, y_axis, showlegend=True)
+
+
+def _table(selfish: Play, social: Play, unit: str) -> Markup:
+    by_class = (f"Retries per {unit}", f"Pause ({unit})", "Cost")
+    head = ["Rates", *(f"{words}, class {i}" for words in by_class for i in (1, 2)), "Total cost"]
+    rows = (
+        [name, *(wording.number(n, 4) for n in (*rates, *(1 / rates), *costs, costs.sum()))]
+        for name, (rates, costs) in ((_SELFISH, selfish), (_SOCIAL, social))
+    )
+    return table("Equilibrium and social optimum", head, rows)
+
+
+def _has_two(inputs: RetryInputs) -> bool:
+    return inputs.classes == 2
+
+
+def _spelled_out(inputs: RetryInputs) -> RetryInputs:
+    """With the rates in use as numbers, so that they can be the axes of a map."""
+    rates = np.nan_to_num(inputs.pace().rates[0], nan=inputs.service_rate)
+    return replace(inputs, retrial_rates=tuple(float(f"{rate:.6g}") for rate in rates))
+
+
+_MAP = tabs.map_tab(SWEEPS, "Stability", lambda inputs: ("retrial_rates.1", "retrial_rates.2"))
+STABILITY = replace(
+    _MAP,
+    draw=lambda setting: _MAP.draw(replace(setting, inputs=_spelled_out(setting.inputs))),
+    offers=lambda inputs: _MAP.offers(_spelled_out(inputs)),
+    applies=_has_two,
+)
+REPLIES = Tab(
+    "replies",
+    "Best replies",
+    _replies,
+    api=lambda _: ApiRequest(include=results.WITH_EQUILIBRIUM),
+    applies=_has_two,
+)

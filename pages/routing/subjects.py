@@ -1,0 +1,41 @@
+"""What Simulate and Watch need to know about routing."""
+
+from pages.routing.inputs import RoutingInputs
+from pages.routing.measures import MEAN_IN_SYSTEM, MEAN_SOJOURN, QUEUE_MEANS
+from pages.routing.policies import POLICIES
+from pages.routing.results import ranked
+from queuescope.model.subjects import Observations, Observed, Subject, Subjects
+from solvers.routing import Policy, case
+from solvers.routing.case import Summary
+from solvers.routing.facility import facility
+from solvers.simulation.intervals import Mean
+
+
+def _stable(inputs: RoutingInputs) -> list[Subject]:
+    return [_subject(inputs, *entry) for entry in ranked(inputs, inputs.shown())]
+
+
+def _subject(inputs: RoutingInputs, policy: Policy, found: Summary) -> Subject:
+    queues = case.runs(inputs.case(policy), found)
+    exact = {MEAN_IN_SYSTEM.key: found.mean_in_system, MEAN_SOJOURN.key: found.mean_sojourn}
+    exact |= {m.key: mean for m, mean in zip(QUEUE_MEANS, found.queue_means or (), strict=True)}
+    return Subject(
+        POLICIES[policy],
+        facility(inputs.network(), found.share, found.pattern, queues),
+        exact,
+        found.mean_in_system,
+        marks=[run.thresholds_by_position[0, :, 1].tolist() if run else [] for run in queues],
+    )
+
+
+def _observations(inputs: RoutingInputs) -> Observations:
+    first, second = QUEUE_MEANS
+    others = [
+        Observed(MEAN_SOJOURN, Mean(lambda run: run.sojourn.mean)),
+        Observed(first, Mean(lambda run: run.present[0])),
+        Observed(second, Mean(lambda run: run.present[1])),
+    ]
+    return Observations(MEAN_IN_SYSTEM, Mean(lambda run: run.mean_in_system), others)
+
+
+SUBJECTS = Subjects(stable=_stable, observations=_observations)

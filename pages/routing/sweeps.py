@@ -1,0 +1,60 @@
+"""What Curves, the map, Target and What matters need to know about routing."""
+
+from dataclasses import replace
+
+from pages.routing import measures
+from pages.routing.inputs import RoutingInputs
+from pages.routing.policies import POLICIES
+from queuescope.inputs.axes import Axis
+from queuescope.inputs.numbers import Span
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Layer, Quantity, Sweeps, span_up_to
+from solvers.arrays import Bools
+from solvers.routing import Policy, policies
+
+
+def _series(inputs: RoutingInputs) -> list[Series]:
+    return [POLICIES[policy] for policy in inputs.shown()]
+
+
+def _quantities(inputs: RoutingInputs) -> list[Quantity[RoutingInputs]]:
+    return [
+        measures.MEAN_IN_SYSTEM,
+        measures.MEAN_SOJOURN,
+        *measures.QUEUE_MEANS,
+        measures.ONES,
+        measures.SPLIT_SHARE,
+        *measures.CORRELATIONS,
+    ]
+
+
+def _seconds(inputs: RoutingInputs, series: Series, quantity: Quantity[RoutingInputs]) -> float:
+    return policies.seconds(inputs.network(), Policy(series.key))
+
+
+def _stable(batch: RoutingInputs, series: Series) -> Bools:
+    return policies.stable(batch.network(), Policy(series.key), batch.pattern)
+
+
+def _span(inputs: RoutingInputs, axis: Axis) -> Span:
+    if axis.name == "arrival_rate":
+        return span_up_to(inputs.network().total_rate.item(), inputs.arrival_rate)
+    return axis.usual_span(inputs)
+
+
+def _layers(inputs: RoutingInputs) -> list[Layer[RoutingInputs]]:
+    return [
+        Layer(s.key, s, replace(measures.ONES, name=f"k, ones in the best {s.name.lower()}"))
+        for s in (POLICIES[Policy.BALANCED], POLICIES[Policy.BLOCK])
+    ]
+
+
+SWEEPS = Sweeps(
+    series=_series,
+    quantities=_quantities,
+    seconds=_seconds,
+    stable=_stable,
+    span=_span,
+    layers=_layers,
+    changes="the best split changes",
+)

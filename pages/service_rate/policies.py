@@ -1,0 +1,32 @@
+"""The words and the look of each schedule that the page compares."""
+
+from queuescope.model.measures import Series
+from queuescope.render import figures
+from solvers.service_rate.strategies import Strategy
+
+BEST = {
+    Strategy.TIERS: Series(
+        "best",
+        "Best switch point",
+        figures.BLUE,
+        help="Three tiers in order, with the best point for the top one.",
+    ),
+    Strategy.RAMP: Series(
+        "best",
+        "Best slope",
+        figures.BLUE,
+        help="The speed rises by the same amount with each customer present.",
+    ),
+    Strategy.SCHEDULE: Series("best", "Your schedule", figures.BLUE),
+}
+FREE = Series(
+    "free",
+    "Best free schedule",
+    figures.GREEN,
+    "dash",
+    "Any tier at any number present, chosen by policy iteration.",
+)
+EXTREMES = (
+    Series("speed_up_at_once", "Speed up at once", figures.ORANGE),
+    Series("never_speed_up", "Never speed up", figures.RED),
+)

@@ -1,0 +1,57 @@
+"""What Curves, the map, Target and What matters need to know about a server that changes speed."""
+
+from pages.service_rate import measures
+from pages.service_rate.inputs import SpeedInputs
+from pages.service_rate.policies import BEST, FREE
+from queuescope.inputs.axes import Axis
+from queuescope.inputs.numbers import Span
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Layer, Quantity, Sweeps
+from solvers.service_rate import strategies
+from solvers.service_rate.schedules import MAX_CAPACITY
+from solvers.service_rate.strategies import Strategy
+
+
+def _series(inputs: SpeedInputs) -> list[Series]:
+    best = BEST[inputs.strategy]
+    return [best, FREE] if inputs.strategy == Strategy.TIERS else [best]
+
+
+def _quantities(inputs: SpeedInputs) -> list[Quantity[SpeedInputs]]:
+    return [
+        measures.PROFIT,
+        *measures.SETTINGS[inputs.strategy],
+        measures.INCOME,
+        measures.LOSS_FINES,
+        measures.BLOCK_FINES,
+        measures.MEAN_ORBIT,
+        measures.P_LOSS,
+    ]
+
+
+def _seconds(inputs: SpeedInputs, series: Series, quantity: Quantity[SpeedInputs]) -> float:
+    return strategies.seconds(inputs.capacity, inputs.strategy, free=series == FREE)
+
+
+def _span(inputs: SpeedInputs, axis: Axis) -> Span:
+    if axis.name == "capacity":
+        least = inputs.low_until - 1 if inputs.strategy == Strategy.TIERS else 1
+        return max(least, 1), min(max(60, 2 * inputs.capacity), MAX_CAPACITY)
+    if axis.name == "low_until":
+        return 0, inputs.most_present
+    return axis.usual_span(inputs)
+
+
+def _layers(inputs: SpeedInputs) -> list[Layer[SpeedInputs]]:
+    shown = *measures.SETTINGS[inputs.strategy], measures.PROFIT, measures.P_LOSS
+    return [Layer(quantity.key, BEST[inputs.strategy], quantity) for quantity in shown]
+
+
+SWEEPS = Sweeps(
+    series=_series,
+    quantities=_quantities,
+    seconds=_seconds,
+    span=_span,
+    layers=_layers,
+    changes="the switch point changes",
+)

@@ -1,0 +1,1 @@
+"""Getting results: the cache, long jobs, grids of settings, target search and simulation runs."""

@@ -1,0 +1,184 @@
+"""A quantity over many settings: at once if that is quick, and otherwise coarse points first."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from queuescope.compute import jobs
+from queuescope.inputs.axes import Axis, batches
+from queuescope.inputs.numbers import Span
+from queuescope.model.inputs import Own
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Quantity, Sweeps
+from queuescope.model.tab import Job
+from solvers.arrays import Bools, Floats, Ints
+from solvers.errors import Refusal
+
+BUDGET_SECONDS = 25.0
+_CHAIN_SECONDS = 2e-3  # to build a chain, which each new whole number needs
+_SLOW_SLICE = 4
+_FEWEST_POINTS = 4
+
+
+class Swept(NamedTuple):
+    """[series, point]. A value is NaN if it is unstable, past a limit or not yet known."""
+
+    value: Floats
+    unstable: Bools
+    known: Bools
+    policies: list[list[tuple[float, ...]]]
+
+    @classmethod
+    def unknown(cls, series: int, points: int) -> "Swept":
+        return cls(
+            value=np.full((series, points), np.nan),
+            unstable=np.zeros((series, points), bool),
+            known=np.zeros((series, points), bool),
+            policies=[[()] * points for _ in range(series)],
+        )
+
+    def fill(self, rows: Ints, part: "Swept") -> None:
+        """Copy in the result for some of the points."""
+        self.value[:, rows], self.unstable[:, rows] = part.value, part.unstable
+        self.known[:, rows] = part.known
+        for policies, found in zip(self.policies, part.policies, strict=True):
+            for row, policy in zip(rows.tolist(), found, strict=True):
+                policies[row] = policy
+
+
+@dataclass(frozen=True)
+class Grid(Generic[Own]):
+    """One quantity for some series, as some axes move away from the inputs."""
+
+    sweeps: Sweeps[Own]
+    inputs: Own
+    axes: Sequence[Axis]
+    series: Sequence[Series]
+    quantity: Quantity[Own]
+
+    def seconds(self, spans: Sequence[Span]) -> float:
+        """For one point: the mean over the inputs and the corners that are within the limits."""
+        estimates = []
+        for inputs in [self.inputs, *map(self._moved, product(*spans))]:
+            with suppress(Refusal):
+                estimates.append(
+                    sum(self.sweeps.seconds(inputs, s, self.quantity) for s in self.series)
+                )
+        solving = float(np.mean(estimates or [0]))
+        if all(axis.parameter.whole for axis in self.axes):
+            return solving + _CHAIN_SECONDS * len(self.series)
+        return solving
+
+    def affordable(self, wanted: int, seconds: float) -> int:
+        """How many points to take along each axis. Refuses if that is too few to draw."""
+        count = min(wanted, int((BUDGET_SECONDS / max(seconds, 1e-9)) ** (1 / len(self.axes))))
+        if count < _FEWEST_POINTS:
+            raise Refusal(
+                self.axes[0].name,
+                f"A point takes about {seconds:.0f} s here, and a sweep is limited to "
+                f"{BUDGET_SECONDS:.0f} s. Choose fewer policies or a smaller system.",
+            )
+        return count
+
+    def at(self, points: Floats, seconds: float, job: Job, priority: Ints | None = None) -> Swept:
+        """At points[point, axis], those of low `priority` first. `seconds` is for one point."""
+        size, order = self._slice_size(len(points), seconds), np.arange(len(points))
+        if priority is not None and size < len(points):
+            order = np.argsort(priority, kind="stable")
+        parts = [order[start : start + size] for start in range(0, len(order), size)]
+        keys = [axis.key for axis in self.axes], self.quantity.key
+        slices = [
+            partial(_slice, self.sweeps, self.inputs, self.series, *keys, points[part])
+            for part in parts
+        ]
+        swept = Swept.unknown(len(self.series), len(points))
+        for part, result in zip(parts, job.run(slices, seconds * len(points)), strict=False):
+            swept.fill(part, result)
+        return swept
+
+    def along(self, x: Floats, seconds: float, job: Job) -> Swept:
+        """The same along a single axis, coarse points first."""
+        return self.at(x[:, None], seconds, job, coarseness(len(x)))
+
+    def stable(self, series: Series, points: Floats) -> Bools:
+        """Much quicker than the quantity itself."""
+        result = np.ones(len(points), bool)
+        for rows, batch in batches(self.inputs, self.axes, points):
+            with suppress(Refusal):
+                result[rows] = self.sweeps.stable(batch, series)
+        return result
+
+    def stability_limits(self, series: Series, x: Floats) -> list[float]:
+        """Where a series turns unstable along a single axis, to a thousandth of a step of `x`."""
+        stable, found = self.stable(series, x[:, None]), []
+        zooms = 0 if self.axes[0].parameter.whole else 2
+        for i in np.flatnonzero(stable[1:] != stable[:-1]):
+            low, high = x[i], x[i + 1]
+            for _ in range(zooms):
+                fine = np.linspace(low, high, 33)
+                flipped = max(int((self.stable(series, fine[:, None]) != stable[i]).argmax()), 1)
+                low, high = fine[flipped - 1], fine[flipped]
+            found.append(float(low + high) / 2)
+        return found
+
+    def solve(self, points: Floats) -> Swept:
+        """Here and now, with no cache."""
+        swept = Swept.unknown(len(self.series), len(points))
+        swept.known[:] = True
+        for index in range(len(self.series)):
+            self._solve_rows(swept, index, points, np.arange(len(points)))
+        return swept
+
+    def _solve_rows(self, swept: Swept, index: int, points: Floats, wanted: Ints) -> None:
+        series = self.series[index]
+        for within, batch in batches(self.inputs, self.axes, points[wanted]):
+            rows = wanted[within]
+            try:
+                column = self.quantity.compute(batch, series)
+                if np.isnan(column.values).any():
+                    swept.unstable[index, rows] = ~self.sweeps.stable(batch, series)
+            except Refusal:
+                if len(rows) > 1:  # find the points that are past a limit, and keep the others
+                    for half in np.array_split(rows, 2):
+                        self._solve_rows(swept, index, points, half)
+                continue
+            swept.value[index, rows] = column.values
+            if column.policy is not None:
+                for row, policy in zip(rows.tolist(), column.policy.tolist(), strict=True):
+                    swept.policies[index][row] = tuple(policy)
+
+    def _slice_size(self, points: int, seconds: float) -> int:
+        is_long = seconds * points > jobs.LONG_SECONDS
+        size = math.ceil(jobs.SLICE_SECONDS / seconds) if is_long else points
+        return min(size, _SLOW_SLICE) if self.quantity.slow else size
+
+    def _moved(self, corner: Sequence[float]) -> Own:
+        inputs = self.inputs
+        for axis, at in sorted(zip(self.axes, corner, strict=True), key=lambda p: p[0].is_length):
+            inputs = axis.moved(inputs, at)
+        return inputs
+
+
+def coarseness(count: int) -> Ints:
+    """0 for every eighth place, then 1, 2 and 3 for those that halve the gaps."""
+    return 3 - np.log2(np.gcd(np.arange(count), 8)).astype(int)
+
+
+def _slice(
+    sweeps: Sweeps[Own],
+    inputs: Own,
+    series: Sequence[Series],
+    axis_keys: Sequence[str],
+    quantity_key: str,
+    points: Floats,
+) -> Swept:
+    """Axes and quantities hold code that cannot be pickled, so they come as their keys."""
+    axes = {axis.key: axis for axis in sweeps.axes(inputs)}
+    chosen = [axes[key] for key in axis_keys]
+    return Grid(sweeps, inputs, chosen, series, sweeps.quantity(inputs, quantity_key)).solve(points)

@@ -1,0 +1,119 @@
+"""The single numbers of a form that a curve, a map or a search can vary."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from queuescope.inputs import forms
+from queuescope.inputs.forms import Form
+from queuescope.inputs.numbers import Numbers, Numeric, Span, resized
+from queuescope.text import wording
+from solvers.arrays import Floats, Ints, groups
+
+MAX_ROWS = 10  # a list with more different items than this gets no sliders, and no axes
+
+
+class Axis(NamedTuple):
+    """A number, some equal items of a list, or the length of a list."""
+
+    key: str
+    name: str  # of the parameter in the query
+    parameter: Numeric[Any]  # the words and the rules of the number that varies
+    items: tuple[int, ...] = ()  # the places in a list that take it
+    is_length: bool = False
+
+    def title(self, unit: str) -> str:
+        symbol, words = self.parameter.symbol, self.parameter.words.format(unit=unit)
+        return f"{symbol}, {words}" if symbol else wording.sentence_case(words)
+
+    @property
+    def brief(self) -> str:
+        """For a menu."""
+        symbol, words = self.parameter.symbol, re.sub(",? per {unit}", "", self.parameter.words)
+        return f"{symbol}, {words}" if symbol else words
+
+    def current(self, form: object) -> float:
+        value = forms.value_of(form, self.name)
+        if self.is_length:
+            return float(len(value))
+        return float(value[self.items[0]] if self.items else value)
+
+    def usual_span(self, form: object) -> Span:
+        return self.parameter.span(self.current(form))
+
+    def grid(self, low: float, high: float, count: int) -> Floats:
+        """Both ends included. Fewer points if there are not that many whole numbers."""
+        spread = np.geomspace if self.parameter.log and low > 0 else np.linspace
+        points = spread(low, high, count)
+        return np.unique(points.round()) if self.parameter.whole else points
+
+    def moved(self, form: Form, to: float) -> Form:
+        """A single setting."""
+        old = forms.value_of(form, self.name)
+        if self.is_length:
+            return forms.with_value(form, self.name, resized(old, int(to)))
+        new = int(to) if self.parameter.whole else float(to)
+        if self.items:
+            items = tuple(new if i in self.items else item for i, item in enumerate(old))
+            return forms.with_value(form, self.name, items)
+        return forms.with_value(form, self.name, new)
+
+    def along(self, form: Form, column: Floats) -> Form:
+        """A batch: the form with an array, which has a row for each point, in this field."""
+        if not self.items:
+            return forms.with_value(form, self.name, column)
+        old = np.array(forms.value_of(form, self.name), float, ndmin=2)
+        varies = np.isin(np.arange(old.shape[1]), self.items)
+        return forms.with_value(form, self.name, np.where(varies, column[:, None], old))
+
+
+def axes_of(form: object) -> list[Axis]:
+    """One for each slider."""
+    found: list[Axis] = []
+    for parameter in forms.active(forms.declared(type(form)), form):
+        if isinstance(parameter, Numbers) and parameter.slider:
+            found += _list_axes(parameter, forms.value_of(form, parameter.name))
+        elif isinstance(parameter, Numeric) and parameter.slider:
+            found.append(Axis(parameter.name, parameter.name, parameter))
+    return found
+
+
+def rows_of(items: Sequence[object]) -> list[tuple[int, ...]]:
+    """The places that share a slider: each its own, or in a long list each run of equal items."""
+    if len(items) <= MAX_ROWS:
+        return [(place,) for place in range(len(items))]
+    runs = [tuple(places) for _, places in groupby(range(len(items)), items.__getitem__)]
+    return runs if len(runs) <= MAX_ROWS else []
+
+
+def batches(form: Form, axes: Sequence[Axis], points: Floats) -> Iterator[tuple[Ints, Form]]:
+    """The rows of points[point, axis] that share their whole numbers, and a batch for them."""
+    whole = [i for i, axis in enumerate(axes) if axis.parameter.whole]
+    for rows in groups(points[:, whole]):
+        batch = form
+        for i in whole:
+            batch = axes[i].moved(batch, points[rows[0], i])
+        for i, axis in enumerate(axes):
+            if i not in whole:
+                batch = axis.along(batch, points[rows, i])
+        yield rows, batch
+
+
+def _list_axes(parameter: Numbers, items: Sequence[float]) -> Iterator[Axis]:
+    name = parameter.name
+    for places in rows_of(items):
+        first, last, rules = places[0] + 1, places[-1] + 1, parameter
+        if len(items) > 1:
+            who = f"{first}–{last}" if last > first else first
+            rules = replace(
+                parameter,
+                symbol=parameter.symbol + wording.subscript(first),
+                words=f"{parameter.words} ({parameter.item} {who})",
+            )
+        yield Axis(f"{name}.{first}", name, rules, places)
+    if parameter.count:
+        yield Axis(parameter.count.name, name, parameter.count, is_length=True)

@@ -1,0 +1,112 @@
+"""A form is a frozen dataclass with a field for each parameter. A query is read into it once."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Any, Generic, NamedTuple, TypeVar, cast
+
+from queuescope.inputs.parameters import Parameter, Query, Value
+from solvers.errors import Refusal
+
+Form = TypeVar("Form")
+Parameters = Sequence[Parameter[Any]]
+
+_DECLARATION = "parameter"
+
+
+class Reading(NamedTuple, Generic[Form]):
+    form: Form  # with stand-ins for the bad values
+    errors: Mapping[str, str]  # a message for each of those
+
+    def or_refusal(self) -> Form:
+        """The form, unless a value was bad."""
+        for name, message in self.errors.items():
+            raise Refusal(name, message)
+        return self.form
+
+
+def declare(parameter: Parameter[Value]) -> Value:
+    """A field of a form, as in `rate: float = declare(Number(…))`. It gives the parameter its name."""
+    default = parameter.parse(parameter.default)
+    return dataclasses.field(default=default, metadata={_DECLARATION: parameter})
+
+
+def declared(form: type) -> Parameters:
+    """The parameters of a form whose fields are all declared: its own, then those it inherits."""
+    return _declared(form)
+
+
+def names(form: type) -> list[str]:
+    """In the query. A field called `class_` is `class` there."""
+    return [field.name.removesuffix("_") for field in dataclasses.fields(form)]
+
+
+def read(
+    form: type[Form], parameters: Parameters, query: Query, good: Query | None = None
+) -> Reading[Form]:
+    """What `good` holds stands in for a bad value, or failing that the default."""
+    values, errors = {}, {}
+    for parameter in parameters:
+        try:
+            value = parameter.parse(query.get(parameter.name, parameter.default))
+        except Refusal as refusal:
+            errors[parameter.name] = refusal.message
+            value = _stand_in(parameter, good or {})
+        values[_field(form, parameter.name)] = value
+    return Reading(form(**values), errors)
+
+
+def read_active(
+    form: type[Form], parameters: Parameters, query: Query, good: Query | None = None
+) -> Reading[Form]:
+    """The same, but a bad value is no error where it plays no part."""
+    found, errors = read(form, parameters, query, good)
+    in_use = {parameter.name for parameter in active(parameters, found)}
+    return Reading(found, {name: message for name, message in errors.items() if name in in_use})
+
+
+def active(parameters: Iterable[Parameter[Any]], form: object) -> Parameters:
+    """Those that play a part, given the form's other values."""
+    return [parameter for parameter in parameters if parameter.applies(form)]
+
+
+def value_of(form: object, name: str) -> Any:
+    """For code that serves every form, and so knows a field only by its parameter."""
+    return getattr(form, _field(type(form), name))
+
+
+def with_value(form: Form, name: str, value: object) -> Form:
+    """A copy with one field changed."""
+    return dataclasses.replace(cast(Any, form), **{_field(type(form), name): value})
+
+
+def write(parameters: Parameters, form: object) -> dict[str, str]:
+    """The query that reads as this form, without its blanks."""
+    texts = {p.name: p.text(value_of(form, p.name)) for p in active(parameters, form)}
+    return {name: text for name, text in texts.items() if text}
+
+
+def as_json(parameters: Parameters, form: object) -> dict[str, object]:
+    """The values as understood."""
+    return {p.name: p.json(value_of(form, p.name)) for p in active(parameters, form)}
+
+
+@cache
+def _declared(form: type) -> Parameters:
+    fields = {field.name: field for field in dataclasses.fields(form)}
+    return tuple(
+        dataclasses.replace(fields[name].metadata[_DECLARATION], name=name)
+        for name in dict.fromkeys([*form.__annotations__, *fields])
+        if name in fields
+    )
+
+
+def _stand_in(parameter: Parameter[Value], good: Query) -> Value:
+    with suppress(Refusal):
+        return parameter.parse(good.get(parameter.name, parameter.default))
+    return parameter.parse(parameter.default)
+
+
+def _field(form: type, name: str) -> str:
+    return name if name in cast(Any, form).__dataclass_fields__ else f"{name}_"

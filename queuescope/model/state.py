@@ -1,0 +1,176 @@
+"""From the address of a page to everything that is needed to draw it.
+
+A bad value never leaves the page empty. It is reported, and the last good value stands in for it.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Generic
+from urllib.parse import parse_qsl
+
+from queuescope.inputs import forms
+from queuescope.inputs.forms import Form, Parameters, Reading
+from queuescope.inputs.numbers import Count, Numbers
+from queuescope.inputs.parameters import Choice, Option, Query, named
+from queuescope.model.inputs import Edit, Own
+from queuescope.model.page import Page
+from queuescope.model.subjects import RunOptions
+from queuescope.model.tab import Tab
+from solvers.errors import Refusal
+
+UNIT = Choice(
+    name="unit",
+    words="Time unit",
+    help="Only a label. All rates share one time unit, whichever you have in mind.",
+    default="min",
+    options=named({"ms": "ms", "s": "second", "min": "minute", "h": "hour", "day": "day"}),
+)
+PRESENT = Choice(
+    name="present",
+    words="Presenter mode",
+    default="0",
+    options=[Option("0", "off", False), Option("1", "on", True)],
+)
+PIN = "pin"
+INCLUDE = "include"
+
+
+@dataclass(frozen=True)
+class Frame(Generic[Own]):
+    """What the address says about the page, rather than about the model."""
+
+    tab: Tab[Own]
+    lesson: int  # the step, from 1; 0 for none
+    unit: str
+    present: bool
+
+
+@dataclass(frozen=True)
+class State(Generic[Own]):
+    query: Query  # with every parameter of the model spelled out
+    errors: Mapping[str, str]
+    typed: Own  # as far as it could be read, for the controls
+    inputs: Own  # to solve: the same, unless that was refused
+    tabs: Sequence[Tab[Own]]
+    frame: Frame[Own]
+    offered: Parameters  # the options of the open tab
+    options: object
+    baseline: Own | None
+
+
+@cache
+def known_names(page: Page[Any]) -> frozenset[str]:
+    """Every name that the page answers to, on any tab or route."""
+    all_forms = [page.inputs, Frame, RunOptions, *(tab.options for tab in page.tabs)]
+    return frozenset({PIN, INCLUDE}.union(*map(forms.names, all_forms)))
+
+
+def resolve(
+    page: Page[Own], typed: Query, changed: Collection[str] = (), good: Query | None = None
+) -> State[Own]:
+    """`changed` names what the user has just touched, and `good` is the last query that worked."""
+    good = good or {}
+    query: Query = {name: text for name, text in typed.items() if name in known_names(page)}
+
+    reading = forms.read(page.inputs, page.parameters, query, good)
+    understood = set(changed) - reading.errors.keys()  # nothing follows a bad value
+    draft = reading.form.adjusted(Edit(understood, given=query.keys()))
+    query = _spelled_out(page, query, reading, draft)
+    inputs, model_errors = _solvable(page, query, Reading(draft, reading.errors), good)
+
+    tabs = [tab for tab in page.tabs if tab.applies(inputs)]
+    query, frame = _read_view(Frame, _frame_parameters(page, tabs), query, changed, good)
+    offered = frame.form.tab.offers(inputs)
+    options: Reading[object]
+    query, options = _read_view(frame.form.tab.options, offered, query, changed, good)
+    baseline = _baseline(page, query)
+    return State(
+        query=query,
+        errors={**model_errors, **frame.errors, **options.errors, **baseline.errors},
+        typed=draft,
+        inputs=inputs,
+        tabs=tabs,
+        frame=frame.form,
+        offered=forms.active(offered, options.form),
+        options=options.form,
+        baseline=baseline.form,
+    )
+
+
+def _spelled_out(page: Page[Own], query: Query, reading: Reading[Own], adjusted: Own) -> Query:
+    """With the defaults and the adjustments written in. The text of a bad value stays."""
+    in_use = forms.active(page.parameters, adjusted)
+    defaults = {p.name: p.default for p in in_use if not p.optional}
+    adjustments = {
+        p.name: p.text(forms.value_of(adjusted, p.name))
+        for p in page.parameters
+        if forms.value_of(adjusted, p.name) != forms.value_of(reading.form, p.name)
+        and p.name not in reading.errors
+    }
+    return {**defaults, **query, **_as_lists(in_use, query, reading), **adjustments}
+
+
+def _as_lists(parameters: Parameters, query: Query, reading: Reading[Any]) -> Query:
+    """A pasted column makes a shorter address as a list."""
+    return {
+        p.name: p.text(forms.value_of(reading.form, p.name))
+        for p in parameters
+        if isinstance(p, Numbers) and "\n" in query.get(p.name, "") and p.name not in reading.errors
+    }
+
+
+def _solvable(page: Page[Own], query: Query, draft: Reading[Own], good: Query) -> Reading[Own]:
+    """The draft if it passes its check, and otherwise the nearest inputs that do."""
+    errors = draft.errors
+    try:
+        draft.form.check()
+    except Refusal as refusal:
+        errors = errors or {refusal.parameter: refusal.message}
+    else:
+        return draft
+    rest = {name: text for name, text in query.items() if name not in errors}
+    for fallback in (rest | {name: good[name] for name in errors if name in good}, good):
+        with suppress(Refusal):
+            return Reading(page.read(fallback), errors)
+    return Reading(page.read({}), errors)
+
+
+def _frame_parameters(page: Page[Own], tabs: Sequence[Tab[Own]]) -> Parameters:
+    choices = [Option(tab.key, tab.name, tab) for tab in tabs]
+    return [
+        Choice(name="tab", words="Tab", default=tabs[0].key, options=choices),
+        Count(name="lesson", words="Lesson", default="0", low=0, high=len(page.lesson)),
+        UNIT,
+        PRESENT,
+    ]
+
+
+def _read_view(
+    form: type[Form], parameters: Parameters, query: Query, changed: Collection[str], good: Query
+) -> tuple[Query, Reading[Form]]:
+    """A form whose choices come and go, and the query without what a change has outdated."""
+    outdated = _outdated(parameters, query, changed)
+    query = {name: text for name, text in query.items() if name not in outdated}
+    reading = forms.read_active(form, parameters, query, good)
+    return {**query, **_as_lists(parameters, query, reading)}, reading
+
+
+def _outdated(parameters: Parameters, query: Query, changed: Collection[str]) -> set[str]:
+    names: set[str] = set()
+    for p in parameters:
+        if p.name in changed:
+            names.update(p.resets)
+        elif changed and isinstance(p, Choice) and not p.offers(query.get(p.name, p.default)):
+            # A change elsewhere has taken this choice away, as when its server is removed.
+            names.update([p.name, *p.resets])
+    return names
+
+
+def _baseline(page: Page[Own], query: Query) -> Reading[Own | None]:
+    pinned = dict(parse_qsl(query.get(PIN, "")))
+    try:
+        return Reading(page.read(pinned) if pinned else None, {})
+    except Refusal as refusal:
+        return Reading(None, {PIN: refusal.message})

@@ -1,0 +1,141 @@
+"""What a page declares to get Simulate and Watch, and the options of a simulation."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple
+
+from queuescope.inputs.forms import declare
+from queuescope.inputs.numbers import Count, NumberOrBlank, Numbers
+from queuescope.inputs.parameters import Choice, always, named
+from queuescope.model.inputs import Inputs, Own
+from queuescope.model.measures import Measure, Series
+from solvers.simulation.experiment import MAX_CUSTOMERS, REPLICATIONS, Design
+from solvers.simulation.facility import Facility
+from solvers.simulation.intervals import Mean, Statistic
+from solvers.simulation.service_times import ServiceTimes, Shape
+
+
+class Subject(NamedTuple):
+    """A policy to simulate, with the exact values to hold it against."""
+
+    series: Series
+    facility: Facility
+    exact: Mapping[str, float]  # by the key of a measure; those that are at hand
+    mean_in_system: float | None  # exact, for Watch
+    marks: Sequence[Sequence[float]] = ()  # by line, the thresholds to draw
+    apart: str = ""  # why it is a yardstick, and no rival of the recommended policy
+
+
+class Observed(NamedTuple):
+    """A measure, and how to estimate it from replications."""
+
+    measure: Measure
+    statistic: Statistic
+
+
+class Observations(NamedTuple):
+    """What a simulation reports. Policies are ranked by the objective, run by run."""
+
+    objective: Measure
+    mean: Mean
+    others: Sequence[Observed]
+
+    def every(self) -> list[Observed]:
+        return [Observed(self.objective, self.mean), *self.others]
+
+
+def _no_rivals(inputs: Inputs) -> Sequence[Series]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subjects(Generic[Own]):
+    stable: Callable[[Own], Sequence[Subject]]  # the recommended one first; cached, so no lambda
+    observations: Callable[[Own], Observations]
+    rivals: Callable[[Own], Sequence[Series]] = _no_rivals  # to watch beside the recommended one
+    usual_rival: str = ""  # its key
+
+
+_USUAL_VARIABILITY = {Shape.ERLANG: 0.5, Shape.LOGNORMAL: 2.0, Shape.HYPEREXPONENTIAL: 2.0}
+
+
+def _has_variability(options: "RunOptions") -> bool:
+    return options.service_times in _USUAL_VARIABILITY
+
+
+def _is_measured(options: "RunOptions") -> bool:
+    return options.service_times == Shape.MEASURED
+
+
+SEED = Count(
+    name="seed",
+    words="seed",
+    help="The same seed gives the same customers.",
+    default="1",
+    low=0,
+    high=2**32 - 1,
+)
+CUSTOMERS = Count(
+    name="customers",
+    words="customers",
+    help=f"For each policy, over {REPLICATIONS} independent runs. At most {MAX_CUSTOMERS:,}.",
+    default="200000",
+    low=1000,
+    high=MAX_CUSTOMERS,
+)
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    service_times: Shape = declare(
+        Choice(
+            words="Service times",
+            help="The shape of the service times. Each server keeps its own mean.",
+            default="exponential",
+            options=named(
+                {
+                    Shape.EXPONENTIAL: "exponential",
+                    Shape.CONSTANT: "constant",
+                    Shape.ERLANG: "Erlang",
+                    Shape.LOGNORMAL: "lognormal",
+                    Shape.HYPEREXPONENTIAL: "hyperexponential",
+                    Shape.MEASURED: "my measured times",
+                }
+            ),
+            resets=("variability",),
+        )
+    )
+    variability: float | None = declare(
+        NumberOrBlank(
+            words="variability",
+            help="The standard deviation over the mean: 1 for exponential times. Left blank, it is 0.5 for Erlang times and 2 for the others.",
+            optional="usual",
+            low=0.01,
+            high=20,
+            applies=_has_variability,
+        )
+    )
+    measured_times: tuple[float, ...] = declare(
+        Numbers(
+            words="Paste a column of times, in {unit}",
+            help="A heading, blank lines and decimal commas are fine. Only their shape is used: each server keeps its own mean.",
+            optional="one time on each line",
+            zero=True,
+            most=5000,
+            column=always,
+            applies=_is_measured,
+        )
+    )
+    customers: int = declare(CUSTOMERS)
+    seed: int = declare(SEED)
+
+    def design(self) -> Design:
+        """For the simulator. Refuses a variability that the shape cannot have."""
+        shape = self.service_times
+        if _is_measured(self):
+            times = ServiceTimes(shape, measured=self.measured_times)
+        elif _has_variability(self):
+            times = ServiceTimes(shape, self.variability or _USUAL_VARIABILITY[shape])
+        else:
+            times = ServiceTimes(shape)
+        return Design(self.customers, self.seed, times)

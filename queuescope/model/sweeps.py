@@ -1,0 +1,87 @@
+"""What a page declares to get Curves, a map, Target and What matters.
+
+These solve many settings in one call, as a batch: the page's inputs, with an array that has a row
+for each point in every field that varies. Whole numbers never vary within a batch. So a function
+that takes a batch hands its rates straight to a solver, and does no arithmetic on them.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from queuescope.inputs.axes import Axis, axes_of
+from queuescope.inputs.numbers import Span
+from queuescope.model.inputs import Inputs, Own
+from queuescope.model.measures import Measure, Series
+from solvers.arrays import Bools, Floats
+
+
+class Column(NamedTuple):
+    """A measure at each point of a batch; NaN where it has no value."""
+
+    values: Floats
+    policy: Floats | None = None  # a row for each point. Where it changes, the measure may jump.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity(Measure, Generic[Own]):
+    """A measure, and how to compute it for one series over a batch."""
+
+    compute: Callable[[Own, Series], Column] = field(compare=False)
+    slow: bool = False  # solved one point at a time
+
+
+@dataclass(frozen=True)
+class Layer(Generic[Own]):
+    """One thing that a map can show."""
+
+    key: str
+    series: Series
+    quantity: Quantity[Own]
+    boundaries: Quantity[Own] | None = None  # drawn as lines where it passes whole numbers
+    names: Mapping[int, str] = field(default_factory=dict)  # of the values, if they are not numbers
+    colours: Mapping[int, str] = field(default_factory=dict)
+
+
+def span_up_to(limit: float, now: float) -> Span:
+    """For a rate of arrivals: from almost nothing to a limit, or further to hold the current one."""
+    high = max(limit, 1.1 * now)
+    return min(high / 50, now), high
+
+
+def _always_stable(batch: Inputs, series: Series) -> Bools:
+    return np.ones(1, bool)
+
+
+def _usual_span(inputs: Inputs, axis: Axis) -> Span:
+    return axis.usual_span(inputs)
+
+
+def _no_layers(inputs: Own) -> Sequence[Layer[Own]]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweeps(Generic[Own]):
+    """It travels to workers pickled, so give it named functions and no lambdas."""
+
+    series: Callable[[Own], Sequence[Series]]  # the recommended one first
+    quantities: Callable[[Own], Sequence[Quantity[Own]]]  # the objective first
+    seconds: Callable[[Own, Series, Quantity[Own]], float]  # roughly, for one point
+    stable: Callable[[Own, Series], Bools] = _always_stable  # of a batch, without solving it
+    axes: Callable[[Own], Sequence[Axis]] = axes_of
+    span: Callable[[Own, Axis], Span] = _usual_span  # the range worth drawing
+    layers: Callable[[Own], Sequence[Layer[Own]]] = _no_layers
+    changes: str = "the policy changes"  # what a change in `Column.policy` means
+
+    def quantity(self, inputs: Own, key: str) -> Quantity[Own]:
+        """By its key, which is all that a worker is sent."""
+        offered = list(self.quantities(inputs))
+        for layer in self.layers(inputs):
+            offered += filter(None, (layer.quantity, layer.boundaries))
+        return {quantity.key: quantity for quantity in offered}[key]
+
+    def axis(self, inputs: Own, key: str) -> Axis | None:
+        return next((axis for axis in self.axes(inputs) if axis.key == key), None)

@@ -1,0 +1,93 @@
+"""A tab: its options, what it is given to draw from, and what it gives back."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+from queuescope.inputs.forms import Parameters
+from queuescope.inputs.parameters import always
+from queuescope.model.inputs import Inputs, Own
+from queuescope.text.markup import Node
+
+Figure = dict[str, Any]  # as Plotly takes it
+Options = TypeVar("Options")  # one tab's form
+Result = TypeVar("Result")
+
+
+class Data(NamedTuple):
+    head: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+class Content(NamedTuple):
+    """What a tab shows."""
+
+    figure: Figure | None = None
+    details: Node = None  # under the chart
+    verdict: Node = None  # above it
+    data: Data | None = None  # for export; by default, what the figure plots
+    scene: Mapping[str, object] | None = None  # for the animation
+
+
+class Job(Protocol):
+    """How a tab does work that may be long. `compute.jobs` has the one implementation."""
+
+    @property
+    def finished(self) -> bool:
+        """False if any slice is left for a later request. The tab then draws a draft."""
+
+    def run(self, slices: Sequence[Callable[[], Result]], seconds: float) -> list[Result]:
+        """The results of the first slices. `seconds` estimates them all together.
+
+        A slice is a `functools.partial` of a named function, since it is pickled.
+        """
+
+
+@dataclass(frozen=True)
+class Setting(Generic[Own, Options]):
+    """What a tab draws from."""
+
+    inputs: Own
+    options: Options
+    job: Job
+    unit: str
+    baseline: Own | None = None
+    narrow: bool = False  # a phone, where panels stack
+
+
+class ApiRequest(NamedTuple):
+    """How to get a tab's numbers as JSON."""
+
+    route: str = ""  # after /api/PAGE
+    include: str = ""
+    with_options: bool = False
+
+
+@dataclass(frozen=True)
+class NoOptions:
+    pass
+
+
+def _no_choices(inputs: Inputs) -> Parameters:
+    return ()
+
+
+def _plain_request(options: object) -> ApiRequest:
+    return ApiRequest()
+
+
+@dataclass(frozen=True)
+class Tab(Generic[Own]):
+    """`options` is a form. Its parameters can depend on the inputs, so `offers` makes them.
+
+    The form's fields are all the names that the tab answers to. One that is not always offered
+    needs a default.
+    """
+
+    key: str
+    name: str
+    draw: Callable[[Setting[Own, Any]], Content]
+    options: type = NoOptions
+    offers: Callable[[Own], Parameters] = _no_choices
+    api: Callable[[Any], ApiRequest] = _plain_request  # given the options
+    applies: Callable[[Own], bool] = always

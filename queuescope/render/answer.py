@@ -1,0 +1,81 @@
+"""The top of a model's page: notices, the sentence and the key figures."""
+
+import math
+
+from markupsafe import Markup
+
+from queuescope.inputs import forms
+from queuescope.model.inputs import Own
+from queuescope.model.page import Card, Headline, Page
+from queuescope.model.state import UNIT, State
+from queuescope.text import wording
+from queuescope.text.markup import button, join, tag, term
+
+
+def answer(
+    page: Page[Own], state: State[Own], headline: Headline, pinned: Headline | None
+) -> Markup:
+    """`pinned` is the headline of the baseline."""
+    cards = [_card(card, state.frame.unit, pinned) for card in headline.cards]
+    classes = "sentence trouble" if headline.trouble else "sentence"
+    return join(
+        tag("div", _stale_note(page, state), _pin_note(page, state), class_="notices"),
+        tag("p", headline.sentence, class_=classes, role="status"),
+        tag("dl", cards, class_="figures") if cards else None,
+    )
+
+
+def _card(card: Card, unit: str, pinned: Headline | None) -> Markup:
+    measure, value = card
+    shown = value if isinstance(value, str) else measure.show(value, unit)
+    return tag(
+        "div",
+        tag("dt", term(wording.sentence_case(measure.name), measure.help)),
+        tag("dd", shown, tag("small", _change(card, pinned)) if pinned else None),
+    )
+
+
+def _change(card: Card, pinned: Headline) -> str:
+    measure, value = card
+    before = dict(pinned.cards).get(measure)
+    if before is None:
+        return "no baseline value"
+    if isinstance(value, str) or isinstance(before, str):
+        return "unchanged" if value == before else f"was {before}"
+    if math.isclose(value, before, rel_tol=1e-9):
+        return "unchanged"
+    return f"{wording.change(value, before)} from {measure.show(before)}"
+
+
+def _stale_note(page: Page[Own], state: State[Own]) -> Markup | None:
+    if not state.errors:
+        return None
+    with_controls = [UNIT, *forms.active(page.parameters, state.typed), *state.offered]
+    shown = {parameter.name for parameter in with_controls}
+    elsewhere = (
+        join(
+            f" In the address, “{name}”: {message} ",
+            button("Remove it", data_set=name, value="", class_="link"),
+        )
+        for name, message in state.errors.items()
+        if name not in shown
+    )
+    words = "Stale: these results do not use the value that is marked as bad."
+    return tag("p", words, elsewhere, class_="stale-note")
+
+
+def _pin_note(page: Page[Own], state: State[Own]) -> Markup | None:
+    if state.baseline is None:
+        return None
+    differences = []
+    for parameter in forms.active(forms.active(page.parameters, state.inputs), state.baseline):
+        now, then = (
+            forms.value_of(form, parameter.name) for form in (state.inputs, state.baseline)
+        )
+        if now != then:
+            name = parameter.symbol or parameter.words.format(unit=state.frame.unit).lower()
+            differences.append(f"{name} = {parameter.spoken(then)}")
+    words = "Pinned. Now move a slider to compare."
+    if differences:
+        words = f"Compared with the baseline, where {wording.listing(differences)}."
+    return tag("p", words, class_="pin-note")

@@ -1,0 +1,263 @@
+"""Charts as plain dicts, which cost nothing to build.
+
+Fonts, grid colours and line widths are left to the template in `assets/charts.js`, which knows the
+theme. Series colours follow Okabe and Ito, and stand out on light and dark alike.
+"""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from queuescope.model.measures import Series
+from queuescope.model.tab import Figure
+
+BLUE, ORANGE, GREEN, RED = "#1f7fd1", "#e69f00", "#009e73", "#d55e00"
+PINK, SKY, GREY, OLIVE, VIOLET = "#cc79a7", "#56b4e9", "#8a8f98", "#a39b1c", "#9270d8"
+CYCLE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, VIOLET, OLIVE, GREY)
+UNSTABLE = "rgba(138,143,152,0.25)"
+_RAMP = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")  # viridis
+_LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+
+Trace = dict[str, Any]
+Shape = dict[str, Any]
+
+
+def plain(values: ArrayLike) -> list[Any]:
+    """As JSON has it: whatever is not finite becomes a gap."""
+    array = np.asarray(values)
+    if array.dtype.kind == "f" and not (finite := np.isfinite(array)).all():
+        array = np.where(finite, array, None)  # type: ignore[call-overload]
+    return list(array.tolist())
+
+
+def axis(title: str, log: bool = False, **settings: Any) -> dict[str, Any]:
+    """Here and below, `settings` go to Plotly as they are."""
+    scale = {"type": "log"} if log else {}
+    return {"title": {"text": title}, **scale, **settings}
+
+
+def whole_axis(title: str, largest: float, **settings: Any) -> dict[str, Any]:
+    """With no ticks between the whole numbers."""
+    return axis(title, **settings) | ({"dtick": 1} if largest <= 8 else {})
+
+
+def chart(
+    traces: Sequence[Trace],
+    x: dict[str, Any],
+    y: dict[str, Any],
+    shapes: Sequence[Shape] = (),
+    **layout: Any,
+) -> Figure:
+    return {
+        "data": list(traces),
+        "layout": {"xaxis": x, "yaxis": y, "shapes": list(shapes), **layout},
+    }
+
+
+def stroke(name: str, colour: str, dash: str = "solid") -> Series:
+    """The look of a line that is no series of the page."""
+    return Series("", name, colour, dash)
+
+
+def line(x: ArrayLike, y: ArrayLike, series: Series, steps: bool = False, **settings: Any) -> Trace:
+    style = {"color": series.colour, "dash": series.dash, "shape": "hv" if steps else "linear"}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": plain(x),
+        "y": plain(y),
+        "name": series.label,
+        "line": style,
+        **settings,
+    }
+
+
+def points(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str,
+    colour: str | list[str],
+    symbol: str = "circle",
+    size: int = 11,
+    **settings: Any,
+) -> Trace:
+    marker = {"color": colour, "symbol": symbol, "size": size}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": plain(x),
+        "y": plain(y),
+        "name": name,
+        "marker": marker,
+        **settings,
+    }
+
+
+def star(x: float, y: float, name: str, colour: str, size: int = 16, **settings: Any) -> Trace:
+    """The best point of a curve."""
+    return points([x], [y], name, colour, "star", size, **settings)
+
+
+def bars(x: ArrayLike, y: ArrayLike, name: str, colour: str | list[str], **settings: Any) -> Trace:
+    return {
+        "type": "bar",
+        "x": plain(x),
+        "y": plain(y),
+        "name": name,
+        "marker": {"color": colour},
+        **settings,
+    }
+
+
+def tick_labels(series: Sequence[Series], narrow: bool) -> list[str]:
+    return ["<br>".join(textwrap.wrap(s.label, 17 if narrow else 99)) for s in series]
+
+
+def ranking(
+    series: Sequence[Series],
+    values: ArrayLike,
+    texts: Sequence[str],
+    title: str,
+    narrow: bool,
+    shapes: Sequence[Shape] = (),
+) -> Figure:
+    """One horizontal bar for each series, with a text at its end."""
+    names = tick_labels(series, narrow)
+    lengths = np.nan_to_num(np.asarray(values, float), posinf=0)
+    trace = bars(
+        lengths,
+        names,
+        title,
+        [s.colour for s in series],
+        orientation="h",
+        text=list(texts),
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    reach = [min(0, 1.2 * lengths.min()), _round_up((1.8 if narrow else 1.35) * lengths.max() or 1)]
+    return chart(
+        [trace],
+        axis(title, range=reach),
+        axis("", autorange="reversed", showgrid=False),
+        shapes,
+        showlegend=False,
+    )
+
+
+def rule(
+    at: float,
+    label: str = "",
+    colour: str | None = None,
+    dash: str = "dot",
+    horizontal: bool = False,
+) -> Shape:
+    """A line across the chart."""
+    along, across = ("x", "y") if horizontal else ("y", "x")
+    text = {"text": label, "textposition": "end", "textangle": 0, "padding": 4}
+    anchors = ("right", "bottom") if horizontal else ("left", "top")
+    return {
+        "type": "line",
+        f"{across}ref": across,
+        f"{along}ref": f"{along} domain",
+        **{f"{across}0": at, f"{across}1": at, f"{along}0": 0, f"{along}1": 1},
+        "line": {"dash": dash, "width": 1.5, **({"color": colour} if colour else {})},
+        "label": text | dict(zip(("xanchor", "yanchor"), anchors, strict=True)),
+    }
+
+
+def now(at: float, span: Sequence[float]) -> list[Shape]:
+    """A line at the current setting, if that is within the span."""
+    return [rule(at, "now")] if len(span) and span[0] <= at <= span[-1] else []
+
+
+def shade(low: float, high: float, label: str = "unstable") -> Shape:
+    return {
+        "type": "rect",
+        "xref": "x",
+        "x0": low,
+        "x1": high,
+        "yref": "y domain",
+        "y0": 0,
+        "y1": 1,
+        "fillcolor": UNSTABLE,
+        "line": {"width": 0},
+        "layer": "below",
+        "label": {"text": label, "textposition": "middle center", "textangle": -90},
+    }
+
+
+def ramp(count: int, bias: float = 1.0) -> list[str]:
+    """Colours from light to dark. A bias below 1 spreads the first ones further apart."""
+    stops = np.array([[int(colour[i : i + 2], 16) for i in (1, 3, 5)] for colour in _RAMP])
+    at = (len(_RAMP) - 1) * np.linspace(0, 1, max(count, 3))[:count] ** bias
+    channels = np.array([np.interp(at, np.arange(len(_RAMP)), stop) for stop in stops.T]).T
+    return ["#{:02x}{:02x}{:02x}".format(*rgb) for rgb in channels.round().astype(int)]
+
+
+def categories(
+    x: ArrayLike,
+    y: ArrayLike,
+    index: ArrayLike,
+    names: Sequence[str],
+    colours: Sequence[str],
+    title: str,
+    **settings: Any,
+) -> Trace:
+    """A heat map in which each cell has one of a few named colours."""
+    scale = [
+        [(i + edge) / len(names), colour] for i, colour in enumerate(colours) for edge in (0, 1)
+    ]
+    key = {
+        "title": {"text": title, "side": "right"},
+        "tickvals": list(range(len(names))),
+        "ticktext": list(names),
+    }
+    return {
+        "type": "heatmap",
+        "x": plain(x),
+        "y": plain(y),
+        "z": plain(index),
+        "zmin": -0.5,
+        "zmax": len(names) - 0.5,
+        "colorscale": scale,
+        "colorbar": key,
+        **settings,
+    }
+
+
+def panels(figures: Sequence[Figure], narrow: bool) -> Figure:
+    """Several charts as one: side by side, or stacked on a phone."""
+    count, gap = len(figures), 0.14 if narrow else 0.1
+    size = (1 - gap * (count - 1)) / count
+    layout: dict[str, Any] = {"shapes": [], "meta": {"rows": count if narrow else 1}}
+    data = []
+    for i, figure in enumerate(figures):
+        n, place = str(i + 1) if i else "", count - 1 - i if narrow else i
+        domain = [place * (size + gap), min(place * (size + gap) + size, 1)]
+        own = dict(figure["layout"])
+        layout[f"xaxis{n}"] = own.pop("xaxis") | {
+            "anchor": f"y{n}",
+            "domain": [0, 1] if narrow else domain,
+        }
+        layout[f"yaxis{n}"] = own.pop("yaxis") | {
+            "anchor": f"x{n}",
+            "domain": domain if narrow else [0, 1],
+        }
+        for shape in own.pop("shapes"):
+            layout["shapes"].append(
+                shape | {ref: shape[ref][0] + n + shape[ref][1:] for ref in ("xref", "yref")}
+            )
+        layout |= own
+        data += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in figure["data"]]
+    return {"data": data, "layout": layout}
+
+
+def _round_up(value: float) -> float:
+    """To a coarse ladder, so that during a drag the bars move and the axis mostly does not."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in _LADDER if step * power >= value * (1 - 1e-9))

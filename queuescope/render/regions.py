@@ -1,0 +1,146 @@
+"""The parts of a model's page that take input: the panel, the tools, the lesson and the tabs."""
+
+from collections.abc import Mapping
+from functools import cache
+from itertools import groupby
+from typing import Any
+from urllib.parse import urlencode
+
+from markupsafe import Markup
+
+from queuescope.inputs import forms
+from queuescope.inputs.parameters import Query
+from queuescope.model.inputs import Own
+from queuescope.model.page import Page
+from queuescope.model.state import INCLUDE, PIN, PRESENT, UNIT, State
+from queuescope.render import controls
+from queuescope.render.controls import Field
+from queuescope.text.markup import Node, address, button, join, tag
+
+
+def panel(page: Page[Own], state: State[Own], suggestions: Query) -> Markup:
+    """The presets, and a control for each parameter that plays a part."""
+    fields = (
+        Field.of(parameter, state.typed, state.query, state.frame.unit, state.errors, suggestions)
+        for parameter in (*forms.active(page.parameters, state.typed), UNIT)
+    )
+    return join(_presets(page), map(controls.control, fields))
+
+
+def tools(page: Page[Own], state: State[Own], has_chart: bool) -> Markup:
+    """Pin, Share and Present."""
+    pinned, presenting = bool(state.query.get(PIN)), state.frame.present
+    menu = tag("div", _share_menu(page, state, has_chart), class_="menu")
+    return join(
+        button(
+            "Unpin baseline" if pinned else "Pin as baseline",
+            data_set=PIN,
+            value="" if pinned else urlencode(page.write(state.inputs), safe=","),
+        ),
+        tag("details", tag("summary", "Share"), menu, class_="dropdown"),
+        button(
+            "Stop presenting" if presenting else "Present",
+            data_set=PRESENT.name,
+            value="" if presenting else "1",
+            class_="present",
+        ),
+    )
+
+
+def lesson(page: Page[Own], state: State[Own]) -> Markup:
+    """The open step, if there is one."""
+    if not (number := state.frame.lesson):
+        return join()
+    step = page.lesson[number - 1]
+    inputs, moved = page.read(step.query), None
+    if page.write(inputs) != page.write(state.inputs):
+        back = tag("a", "Go back to it", href=lesson_address(page, number))
+        moved = join(" (That is for the step's own setting. ", back, ".)")
+    links = [
+        tag("a", words, href=lesson_address(page, to))
+        for words, to in (("Previous", number - 1), ("Next step", number + 1))
+        if 1 <= to <= len(page.lesson)
+    ]
+    return tag(
+        "section",
+        tag("h2", tag("span", f"Step {number} of {len(page.lesson)}"), step.question),
+        tag("p", step.notice(inputs), moved),
+        tag("div", links, button("Close", data_set="lesson", value="", class_="link")),
+        class_="lesson",
+    )
+
+
+def lesson_address(page: Page[Any], number: int) -> str:
+    """Steps count from 1."""
+    return address(page.slug, {**page.lesson[number - 1].query, "lesson": str(number)})
+
+
+def tabs(state: State[Any]) -> Markup:
+    """The row of tabs."""
+    buttons = (_tab(tab.key, tab.name, tab is state.frame.tab) for tab in state.tabs)
+    return tag("div", buttons, role="tablist", aria_label="Views")
+
+
+def options(state: State[Any], problems: Mapping[str, str], verdict: Node) -> Markup:
+    """The row above the chart. `problems` are the options that the tab refused while drawing."""
+    errors = {**state.errors, **problems}
+    fields = [
+        Field.of(option, state.options, state.query, state.frame.unit, errors, {})
+        for option in state.offered
+    ]
+    groups = (
+        tag("div", map(controls.option, group), class_="option-group", data_key=name)
+        for name, group in groupby(fields, lambda f: f.parameter.group or f.parameter.name)
+    )
+    return join(
+        tag("div", groups, class_="option-row"),
+        tag("div", (field.error() for field in fields if field.problem)),
+        tag("p", verdict, class_="verdict") if verdict else None,
+    )
+
+
+def progress(done: int, total: int) -> Markup:
+    """Of a long job, in slices. Nothing once it is finished."""
+    if done == total:
+        return join()
+    return join(
+        tag("progress", value=done, max=total, aria_label="Progress"),
+        tag("span", f"{100 * done // total}% done, so this is a rough draft."),
+        button("Cancel", data_do="cancel", class_="while-running"),
+        button("Cancelled. Resume", data_do="resume", class_="while-cancelled"),
+    )
+
+
+@cache
+def _presets(page: Page[Any]) -> Markup | None:
+    if not page.presets:
+        return None
+    links = (tag("a", name, href=address(page.slug, query)) for name, query in page.presets.items())
+    items = tag("ul", (tag("li", link) for link in links))
+    return tag("details", tag("summary", "Presets"), items, class_="presets")
+
+
+def _share_menu(page: Page[Own], state: State[Own], has_chart: bool) -> list[Node]:
+    model, chosen = page.write(state.inputs), forms.write(state.offered, state.options)
+    frame, api = state.frame, state.frame.tab.api(state.options)
+    query = model | chosen if api.with_options else model
+    if api.include:
+        query = query | {INCLUDE: api.include}
+    request = address(f"api/{page.slug}{api.route}", query)
+    data = address(
+        f"api/{page.slug}/csv", model | chosen | {"tab": frame.tab.key, "unit": frame.unit}
+    )
+    pictures = [button(f"Save the chart ({kind.upper()})", data_do=kind) for kind in ("png", "svg")]
+    return [
+        button("Copy the link", data_do="copy"),
+        tag("a", "Download the data (CSV)", href=data, download=True),
+        pictures if has_chart else None,
+        button("Print", data_do="print"),
+        tag("p", "The same from the API:", tag("a", tag("code", "/" + request), href=request)),
+    ]
+
+
+@cache
+def _tab(key: str, name: str, is_open: bool) -> Markup:
+    state = {"aria_selected": str(is_open).lower(), "tabindex": 0 if is_open else -1}
+    return button(name, role="tab", data_set="tab", value=key, **state)

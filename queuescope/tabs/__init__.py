@@ -1,0 +1,32 @@
+"""The tabs that pages share, each made from a page's `Sweeps` or `Subjects`."""
+
+from queuescope.model.inputs import Own
+from queuescope.model.subjects import Subjects
+from queuescope.model.sweeps import Sweeps
+from queuescope.model.tab import Tab
+from queuescope.tabs.curves import curves_tab
+from queuescope.tabs.maps import map_tab
+from queuescope.tabs.sensitivity import sensitivity_tab
+from queuescope.tabs.simulate import simulate_tab
+from queuescope.tabs.target import target_tab
+from queuescope.tabs.watch import watch_tab
+
+__all__ = [
+    "closing_tabs",
+    "curves_tab",
+    "map_tab",
+    "sensitivity_tab",
+    "simulate_tab",
+    "target_tab",
+    "watch_tab",
+]
+
+
+def closing_tabs(sweeps: Sweeps[Own], subjects: Subjects[Own]) -> list[Tab[Own]]:
+    """The four that end the row of a page which can be both swept and simulated."""
+    return [
+        simulate_tab(subjects),
+        watch_tab(subjects),
+        target_tab(sweeps),
+        sensitivity_tab(sweeps),
+    ]

@@ -1,0 +1,218 @@
+"""Any measure against any parameter."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby, pairwise
+from typing import Generic, NamedTuple
+
+import numpy as np
+from markupsafe import Markup
+
+from queuescope.compute.grid import Grid, Swept
+from queuescope.inputs.axes import Axis
+from queuescope.inputs.forms import Parameters
+from queuescope.inputs.parameters import Option
+from queuescope.model.inputs import Own
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Quantity, Sweeps
+from queuescope.model.tab import Content, Data, Setting, Tab
+from queuescope.render import figures
+from queuescope.render.figures import Shape, Trace
+from queuescope.tabs import offers
+from queuescope.text import wording
+from queuescope.text.markup import note
+from solvers.arrays import Floats
+
+POINTS = 100
+_FEW_CHANGES = 12
+_SCALES = [Option("linear", "linear", False), Option("log", "log", True)]
+
+Band = tuple[Series, Series]
+Limits = Mapping[Series, Sequence[float]]  # of stability
+
+
+@dataclass(frozen=True)
+class Options(Generic[Own]):
+    measure: Quantity[Own]
+    x: Axis
+    x_from: float | None
+    x_to: float | None
+    scale: bool  # logarithmic
+
+
+class _Mark(NamedTuple):
+    x: float
+    y: float
+    colour: str
+    text: str
+
+
+def curves_tab(sweeps: Sweeps[Own], band: Band | None = None) -> Tab[Own]:
+    """`band` has two series between which the objective is known to lie."""
+    return Tab("curves", "Curves", partial(_draw, sweeps, band), Options, partial(_offers, sweeps))
+
+
+def _offers(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
+    return [
+        offers.quantity(sweeps, inputs, "Show"),
+        *offers.axis(sweeps, inputs, "x", "against"),
+        offers.choice("scale", "scale", _SCALES),
+    ]
+
+
+def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[Own]]) -> Content:
+    inputs, options = setting.inputs, setting.options
+    measure, axis, series = options.measure, options.x, sweeps.series(inputs)
+    span = offers.span(sweeps, inputs, "x", axis, options.x_from, options.x_to)
+    grid = Grid(sweeps, inputs, [axis], series, measure)
+    seconds = grid.seconds([span])
+    x = axis.grid(*span, grid.affordable(POINTS // 2 if measure.slow else POINTS, seconds))
+    swept = grid.along(x, seconds, setting.job)
+    known, y = swept.known[0], swept.value * measure.scale
+
+    traces = _baseline(setting, grid, x)
+    if band and set(band) <= set(series) and measure == sweeps.quantities(inputs)[0]:
+        traces.append(_band(band, x[known], *(y[series.index(edge), known] for edge in band)))
+    mode = "lines+markers" if axis.parameter.whole and len(x) <= 30 else "lines"
+    traces += [
+        figures.line(x[known], row[known], s, mode=mode) for s, row in zip(series, y, strict=True)
+    ]
+    traces += _changes(sweeps.changes, series, x, y, swept)
+
+    head = [axis.key, *(f"{s.key}.{measure.key}" for s in series)]
+    data = Data(head, np.column_stack([x, swept.value.T])[known].tolist())
+    if setting.job.finished and not np.isfinite(y).any():
+        reason = "unstable" if swept.unstable.all() else "undefined or past the limits"
+        verdict = f"Over this whole range the system is {reason}. Try another range."
+        return Content(verdict=verdict, data=data)
+
+    now, limits = axis.current(inputs), {s: grid.stability_limits(s, x) for s in series}
+    log_x = axis.parameter.log and span[0] > 0
+    y_axis = figures.axis(measure.title(setting.unit), log=options.scale)
+    if any(limits.values()) and not options.scale:
+        y_axis |= _without_pole(x, y, now)
+    figure = figures.chart(
+        traces,
+        figures.axis(
+            axis.title(setting.unit), log_x, range=list(np.log10(span) if log_x else span)
+        ),
+        y_axis,
+        [*_stability_shapes(x, swept, limits), *figures.now(now, span)],
+        hovermode="x unified",
+        showlegend=True,
+    )
+    return Content(figure, _notes(limits, swept, axis.parameter.symbol), data=data)
+
+
+def _baseline(setting: Setting[Own, Options[Own]], grid: Grid[Own], x: Floats) -> list[Trace]:
+    """The same curves at the pinned setting, as far as it has them."""
+    sweeps, pinned = grid.sweeps, setting.baseline
+    if pinned is None or pinned == grid.inputs or grid.quantity not in sweeps.quantities(pinned):
+        return []
+    axis = sweeps.axis(pinned, grid.axes[0].key)
+    shared = [s for s in grid.series if s in sweeps.series(pinned)]
+    if axis is None or not shared:
+        return []
+    before = replace(grid, inputs=pinned, axes=[axis], series=shared)
+    swept = before.along(x, before.seconds([(x[0], x[-1])]), setting.job)
+    known = swept.known[0]
+    return [
+        figures.line(
+            x[known],
+            row[known] * grid.quantity.scale,
+            s,
+            opacity=0.28,
+            hoverinfo="skip",
+            name="Baseline (faint lines)",
+            legendgroup="baseline",
+            showlegend=s is shared[0],
+            legendrank=2000,
+        )
+        for s, row in zip(shared, swept.value, strict=True)
+    ]
+
+
+def _band(band: Band, x: Floats, low: Floats, high: Floats) -> Trace:
+    (lower, upper), both = band, np.isfinite(low + high)
+    return figures.line(
+        np.append(x[both], x[both][::-1]),
+        np.append(low[both], high[both][::-1]),
+        lower,
+        name=f"Optimum: {lower.short} to {upper.short}",
+        fill="toself",
+        fillcolor="rgba(31,127,209,0.14)",
+        line={"width": 0},
+        hoverinfo="skip",
+        legendrank=1500,
+    )
+
+
+def _changes(
+    name: str, series: Sequence[Series], x: Floats, y: Floats, swept: Swept
+) -> list[Trace]:
+    """A mark at the first point after each change of policy."""
+    marks = []
+    for s, row, policies in zip(series, y, swept.policies, strict=True):
+        solved = np.flatnonzero(np.isfinite(row)).tolist()
+        after = [b for a, b in pairwise(solved) if policies[a] != policies[b]]
+        if s is series[0] or len(after) <= _FEW_CHANGES:
+            marks += [_Mark(x[i], row[i], s.colour, wording.levels(policies[i])) for i in after]
+    if not marks:
+        return []
+    marks.reverse()  # so that the recommended policy's are on top
+    diamonds = figures.points(
+        [mark.x for mark in marks],
+        [mark.y for mark in marks],
+        wording.sentence_case(name),
+        [mark.colour for mark in marks],
+        "diamond",
+        9 if len(marks) <= 2 * _FEW_CHANGES else 5,
+        text=[mark.text for mark in marks],
+        hovertemplate="to %{text}",
+    )
+    return [diamonds]
+
+
+def _stability_shapes(x: Floats, swept: Swept, limits: Limits) -> list[Shape]:
+    """Shade where no series is stable, and draw a line at each one's limit."""
+    known, every = swept.known[0], [at for places in limits.values() for at in places]
+    unstable, shapes = swept.unstable.all(axis=0) | ~known, []
+    for is_unstable, run in groupby(range(len(x)), unstable.__getitem__):
+        places = list(run)
+        if is_unstable and known[places].any():
+            low = max((at for at in every if at <= x[places[0]]), default=x[places[0]])
+            high = min((at for at in every if at >= x[places[-1]]), default=x[places[-1]])
+            shapes.append(figures.shade(float(low), float(high)))
+    for s in reversed(list(limits)):
+        shapes += [figures.rule(at, colour=s.colour, dash=s.dash) for at in limits[s]]
+    return shapes
+
+
+def _without_pole(x: Floats, y: Floats, now: float) -> dict[str, list[float]]:
+    """A range that cuts off the pole at a stability limit, which would flatten everything else."""
+    finite = y[np.isfinite(y)]
+    if not len(finite):
+        return {}
+    top = 2 * float(np.quantile(finite, 0.8))
+    here = y[:, np.abs(x - now).argmin()]
+    if math.isfinite(now) and np.isfinite(here).any():
+        top = max(top, 1.3 * float(np.nanmin(here)))
+    return {"range": [min(0, finite.min()), top]} if 0 < top < finite.max() / 2 else {}
+
+
+def _notes(limits: Limits, swept: Swept, symbol: str) -> list[Markup]:
+    by_limit: dict[str, list[str]] = {}
+    for series, places in limits.items():
+        for at in places:
+            by_limit.setdefault(wording.number(at), []).append(series.short)
+    notes = []
+    if by_limit:
+        parts = [f"{symbol} = {at} for {wording.listing(names)}" for at, names in by_limit.items()]
+        notes.append(f"Vertical lines mark the limits of stability: {'; '.join(parts)}.")
+    if (np.isnan(swept.value) & swept.known & ~swept.unstable).any():
+        notes.append(
+            "A line has gaps where the measure is undefined, or the system is past the size limits."
+        )
+    return [note(words) for words in notes]

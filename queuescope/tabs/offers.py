@@ -1,0 +1,76 @@
+"""The choices above a chart: which measure, which policy, which parameter and over what range."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from queuescope.inputs.axes import Axis
+from queuescope.inputs.forms import Parameters
+from queuescope.inputs.numbers import NumberOrBlank, Span
+from queuescope.inputs.parameters import Choice, Item, Option
+from queuescope.model.inputs import Own
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Quantity, Sweeps
+from queuescope.text import wording
+from solvers.errors import Refusal
+
+ANY_NUMBER = NumberOrBlank(words="", optional="auto", low=-1e18, high=1e18)
+
+
+def choice(
+    name: str, words: str, options: Sequence[Option[Item]], default: str = ""
+) -> Choice[Item]:
+    """The default is the first option, unless the one that is named is on offer."""
+    keys = [option.key for option in options]
+    first = default if default in keys else keys[0]
+    return Choice(name=name, words=words, options=options, default=first)
+
+
+def quantity(sweeps: Sweeps[Own], inputs: Own, words: str) -> Choice[Quantity[Own]]:
+    """The option `measure`."""
+    options = [Option(q.key, q.name, q) for q in sweeps.quantities(inputs)]
+    return replace(choice("measure", words, options), resets=("bound",))
+
+
+def series(name: str, words: str, offered: Sequence[Series], default: str = "") -> Choice[Series]:
+    """One of the policies."""
+    return choice(name, words, [Option(s.key, s.label, s) for s in offered], default)
+
+
+def axis(sweeps: Sweeps[Own], inputs: Own, name: str, words: str, default: str = "") -> Parameters:
+    """Three options: `name`, and the ends of its range as `name_from` and `name_to`."""
+    axes = [Option(axis.key, axis.brief, axis) for axis in sweeps.axes(inputs)]
+    low, high = _ends(name)
+    return [
+        replace(choice(name, words, axes, default), resets=(low, high)),
+        replace(ANY_NUMBER, name=low, words="from", group=name),
+        replace(ANY_NUMBER, name=high, words="to", group=name),
+    ]
+
+
+def span(
+    sweeps: Sweeps[Own], inputs: Own, name: str, axis: Axis, low: float | None, high: float | None
+) -> Span:
+    """The range of the options that `axis` made. It must obey the rules of the parameter."""
+    rules, (low_name, high_name) = axis.parameter, _ends(name)
+    usual_low, usual_high = (
+        min(max(end, rules.low), rules.high) for end in sweeps.span(inputs, axis)
+    )
+    start = usual_low if low is None else _checked(axis, low_name, low)
+    end = usual_high if high is None else _checked(axis, high_name, high)
+    if not start < end:
+        raise Refusal(
+            low_name if high is None else high_name,
+            f"The range must go up, but it goes from {wording.number(start)} to {wording.number(end)}.",
+        )
+    return start, end
+
+
+def _ends(name: str) -> tuple[str, str]:
+    return f"{name}_from", f"{name}_to"
+
+
+def _checked(axis: Axis, option: str, value: float) -> float:
+    try:
+        return replace(axis.parameter, unlimited="").check(value)
+    except ValueError as error:
+        raise Refusal(option, str(error)) from None

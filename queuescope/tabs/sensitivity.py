@@ -1,0 +1,126 @@
+"""What matters most: the effect of a 10% change in each parameter."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from queuescope.compute.grid import Grid
+from queuescope.inputs.axes import Axis
+from queuescope.inputs.forms import Parameters
+from queuescope.model.inputs import Own
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Quantity, Sweeps
+from queuescope.model.tab import Content, Data, Setting, Tab
+from queuescope.render import figures
+from queuescope.render.figures import Trace
+from queuescope.tabs import offers
+from queuescope.text import wording
+from queuescope.text.markup import note
+from solvers.arrays import Bools, Floats
+
+_CHANGE = 0.1
+_LOWER, _HIGHER = range(2)
+
+
+@dataclass(frozen=True)
+class Options(Generic[Own]):
+    measure: Quantity[Own]
+    policy: Series
+
+
+class _Effect(NamedTuple):
+    """Of one parameter. The arrays are indexed by _LOWER and _HIGHER."""
+
+    key: str
+    label: str
+    ends: Floats
+    values: Floats
+    unstable: Bools
+
+    def size(self, base: float) -> tuple[bool, float]:
+        """For sorting. Rounding error does not order the parameters that have no effect."""
+        change = np.nan_to_num(np.abs(self.values / base - 1)).max()
+        return bool(self.unstable.any()), round(float(change), 12)
+
+
+def sensitivity_tab(sweeps: Sweeps[Own]) -> Tab[Own]:
+    """A bar for each parameter that is lowered, and one for each that is raised."""
+    draw, offered = partial(_draw, sweeps), partial(_offers, sweeps)
+    return Tab("sensitivity", "What matters", draw, Options, offered)
+
+
+def _offers(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
+    return [
+        offers.quantity(sweeps, inputs, "Effect on"),
+        offers.series("policy", "for", sweeps.series(inputs)),
+    ]
+
+
+def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
+    inputs, measure = setting.inputs, setting.options.measure
+    base = float(measure.compute(inputs, setting.options.policy).values[0])
+    if not np.isfinite(base) or base == 0:
+        reason = "is 0" if base == 0 else "has no value"
+        return Content(
+            verdict=f"At this setting {measure.name} {reason}, so a relative change means nothing."
+        )
+
+    axes = [axis for axis in sweeps.axes(inputs) if 0 < _step(axis, inputs) < math.inf]
+    effects = sorted((_effect(sweeps, setting, axis) for axis in axes), key=lambda e: e.size(base))
+    traces = [
+        _bars(effects, base, _LOWER, "Lowered by 10%, or by the step shown", figures.ORANGE),
+        _bars(effects, base, _HIGHER, "Raised likewise", figures.BLUE),
+    ]
+    longest = max(abs(x) for trace in traces for x in trace["x"])
+    reach = (1.6 if setting.narrow else 1.2) * longest or 1
+    x_axis = figures.axis(f"Change in {measure.name} (%)", range=[-reach, reach], zeroline=True)
+    now = f"{wording.sentence_case(measure.name)} is {measure.show(base, setting.unit)} now"
+    return Content(
+        figures.chart(traces, x_axis, figures.axis("", showgrid=False, dtick=1), showlegend=True),
+        note("The policy is solved again after each change. An unlimited parameter is left out."),
+        f"{now}, and responds most to {effects[-1].label}.",
+        Data(
+            ["parameter", "lower", "higher", "now", "at_lower", "at_higher"],
+            [[e.key, *e.ends, base, *e.values] for e in reversed(effects)],
+        ),
+    )
+
+
+def _step(axis: Axis, inputs: Own) -> float:
+    step = _CHANGE * abs(axis.current(inputs))
+    return max(round(step), 1) if axis.parameter.whole and math.isfinite(step) else step
+
+
+def _effect(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]], axis: Axis) -> _Effect:
+    rules, now, step = axis.parameter, axis.current(setting.inputs), _step(axis, setting.inputs)
+    ends = np.array([now - step, now + step])
+    allowed = (rules.low <= ends) & (ends <= rules.high)
+    grid = Grid(sweeps, setting.inputs, [axis], [setting.options.policy], setting.options.measure)
+    swept = grid.along(np.where(allowed, ends, now), grid.seconds([(now, now)]), setting.job)
+    label = (rules.symbol or rules.words) if setting.narrow else axis.title(setting.unit)
+    if rules.whole:
+        label += f" (by {step:.0f})"
+    values = np.where(allowed, swept.value[0], np.nan)
+    return _Effect(axis.key, label, ends, values, swept.unstable[0])
+
+
+def _bars(effects: Sequence[_Effect], base: float, side: int, name: str, colour: str) -> Trace:
+    return figures.bars(
+        np.nan_to_num([100 * (e.values[side] - base) / abs(base) for e in effects], posinf=0),
+        [e.label for e in effects],
+        name,
+        colour,
+        orientation="h",
+        text=[
+            "unstable" if e.unstable[side] else wording.change(e.values[side], base)
+            for e in effects
+        ],
+        textposition="outside",
+        cliponaxis=False,
+        constraintext="none",
+        hoverinfo="skip",
+    )

@@ -1,0 +1,192 @@
+"""Simulated values with their intervals beside the exact ones, as a tab and as a JSON answer."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from markupsafe import Markup
+
+from queuescope.compute.cache import cached
+from queuescope.compute.trials import Trial, trials
+from queuescope.inputs import forms
+from queuescope.inputs.axes import axes_of
+from queuescope.model.inputs import Own
+from queuescope.model.page import SIMULATION, Json
+from queuescope.model.subjects import Observations, Observed, RunOptions, Subjects
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Setting, Tab
+from queuescope.render import figures
+from queuescope.text import wording
+from queuescope.text.markup import button, join, note, strong, table, tag, term, warning
+from solvers.simulation import intervals
+from solvers.simulation.experiment import REPLICATIONS
+from solvers.simulation.service_times import Shape
+
+NOTHING_STABLE = "No policy is stable at this setting, so there is no long run to simulate."
+
+
+def simulate_tab(subjects: Subjects[Own]) -> Tab[Own]:
+    """Says whether the recommended policy still wins, with other service times too."""
+    return Tab(
+        "simulate",
+        "Simulate",
+        partial(_draw, subjects),
+        RunOptions,
+        offers=lambda inputs: forms.declared(RunOptions),
+        api=lambda options: ApiRequest(include=SIMULATION, with_options=True),
+    )
+
+
+def answer(subjects: Subjects[Own], inputs: Own, options: RunOptions, job: Job) -> Json:
+    """For `include=simulation`."""
+    every, policies = subjects.observations(inputs).every(), {}
+    for trial in trials(cached(subjects.stable, inputs), options.design(), job):
+        measures = {
+            observed.measure.key: {
+                **trial.estimate(observed)._asdict(),
+                "exact": trial.exact(observed),
+            }
+            for observed in every
+        }
+        policies[trial.subject.series.key] = {"too_short": trial.too_short, **measures}
+    return {"replications": REPLICATIONS, "confidence": intervals.CONFIDENCE, "policies": policies}
+
+
+def _draw(subjects: Subjects[Own], setting: Setting[Own, RunOptions]) -> Content:
+    inputs, options = setting.inputs, setting.options
+    if not (stable := cached(subjects.stable, inputs)):
+        return Content(verdict=NOTHING_STABLE)
+    if options.service_times == Shape.MEASURED and not options.measured_times:
+        return Content(verdict="Paste your measured times into the box above, one on each line.")
+    if not (found := trials(stable, options.design(), setting.job)):
+        return Content(verdict="Simulating…")
+
+    observations = subjects.observations(inputs)
+    every = observations.every()
+    runs = wording.count(len(found[0].runs), "independent run")
+    details = [
+        _table(found, every, setting.unit),
+        note(
+            f"The ± values are 95% confidence intervals over {runs}. Each starts empty and warms up "
+            "on a fifth more customers. All policies see the same customers. The exact values assume "
+            "exponential times."
+        ),
+    ]
+    verdict = join(
+        _verdict(found, observations, setting.unit),
+        _yardsticks(found),
+        _too_short(found),
+        _offer_rate(setting),
+    )
+    return Content(_figure(found, every[0], setting), details, verdict, _data(found, every))
+
+
+def _verdict(found: Sequence[Trial], observations: Observations, unit: str) -> Markup:
+    """The recommended policy against its closest rival, by their differences run by run."""
+    objective, (ours, *others) = observations.objective, found
+    sign = -1 if objective.more_is_better else 1
+
+    def losses(trial: Trial) -> np.ndarray:
+        return sign * observations.mean.by_run(trial.runs)
+
+    rivals = [
+        t for t in others if not t.subject.apart and not np.array_equal(losses(t), losses(ours))
+    ]
+    if not rivals:
+        own = observations.mean.estimate(ours.runs)
+        shown = f"{objective.show(own.mean, unit)} ± {objective.show(own.half_width, digits=2)}"
+        return join(f"Simulated {objective.name}: ", strong(shown), ".")
+    rival = min(rivals, key=lambda trial: losses(trial).mean())
+    lead = intervals.student(losses(rival) - losses(ours))
+    size, margin = (objective.show(n, digits=2) for n in (abs(lead.mean), lead.half_width))
+    gap = f"{size} ± {margin} in {objective.name}"
+    first, second = ours.subject.series.label, rival.subject.series.label
+    if lead.mean > lead.half_width:
+        return join(strong(f"{first} still wins"), f" on these times. It beats {second} by {gap}.")
+    if lead.mean < -lead.half_width:
+        return join(strong(f"{second} wins"), f" on these times. It beats {first} by {gap}.")
+    return join(
+        strong("Too close to call"),
+        f": {first} and {second} differ by {gap}. More customers would tell.",
+    )
+
+
+def _yardsticks(found: Sequence[Trial]) -> str:
+    apart = (trial.subject for trial in found[1:] if trial.subject.apart)
+    return "".join(
+        f" {subject.series.label} is not in this race: {subject.apart}." for subject in apart
+    )
+
+
+def _too_short(found: Sequence[Trial]) -> Markup | None:
+    if not any(trial.too_short for trial in found):
+        return None
+    return warning(
+        " This run is too short for its load, so its intervals may mislead. Simulate more customers."
+    )
+
+
+def _offer_rate(setting: Setting[Own, RunOptions]) -> Markup | None:
+    """The mean of the measured times, as the rate of the first server."""
+    if not (times := setting.options.design().times.measured):
+        return None
+    mean = sum(times) / len(times)
+    said = f" Your {wording.count(len(times), 'time')} average {wording.number(mean, 4)} {setting.unit}. "
+    axis = next((a for a in axes_of(setting.inputs) if a.parameter.is_service_rate), None)
+    if axis is None:
+        return join(said)
+    rate = float(f"{1 / mean:.6g}")
+    text = axis.parameter.text(forms.value_of(axis.moved(setting.inputs, rate), axis.name))
+    words = f"Set {axis.parameter.symbol} to {wording.number(rate, 4)}"
+    return join(said, button(words, data_set=axis.name, value=text))
+
+
+def _figure(
+    found: Sequence[Trial], objective: Observed, setting: Setting[Own, RunOptions]
+) -> Figure:
+    series = [trial.subject.series for trial in found]
+    names = figures.tick_labels(series, setting.narrow)
+    estimates = [trial.estimate(objective) for trial in found]
+    widths = figures.plain([estimate.half_width for estimate in estimates])
+    traces = [
+        figures.points(
+            [estimate.mean for estimate in estimates],
+            names,
+            "Simulated, with 95% interval",
+            [s.colour for s in series],
+            size=13,
+            error_x={"array": widths, "color": figures.GREY, "thickness": 2, "width": 6},
+        )
+    ]
+    exact = np.array([trial.exact(objective) for trial in found], float)
+    if np.isfinite(exact).any():
+        name = "Exact, for exponential times"
+        traces.append(figures.points(exact, names, name, figures.GREY, "diamond-tall-open", 20))
+    x_axis = figures.axis(objective.measure.title(setting.unit))
+    y_axis = figures.axis("", range=[len(names) - 0.5, -0.5])
+    return figures.chart(traces, x_axis, y_axis, showlegend=True)
+
+
+def _table(found: Sequence[Trial], every: Sequence[Observed], unit: str) -> Markup:
+    head = ["Policy", *(term(o.measure.title(unit), o.measure.help) for o in every)]
+    rows = (
+        [term(t.subject.series.label, t.subject.series.help), *(_cell(t, o) for o in every)]
+        for t in found
+    )
+    return table("Simulated and exact values", head, rows)
+
+
+def _cell(trial: Trial, observed: Observed) -> Markup:
+    show, estimate, exact = observed.measure.show, trial.estimate(observed), trial.exact(observed)
+    return join(
+        f"{show(estimate.mean, digits=4)} ± {show(estimate.half_width, digits=2)}",
+        None if exact is None else tag("small", f"exact {show(exact, digits=4)}"),
+    )
+
+
+def _data(found: Sequence[Trial], every: Sequence[Observed]) -> Data:
+    rows = [
+        [trial.subject.series.key, o.measure.key, *trial.estimate(o), trial.exact(o)]
+        for trial in found
+        for o in every
+    ]
+    return Data(["policy", "measure", "simulated", "half_width_95", "exact_if_exponential"], rows)

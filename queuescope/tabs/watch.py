@@ -1,0 +1,91 @@
+"""A simulated trace for `assets/watch.js` to play, with no further request."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+from queuescope.compute.cache import cached
+from queuescope.inputs.forms import Parameters
+from queuescope.model.inputs import Own
+from queuescope.model.measures import Series
+from queuescope.model.subjects import SEED, Subject, Subjects
+from queuescope.model.tab import Content, Data, Setting, Tab
+from queuescope.tabs import offers
+from queuescope.tabs.simulate import NOTHING_STABLE
+from queuescope.text.markup import note
+from solvers.arrays import Floats
+from solvers.simulation import events, experiment
+
+CUSTOMERS = 2500
+_EVENTS = {
+    events.JOIN: "joins",
+    events.START: "starts at once",
+    events.LOSE: "is lost",
+    events.CALL: "starts after waiting",
+    events.FAIL: "retries in vain",
+    events.DONE: "finishes",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    seed: int
+    versus: Series | None = None
+
+
+def watch_tab(subjects: Subjects[Own]) -> Tab[Own]:
+    """Animates the recommended policy, beside a rival if the page has any."""
+    return Tab("watch", "Watch", partial(_draw, subjects), Options, partial(_offers, subjects))
+
+
+def _offers(subjects: Subjects[Own], inputs: Own) -> Parameters:
+    if rivals := subjects.rivals(inputs):
+        return [offers.series("versus", "Beside", rivals, subjects.usual_rival), SEED]
+    return [SEED]
+
+
+def _draw(subjects: Subjects[Own], setting: Setting[Own, Options]) -> Content:
+    if not (stable := cached(subjects.stable, setting.inputs)):
+        return Content(verdict=NOTHING_STABLE)
+    versus, design = setting.options.versus, experiment.Design(CUSTOMERS, setting.options.seed)
+    shown = [stable[0], *(s for s in stable[1:] if s.series == versus)]
+    traces = [(subject, experiment.trace(subject.facility, design)) for subject in shown]
+    rows = [
+        [subject.series.key, time, _EVENTS[int(what)], int(line) + 1, int(server) + 1 or None]
+        for subject, trace in traces
+        for time, what, line, server in trace.tolist()
+    ]
+    details = note(
+        f"A simulation of {CUSTOMERS:,} customers, from an empty system. ",
+        "Both policies get the same customers, with the same work. " if len(shown) > 1 else "",
+        "A server is drawn larger the faster it is. A cross is a failed retry (at most three are "
+        "drawn between other events) or a lost customer.",
+    )
+    rival_is_missing = versus is not None and len(shown) == 1
+    return Content(
+        details=details,
+        verdict="The other policy is unstable at this setting." if rival_is_missing else None,
+        data=Data(["policy", "time", "event", "line", "server"], rows),
+        scene={"unit": setting.unit, "systems": [_system(*pair) for pair in traces]},
+    )
+
+
+def _system(subject: Subject, trace: Floats) -> dict[str, object]:
+    facility, (time, what, line, server) = subject.facility, trace.T
+    return {
+        "name": subject.series.label,
+        "colour": subject.series.colour,
+        "exact": subject.mean_in_system,
+        "orbit": math.isfinite(facility.retrial_rates[0]),
+        "servers": facility.servers.tolist(),
+        "speeds": facility.speeds.tolist(),
+        "schedule": facility.schedule[:, 0].tolist(),
+        "marks": [
+            sorted({float(mark) for mark in marks if 1 < mark < math.inf})
+            for marks in subject.marks
+        ],
+        "time": time.tolist(),
+        "what": what.astype(int).tolist(),
+        "line": line.astype(int).tolist(),
+        "server": server.astype(int).tolist(),
+    }

@@ -1,0 +1,1 @@
+"""Numbers in words, and escaped HTML. Every other folder speaks through these."""

@@ -1,0 +1,76 @@
+"""Numbers and lists in plain words."""
+
+import math
+from collections.abc import Sequence
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To so many significant digits. A missing value is a dash."""
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "over 1e308"
+    rounded = float(f"{value:.{digits}g}")
+    if rounded != 0 and not 1e-4 <= abs(rounded) < 1e7:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        text = f"{float(mantissa):g}e{int(exponent)}"
+    elif abs(rounded) >= 10**digits:
+        text = f"{value:,.0f}"
+    else:
+        text = f"{rounded:,.{digits}g}"
+    return text.replace("-", "−")
+
+
+def percent(share: float | None, digits: int = 3) -> str:
+    """A share below 1 never shows as 100%."""
+    if share is None or math.isnan(share):
+        return "–"
+    text = number(100 * share, digits)
+    return "> 99.9%" if text == "100" and share < 1 - 1e-12 else f"{text}%"
+
+
+def change(new: float, old: float) -> str:
+    """A signed percentage."""
+    if not (math.isfinite(new) and math.isfinite(old)) or (old == 0 and new != 0):
+        return "–"
+    share = (new - old) / abs(old) if old else 0.0
+    if abs(share) < 1e-9:
+        return "0%"
+    return ("+" if share > 0 else "−") + f"{number(100 * abs(share), 2)}%"
+
+
+def saving(new: float, old: float) -> str:
+    """By what percentage the new value is lower."""
+    share = 1 - new / old
+    return "less than 0.1%" if share < 0.001 else percent(share, 2)
+
+
+def count(amount: float, noun: str) -> str:
+    """As in "3 servers"."""
+    return f"{amount:,.0f} {noun}{'' if amount == 1 else 's'}"
+
+
+def listing(items: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def sentence_case(text: str) -> str:
+    """A symbol at the start keeps its case."""
+    return text[:1].upper() + text[1:] if text[:1].isascii() and text[1:2] != "," else text
+
+
+def subscript(index: int) -> str:
+    return str(index).translate(_SUBSCRIPTS)
+
+
+def levels(values: Sequence[float]) -> str:
+    """A short list of whole numbers, in which infinity is "never"."""
+    words = ["never" if math.isinf(level) else number(level, 7) for level in values]
+    if len(words) > 10:
+        return (
+            f"all {words[0]}" if len(set(words)) == 1 else ", ".join([*words[:3], "…", *words[-3:]])
+        )
+    return ", ".join(words)

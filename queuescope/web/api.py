@@ -1,0 +1,114 @@
+"""The JSON and CSV routes of every page."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import orjson
+from flask import Blueprint, Response, request
+
+from queuescope.compute.jobs import Job
+from queuescope.compute.unavailable import Unavailable
+from queuescope.inputs import forms
+from queuescope.inputs.parameters import Choices, Option, Query
+from queuescope.inputs.parsing import quote
+from queuescope.model.inputs import Own
+from queuescope.model.page import SIMULATION, Asked, Json, Page
+from queuescope.model.state import INCLUDE, known_names, resolve
+from queuescope.model.subjects import RunOptions
+from queuescope.model.sweeps import Sweeps
+from queuescope.model.tab import Setting
+from queuescope.render import export
+from queuescope.tabs import simulate, target
+from solvers.errors import Refusal
+
+
+def routes(pages: Mapping[str, Page[Any]]) -> Blueprint:
+    """For each page: /SLUG, /SLUG/csv and, if it has sweeps, /SLUG/target."""
+    api = Blueprint("api", __name__)
+    # The option of any page's tab is accepted on every route, and ignored where it means nothing.
+    options = {name for p in pages.values() for tab in p.tabs for name in forms.names(tab.options)}
+
+    @api.get("/<path:path>")
+    def serve(path: str) -> Response:
+        slug, _, part = path.partition("/")
+        page = pages.get(slug)
+        try:
+            if page and part == "":
+                return _json(answer(page, _query(page, options)))
+            if page and part == "csv":
+                return _csv(page, _query(page, options))
+            if page and part == "target" and page.sweeps:
+                return _json(_target(page, page.sweeps, _query(page, options)))
+        except Refusal as refusal:
+            return _error(refusal.parameter, f"{refusal.parameter}: {refusal.message}", 400)
+        except Unavailable as trouble:
+            return _error("request", str(trouble), 503)
+        return _error("path", f"There is no such route. The models are: {', '.join(pages)}.", 404)
+
+    return api
+
+
+def answer(page: Page[Own], query: Query) -> Json:
+    """What /api/SLUG gives, or a refusal."""
+    inputs = page.read(query)
+    offered = [Option(name, "", name) for name in page.includes]
+    include = Choices(name=INCLUDE, words="", optional="none", options=offered)
+    extras, run_parameters = include.parse(query.get(INCLUDE, "")), forms.declared(RunOptions)
+    run = forms.read_active(RunOptions, run_parameters, query).or_refusal()
+    result = {
+        "parameters": forms.as_json(page.parameters, inputs),
+        **page.answer(inputs, Asked(extras, run)),
+    }
+    if page.subjects and SIMULATION in extras:
+        result[SIMULATION] = {
+            "parameters": forms.as_json(run_parameters, run),
+            **simulate.answer(page.subjects, inputs, run, Job()),
+        }
+    return result
+
+
+def _target(page: Page[Own], sweeps: Sweeps[Own], query: Query) -> Json:
+    inputs = page.read(query)
+    offered = target.parameters(sweeps, inputs)
+    options = forms.read(target.Options, offered, query).or_refusal()
+    understood = forms.as_json(page.parameters, inputs) | forms.as_json(offered, options)
+    return {"parameters": understood, **target.answer(sweeps, inputs, options, Job())}
+
+
+def _csv(page: Page[Own], query: Query) -> Response:
+    state = resolve(page, query)
+    for name, message in state.errors.items():
+        raise Refusal(name, message)
+    tab, unit = state.frame.tab, state.frame.unit
+    content = tab.draw(Setting(state.inputs, state.options, Job(), unit))
+    settings = {"page": page.slug, "tab": tab.key, "unit": unit}
+    settings |= page.write(state.inputs) | forms.write(state.offered, state.options)
+    disposition = f"attachment; filename=queuescope-{page.slug}-{tab.key}.csv"
+    return Response(
+        export.as_csv(settings, content),
+        mimetype="text/csv",
+        headers={"Content-Disposition": disposition},
+    )
+
+
+def _query(page: Page[Any], also_known: Collection[str]) -> Query:
+    for name, texts in request.args.lists():
+        if name not in known_names(page) and name not in also_known:
+            own = ", ".join(parameter.name for parameter in page.parameters)
+            raise Refusal(
+                name[:100], f"{quote(name)} is not a parameter here. The model's are: {own}."
+            )
+        if len(texts) > 1:
+            raise Refusal(name, "It is given more than once.")
+    return request.args.to_dict()
+
+
+def _json(body: object, status: int = 200) -> Response:
+    """orjson writes NaN and the infinities as null."""
+    text = orjson.dumps(body, default=lambda value: np.asarray(value).tolist())
+    return Response(text, status, mimetype="application/json")
+
+
+def _error(parameter: str, message: str, status: int) -> Response:
+    return _json({"error": {"parameter": parameter, "message": message}}, status)

@@ -1,0 +1,72 @@
+"""Puts the Dash app together from pages and documents."""
+
+import os
+import threading
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import dash
+from dash import ClientsideFunction, Input, Output
+
+from queuescope.compute.cache import cache
+from queuescope.model.page import Page
+from queuescope.web import api, dash_internals, security, shell
+from queuescope.web.reply import reply
+from queuescope.web.shell import Document
+from solvers.warm_up import warm_up
+
+
+def build(pages: Mapping[str, Page[Any]], documents: Sequence[Document], assets: Path) -> dash.Dash:
+    """Dash keeps one registry of pages, so a process builds one app."""
+    root = f"/{os.environ.get('QUEUESCOPE_PREFIX', '').strip('/')}/".replace("//", "/")
+    app = dash.Dash(
+        "queuescope",
+        use_pages=True,
+        pages_folder="",
+        assets_folder=str(assets),
+        url_base_pathname=root,
+        index_string=shell.index(pages.values(), documents, root),
+        title="Queuescope",
+        update_title="",
+        suppress_callback_exceptions=True,
+        include_pages_meta=False,
+    )
+    _add_layouts(app, pages, documents)
+    _add_callbacks(app, pages)
+
+    server = app.server
+    cache.init_app(server)
+    server.register_blueprint(api.routes(pages), url_prefix=f"{root}api")
+    server.add_url_rule(f"{root}plotly.js", view_func=shell.plotly_script)
+    server.add_url_rule(f"{root}health", "health", lambda: {"status": "ok"})
+    security.protect(app)
+    dash_internals.finish_set_up(app)
+    threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
+    return app
+
+
+def _add_layouts(
+    app: dash.Dash, pages: Mapping[str, Page[Any]], documents: Sequence[Document]
+) -> None:
+    for document in documents:
+        title = f"{document.title} · Queuescope" if document.title else "Queuescope"
+        dash.register_page(document.name, f"/{document.slug}", title=title, layout=document.layout)
+    for slug, page in pages.items():
+        title = f"{page.title} · Queuescope"
+        dash.register_page(slug, f"/{slug}", title=title, layout=shell.workbench(page))
+    app.layout = dash.page_container
+
+
+def _add_callbacks(app: dash.Dash, pages: Mapping[str, Page[Any]]) -> None:
+    register = app.callback(
+        Output("reply", "data"), Input("request", "data"), prevent_initial_call=True
+    )
+    register(partial(reply, pages))
+    # Dash starts a callback on a newly shown page only if it has an output there, used or not.
+    for name, region in (("show", "document"), ("start", "view")):
+        app.clientside_callback(
+            ClientsideFunction("queuescope", name), Output(region, "title"), Input(name, "data")
+        )
+    app.renderer = dash_internals.RENDERER

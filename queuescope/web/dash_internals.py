@@ -1,0 +1,49 @@
+"""Everything that leans on parts of Dash which it does not promise to keep.
+
+`tests/browser/test_dash_internals.py` has a test for each, which fails if Dash changes it.
+"""
+
+from dash import Dash
+
+# 1. `request_post` sees a reply a few milliseconds before a callback on its store would.
+# 2. A failed request brings no reply at all. Dash keeps this element while it is still waiting.
+RENDERER = (
+    "new DashRenderer({request_post: (_, data) => data?.reply && qs.receive(data.reply.data)});"
+    "qs.dashIsWaiting = () => Boolean(document.querySelector('._dash-loading-callback'));"
+)
+
+# 3. What Dash shows until its own scripts have started.
+STYLE = "<style>._dash-loading { padding: 2rem; color: var(--soft); }</style>"
+
+# 4. The route that callbacks are posted to, and the shape of what is posted.
+CALLBACK_ROUTE = "/_dash-update-component"
+
+
+def is_callback(app: Dash, body: object) -> bool:
+    """Dash trusts the shape of a callback request, and fails with status 500 on any other."""
+    if not isinstance(body, dict) or not isinstance(output := body.get("output"), str):
+        return False
+    callback = app.callback_map.get(output, {})
+    inputs, changed = body.get("inputs"), body.get("changedPropIds", [])
+    if "callback" not in callback or not isinstance(inputs, list) or body.get("state"):
+        return False
+    outputs = [
+        dict(zip(("id", "property"), part.split("."), strict=True))
+        for part in output.strip(".").split("...")
+    ]
+    named = [
+        {key: i.get(key) for key in ("id", "property")} if isinstance(i, dict) else None
+        for i in inputs
+    ]
+    return (
+        named == callback["inputs"]
+        and body.get("outputs") == (outputs if output.startswith("..") else outputs[0])
+        and isinstance(changed, list)
+        and all(isinstance(name, str) for name in changed)
+        and all(i["id"] == "request" or isinstance(i.get("value"), str) for i in inputs)
+    )
+
+
+def finish_set_up(app: Dash) -> None:
+    """5. Dash leaves part of it to the first request, which is not safe among several threads."""
+    app.server.test_client().get(app.config.routes_pathname_prefix)

@@ -1,0 +1,50 @@
+"""Limits on requests, and the headers of every response."""
+
+from dash import Dash
+from dash.exceptions import DependencyException
+from flask import Response, request
+
+from queuescope.web.dash_internals import CALLBACK_ROUTE, is_callback
+
+MAX_REQUEST_BYTES = 512 * 1024
+MAX_ADDRESS_BYTES = 128 * 1024  # room for 5,000 measured times
+_POLICY = (
+    "default-src 'self'; "
+    "style-src 'self' 'unsafe-inline'; "  # plotly.js styles its charts inline
+    "img-src 'self' data: blob:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'; "
+    "script-src 'self'"
+)
+
+
+def protect(app: Dash) -> None:
+    """Refuse oversized and malformed requests, and add the headers."""
+    server = app.server
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+
+    def refuse_nonsense() -> tuple[dict[str, object], int] | None:
+        if len(request.query_string) > MAX_ADDRESS_BYTES:
+            return _error(f"The address is past the limit of {MAX_ADDRESS_BYTES:,} bytes."), 414
+        if (request.content_length or 0) > MAX_REQUEST_BYTES:
+            return _error(f"The request is past the limit of {MAX_REQUEST_BYTES:,} bytes."), 413
+        if request.path.endswith(CALLBACK_ROUTE) and not is_callback(
+            app, request.get_json(silent=True)
+        ):
+            return _error("This is not a request for one of the app's callbacks."), 400
+        return None
+
+    def add_headers(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = " ".join([_POLICY, *app.csp_hashes()])
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers["X-Frame-Options"] = "SAMEORIGIN"
+        response.headers["Referrer-Policy"] = "strict-origin"  # an address holds the user's data
+        response.headers["Permissions-Policy"] = "camera=(), geolocation=(), microphone=()"
+        return response
+
+    server.before_request(refuse_nonsense)
+    server.after_request(add_headers)
+    server.register_error_handler(DependencyException, lambda _: (_error("No such file."), 404))
+
+
+def _error(message: str) -> dict[str, object]:
+    return {"error": {"parameter": "request", "message": message}}

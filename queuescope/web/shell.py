@@ -1,0 +1,128 @@
+"""The Dash layouts: the frame of every page, a model's workbench, and a page of plain text."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import plotly
+from dash import dcc, html
+from flask import Response, send_file
+from markupsafe import Markup
+
+from queuescope.inputs.parameters import Query
+from queuescope.inputs.parsing import quote
+from queuescope.model.page import Page
+from queuescope.model.state import known_names, resolve
+from queuescope.render import regions
+from queuescope.text.markup import join, tag
+from queuescope.web import dash_internals
+
+Layout = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Document:
+    """A page of plain text."""
+
+    name: str
+    slug: str
+    content: Callable[[], Markup]
+    title: str = ""  # one with a title is in the menu
+
+    def layout(self, /, **ignored: object) -> html.Main:
+        parts = [html.Div(id="document"), dcc.Store(id="show", data=self.content())]
+        return html.Main(parts, className="document")
+
+
+def index(pages: Iterable[Page[Any]], documents: Iterable[Document], root: str) -> str:
+    """The HTML around Dash. The header is in it, so that it shows before any script has loaded."""
+    links = [(page.slug, page.title) for page in pages]
+    links += [(document.slug, document.title) for document in documents if document.title]
+    header = tag(
+        "header",
+        tag(
+            "a",
+            tag("img", src=f"{root}assets/logo.svg", alt="", width=26, height=26),
+            "Queuescope",
+            href=root,
+            class_="brand",
+        ),
+        tag(
+            "nav", (tag("a", title, href=root + slug) for slug, title in links), aria_label="Pages"
+        ),
+        tag(
+            "button",
+            "◐",
+            type="button",
+            data_do="theme",
+            aria_label="Switch between light and dark",
+            data_tip="Light or dark",
+        ),
+        class_="site",
+    )
+    icon = tag("link", rel="icon", href=f"{root}assets/logo.svg")
+    return (
+        '<!DOCTYPE html><html lang="en"><head>{%metas%}<title>{%title%}</title>'
+        f"{icon}{{%css%}}{dash_internals.STYLE}</head><body>{header}"
+        "<noscript>Queuescope needs JavaScript. Its JSON routes under /api do not.</noscript>"
+        '{%app_entry%}<div id="tip" role="tooltip" hidden></div>{%config%}{%scripts%}{%renderer%}</body></html>'
+    )
+
+
+def plotly_script() -> Response:
+    """The copy that comes with the Python package. Its address has the version, so it keeps."""
+    file = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
+    return send_file(file, "text/javascript", max_age=365 * 24 * 3600)
+
+
+def workbench(page: Page[Any]) -> Layout:
+    """The controls come with the layout, so they show while the first answer is on its way."""
+
+    def layout(**given: str | list[str]) -> html.Div:
+        typed = {name: text[-1] if isinstance(text, list) else text for name, text in given.items()}
+        stores = [
+            dcc.Store(id="start", data=_start(page, typed)),
+            dcc.Store(id="request"),
+            dcc.Store(id="reply"),
+        ]
+        panel = html.Aside(id="panel", **{"aria-label": "Parameters"})  # type: ignore[arg-type]
+        return html.Div([panel, _empty_regions(page), *stores], className="workbench")
+
+    return layout
+
+
+def _start(page: Page[Any], typed: Query) -> dict[str, object]:
+    """What `assets/workbench.js` begins with."""
+    state = resolve(page, typed)
+    unknown = ", ".join(quote(name) for name in list(typed.keys() - known_names(page))[:5])
+    citation = tag("p", page.citation, class_="note")
+    return {
+        "page": page.slug,
+        "query": state.query,
+        "plotly": f"plotly.js?{plotly.__version__}",
+        "regions": {
+            "panel": regions.panel(page, state, {}),
+            "answer": tag("p", "Solving…", class_="sentence waiting"),
+            "ignored": join(
+                unknown and f"This page has no parameter {unknown}, so that was ignored."
+            ),
+            "method": tag("details", tag("summary", "How it is computed"), page.method, citation),
+        },
+    }
+
+
+def _empty_regions(page: Page[Any]) -> html.Main:
+    view = [html.Div(id=name) for name in ("options", "progress", "chart", "scene", "details")]
+    return html.Main(
+        [
+            html.Div([html.H1(page.question), html.Div(id="tools")], className="title-row"),
+            html.P(id="offline", role="alert"),
+            html.P(id="ignored"),
+            html.Div(id="lesson"),
+            html.Div(id="answer"),
+            html.Div(id="tabs"),
+            html.Div(view, id="view", role="tabpanel", **{"aria-label": "The open view"}),  # type: ignore[arg-type]
+            html.Div(id="method"),
+        ]
+    )

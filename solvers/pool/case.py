@@ -1,0 +1,156 @@
+"""One policy at one setting, and its results as plain numbers."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.pool import busy_period, policies, waiting
+from solvers.pool.solved import Run
+from solvers.pool.system import Policy, Pool
+from solvers.pool.waiting import Delay, Percentile
+
+_TAIL_POINTS = 70
+_TAIL_LEFT = 1e-4  # of those who are delayed at all, beyond the end of a tail's curve
+
+
+class Case(NamedTuple):
+    """Plain values, so that equal cases make equal cache keys."""
+
+    arrival_rate: float
+    service_rates: tuple[float, ...]
+    retrial_rate: float
+    sources: float
+    capacity: float
+    policy: Policy
+    own: tuple[float, ...] = ()  # the thresholds of `custom`
+
+    @property
+    def pool(self) -> Pool:
+        return Pool.of(
+            self.arrival_rate, self.service_rates, self.retrial_rate, self.sources, self.capacity
+        )
+
+    def simplest(self) -> "Case":
+        """A case with the same results. Among equal servers, most policies are the same one."""
+        if self.policy == Policy.CUSTOM:
+            return self
+        alike = len(set(self.service_rates)) == 1 and self.policy != Policy.PREEMPTIVE_THRESHOLDS
+        return self._replace(policy=Policy.FASTEST_FREE if alike else self.policy, own=())
+
+    def run(self) -> Run:
+        return policies.run(self.pool, self.policy, self.own)
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """Equations 36 to 41 of Efrosinin and Sztrik (2011)."""
+
+    retrial_flow: float
+    successful_retrial_flow: float
+    p_retrial_success: float
+    mean_blocked_time: float
+
+
+@dataclass(frozen=True)
+class Population:
+    """Finite sources."""
+
+    availability: float
+    mean_running: float
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The measures of `Run`. If the pool is unstable, a number is NaN and anything else is None."""
+
+    stable: bool
+    thresholds: tuple[float, ...]  # infinite for a server that is never used; empty if unknown
+    is_threshold_rule: bool | None
+    mean_in_system: float
+    mean_waiting: float
+    mean_busy: float
+    mean_wait: float
+    mean_sojourn: float
+    throughput: float
+    utilisation: tuple[float, ...] | None
+    p_empty: float
+    p_loss: float
+    p_blocked: float
+    mean_busy_period: float
+    served_per_busy_period: tuple[float, ...] | None
+    orbit: Orbit | None  # None for an ordinary queue
+    population: Population | None  # None for a Poisson stream
+
+    def mean(self, delay: Delay) -> float:
+        return self.mean_wait if delay == Delay.WAIT else self.mean_sojourn
+
+
+class Tail(NamedTuple):
+    """The distribution of a delay."""
+
+    times: Floats
+    longer: Floats  # the share of the customers who take longer than each
+    share_within: float
+    percentiles: dict[Percentile, float]
+
+
+def summarise(case: Case) -> Summary:
+    """The means and shares."""
+    run = case.run()
+    stable, thresholds = bool(run.stable[0]), run.thresholds[0]
+    plain = run.given_thresholds is not None or bool(run.is_threshold_rule[0])
+    return Summary(
+        stable=stable,
+        thresholds=() if np.isnan(thresholds).any() else tuple(thresholds.tolist()),
+        is_threshold_rule=plain if stable else None,
+        mean_in_system=run.mean_in_system.item(),
+        mean_waiting=run.mean_waiting.item(),
+        mean_busy=run.mean_busy.item(),
+        mean_wait=run.mean_wait.item(),
+        mean_sojourn=run.mean_sojourn.item(),
+        throughput=run.throughput.item(),
+        utilisation=tuple(run.utilisation[0].tolist()) if stable else None,
+        p_empty=run.p_empty.item(),
+        p_loss=run.p_loss.item(),
+        p_blocked=run.p_blocked.item(),
+        mean_busy_period=run.mean_busy_period.item(),
+        served_per_busy_period=tuple(run.served_per_busy_period[0].tolist()) if stable else None,
+        orbit=_orbit(run) if run.pool.has_orbit else None,
+        population=_population(run) if math.isfinite(case.sources) else None,
+    )
+
+
+def peaks(case: Case) -> busy_period.Peaks:
+    """Of a busy period, for a stable case."""
+    return busy_period.peaks(case.run())
+
+
+def percentiles(case: Case) -> dict[Percentile, float]:
+    """For a stable case whose policy does not move work."""
+    return waiting.delays(case.run()).percentiles()
+
+
+def tail(case: Case, delay: Delay, within: float) -> Tail:
+    """For a stable case whose policy does not move work."""
+    delays = waiting.delays(case.run())
+    distribution = delays.of(delay)
+    reach = distribution.quantile(1 - _TAIL_LEFT * distribution.survival(0))
+    times = np.linspace(0, 1, _TAIL_POINTS) ** 1.5 * reach
+    longer = np.array([distribution.survival(time) for time in times])
+    return Tail(times, longer, 1 - distribution.survival(within), delays.percentiles())
+
+
+def _orbit(run: Run) -> Orbit:
+    return Orbit(
+        retrial_flow=run.retrial_flow.item(),
+        successful_retrial_flow=run.successful_retrial_flow.item(),
+        p_retrial_success=run.p_retrial_success.item(),
+        mean_blocked_time=run.mean_blocked_time.item(),
+    )
+
+
+def _population(run: Run) -> Population:
+    return Population(availability=run.availability.item(), mean_running=run.mean_running.item())

@@ -1,0 +1,151 @@
+"""The states, events and choices of a pool.
+
+The level is the number waiting. The phase says how many servers of each speed are busy (the
+configuration) and, under a routing pattern, the position of the next arrival.
+
+Each placement has two options: take the fastest idle server, or wait. A slower idle server is
+never better, nor is leaving one of the fastest idle (Efrosinin and Sztrik, 2011, Lemma 1); the
+tests confirm both against a solver that is offered every action.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers import engine
+from solvers.arrays import Bools, Floats, Ints
+from solvers.engine import Event, Place
+from solvers.pool.shape import Configurations, Shape
+
+ARRIVAL, RETRIAL, SERVICE = range(3)  # kinds of rate; class c serves at kind SERVICE + c
+SERVE, WAIT = range(2)  # options of a placement
+
+
+class _States(NamedTuple):
+    """Every state of a pool, or what an event has made of each."""
+
+    shape: Shape
+    table: Configurations
+    waiting: Ints
+    configuration: Ints
+    position: Ints
+
+    def phase(self, configuration: Ints) -> Ints:
+        """With the servers as given, and the position as it is."""
+        return configuration * len(self.shape.pattern) + self.position
+
+
+def chain(shape: Shape, table: Configurations) -> engine.Chain:
+    states = _reachable(shape, table)
+    events = [*_arrivals(states), *_retrials(states), *_completions(states)]
+    return engine.build(states.waiting, states.phase(states.configuration), events, shape.endless)
+
+
+def preemptive_threshold_chain(
+    shape: Shape, table: Configurations, thresholds: tuple[float, ...]
+) -> engine.Chain:
+    """PS2: server j works while the system holds t_j + j − 1, so the number present is the state."""
+    present = np.arange(int(shape.sources) + 1)
+    working = np.searchsorted(np.arange(len(thresholds)) + thresholds, present, side="right")
+    level = present - working
+    up, down = np.roll(present, -1), np.roll(present, 1)
+    starts = working[up] > working
+    arrival = [Place(level[up], working[up], starts), Place(level[up], working[up], ~starts)]
+    events = [Event(ARRIVAL, shape.sources - present, arrival)] + [
+        Event(SERVICE + c, busy, [Place(level[down], working[down])])
+        for c, busy in enumerate(table.busy[working].T)
+    ]
+    return engine.build(level, working, events)
+
+
+def _arrivals(states: _States) -> list[Event]:
+    shape, period = states.shape, len(states.shape.pattern)
+    outside: Floats | float = 1.0
+    if math.isfinite(shape.sources):
+        busy = states.table.busy.sum(axis=1)[states.configuration]
+        outside = shape.sources - states.waiting - busy
+    ours = np.array(shape.pattern, bool)[states.position]
+    moved_on = states._replace(position=(states.position + 1) % period)
+    events = _placements(ARRIVAL, outside * ours, moved_on)
+    if period > 1:  # an arrival that goes elsewhere only advances the pattern
+        passed_by = Place(states.waiting, moved_on.phase(states.configuration))
+        events.append(Event(ARRIVAL, ~ours, [passed_by]))
+    return events
+
+
+def _retrials(states: _States) -> list[Event]:
+    if not states.shape.orbit:
+        return []
+    return _placements(RETRIAL, states.waiting > 0, states._replace(waiting=states.waiting - 1))
+
+
+def _completions(states: _States) -> list[Event]:
+    """One event for each speed. In an ordinary queue, the head of the line is then placed."""
+    table, someone_waits = states.table, states.waiting > 0
+    busy, freed = table.busy[states.configuration], table.freed[states.configuration]
+    events = []
+    for c in range(len(states.shape.sizes)):
+        left_idle = states.phase(freed[:, c])
+        if states.shape.orbit:
+            options = [Place(states.waiting, left_idle)]
+        else:
+            # With anyone waiting under RSS, the freed server is the only idle one to draw from.
+            head = states._replace(waiting=states.waiting - 1, configuration=freed[:, c])
+            serve, wait = _serve_or_wait(head)
+            options = [
+                Place(np.maximum(serve.level, 0), np.where(someone_waits, serve.phase, left_idle)),
+                wait._replace(allowed=wait.allowed & someone_waits),
+            ]
+        events.append(Event(SERVICE + c, busy[:, c], options))
+    return events
+
+
+def _placements(kind: int, weight: Floats | Ints | Bools, found: _States) -> list[Event]:
+    """A customer comes to the servers, and finds them and the others who wait as in `found`."""
+    serve, wait = _serve_or_wait(found)
+    if found.shape.rule != "random":
+        return [Event(kind, weight, [serve, wait])]
+    idle = np.array(found.shape.sizes) - found.table.busy[found.configuration]
+    share = idle / np.maximum(idle.sum(axis=1, keepdims=True), 1)
+    all_busy = Event(kind, weight * ~idle.any(axis=1), [serve, wait])
+    return [all_busy] + [
+        Event(kind, weight * share[:, c], [Place(found.waiting, found.phase(taken))])
+        for c, taken in enumerate(found.table.added[found.configuration].T)
+    ]
+
+
+def _serve_or_wait(found: _States) -> tuple[Place, Place]:
+    shape, table, configuration = found.shape, found.table, found.configuration
+    server = table.next_server[configuration]
+    any_idle, has_room = server < sum(shape.sizes), found.waiting < shape.capacity
+    may_hold = server >= shape.eager
+    if shape.endless:
+        may_hold &= found.waiting < shape.depth
+    taken = table.added[configuration, table.next_class[configuration]]
+    return (
+        Place(found.waiting, found.phase(taken), any_idle),
+        Place(found.waiting + 1, found.phase(configuration), has_room & (may_hold | ~any_idle)),
+    )
+
+
+def _reachable(shape: Shape, table: Configurations) -> _States:
+    """The states that some allowed policy reaches, in order of level and then of phase."""
+    every = np.arange(len(table.busy))
+    # In an ordinary queue nobody waits while an eager server is idle, or in the tail while any is.
+    queued = every if shape.orbit else every[table.next_server >= shape.eager]
+    highest = every[-1:] if shape.endless and not shape.orbit else queued
+    configuration, counts = every, [len(every)]
+    if shape.top:
+        configuration = np.concatenate([every, np.tile(queued, shape.top - 1), highest])
+        counts += [len(queued)] * (shape.top - 1) + [len(highest)]
+    waiting = np.repeat(np.arange(shape.top + 1), counts)
+    exists = waiting + table.busy.sum(axis=1)[configuration] <= shape.sources
+    period = len(shape.pattern)
+    return _States(
+        shape,
+        table,
+        np.repeat(waiting[exists].astype(np.int32), period),
+        np.repeat(configuration[exists].astype(np.int32), period),
+        np.tile(np.arange(period, dtype=np.int32), np.count_nonzero(exists)),
+    )

@@ -1,0 +1,41 @@
+"""Quantities at many points that take more than reading one measure off a solved policy."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.pool import policies, thresholds, waiting
+from solvers.pool.policies import Table
+from solvers.pool.system import Policy, Pool
+from solvers.pool.waiting import Percentile
+
+
+def percentile(pool: Pool, policy: Policy, own: Sequence[float], wanted: Percentile) -> Table:
+    """One point at a time. NaN for a policy that moves work."""
+    table = Table(np.full(len(pool), np.nan), np.empty(pool.service_rates.shape))
+    for point in range(len(pool)):
+        run = policies.run(pool[np.array([point])], policy, own)
+        table.thresholds[point] = run.thresholds[0]
+        if run.stable[0] and not policy.moves_work:
+            table.values[point] = waiting.delays(run).at(wanted)
+    return table
+
+
+def percentile_seconds(pool: Pool, solve_seconds: float) -> float:
+    """Roughly, for one point whose means take `solve_seconds`."""
+    overtaken = pool.room if pool.has_orbit and math.isfinite(pool.sources) else 1
+    return 0.006 + 100 * solve_seconds * overtaken
+
+
+def excess(pool: Pool, policy: Policy, own: Sequence[float]) -> Table:
+    """By what share a policy costs more than the optimum."""
+    ours = policies.tabulate(pool, policy, lambda run: run.cost, own)
+    best = policies.tabulate(pool, Policy.OPTIMAL, lambda run: run.cost)
+    return ours._replace(values=(ours.values / best.values - 1).round(12).clip(min=0))
+
+
+def estimate_level(pool: Pool, server: int) -> Table:
+    """A server's closed-form threshold before rounding: it steps where this is a whole number."""
+    level = thresholds.estimate_level(pool, policies.effective_arrival_rate(pool))
+    return Table(level[:, server], np.zeros((len(pool), 0)))

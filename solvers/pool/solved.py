@@ -1,0 +1,181 @@
+"""What a solved pool says about waiting, throughput and the use of its servers."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from solvers import engine
+from solvers.arrays import Bools, Floats, ratio
+from solvers.pool.chains import ARRIVAL, RETRIAL, SERVICE
+from solvers.pool.layout import Flow, Layout
+from solvers.pool.system import Pool
+
+
+def rate_table(pool: Pool, sizes: tuple[int, ...]) -> Floats:
+    """[point, kind]"""
+    table = np.zeros((len(pool), SERVICE + len(sizes)))
+    table[:, ARRIVAL] = pool.arrival_rate
+    table[:, RETRIAL] = pool.retrial_rate if pool.has_orbit else 0
+    table[:, SERVICE:] = pool.service_rates[:, [end - 1 for end in accumulate(sizes)]]
+    return table
+
+
+@dataclass(frozen=True)
+class Run:
+    """One policy, solved at points that share a chain.
+
+    Each measure is computed when asked for, has a row for each point, and is NaN where the pool
+    is unstable.
+    """
+
+    pool: Pool
+    layout: Layout
+    solution: engine.Solution
+    given_thresholds: Floats | None = None
+
+    @cached_property
+    def rates(self) -> Floats:
+        return rate_table(self.pool, self.layout.shape.sizes)
+
+    @property
+    def stable(self) -> Bools:
+        return ~np.isnan(self.solution.cost)
+
+    @property
+    def load(self) -> Floats:
+        return self.solution.load
+
+    @cached_property
+    def thresholds_by_position(self) -> Floats:
+        """[point, position, server]. Infinite for a server that is never used."""
+        if self.given_thresholds is None:
+            return self._if_stable(self.layout.read_thresholds(self.solution.policy))
+        reachable = self.given_thresholds + np.arange(self.pool.servers) <= self.pool.sources
+        given = np.where(reachable, self.given_thresholds, np.inf)
+        return np.repeat(given[:, None], len(self.pool.pattern), axis=1)
+
+    @property
+    def thresholds(self) -> Floats:
+        return self.thresholds_by_position[:, 0]
+
+    @property
+    def is_threshold_rule(self) -> Bools:
+        """Whether `thresholds` describes the policy in every state that it visits."""
+        chain = self.layout.chain
+        differs = self.layout.threshold_policy(self.thresholds) != self.solution.policy
+        return ~np.any(differs & (self._occupancy[:, chain.source[chain.choices]] > 0), axis=1)
+
+    @property
+    def cost(self) -> Floats:
+        """The objective, per unit of time. No other measure is read off it."""
+        return self.solution.cost
+
+    @cached_property
+    def mean_in_system(self) -> Floats:
+        return self._occupancy @ self.layout.in_system + self.solution.height
+
+    @cached_property
+    def mean_waiting(self) -> Floats:
+        return self._occupancy @ self.layout.chain.level + self.solution.height
+
+    @property
+    def mean_busy(self) -> Floats:
+        return self.utilisation.sum(axis=1)
+
+    @cached_property
+    def utilisation(self) -> Floats:
+        """Equal servers share their work equally."""
+        sizes = self.layout.shape.sizes
+        return np.repeat(self._occupancy @ self.layout.busy / sizes, sizes, axis=1).clip(max=1)
+
+    @cached_property
+    def throughput(self) -> Floats:
+        return (self.utilisation * self.pool.service_rates).sum(axis=1)
+
+    @property
+    def mean_wait(self) -> Floats:
+        return ratio(self.mean_waiting, self.throughput)
+
+    @property
+    def mean_sojourn(self) -> Floats:
+        return ratio(self.mean_in_system, self.throughput)
+
+    @property
+    def mean_running(self) -> Floats:
+        """Sources that are outside. Summed directly, since N − mean can cancel to nothing."""
+        if math.isinf(self.pool.sources):
+            return np.full(len(self.pool), np.nan)
+        return self._occupancy @ (self.pool.sources - self.layout.in_system)
+
+    @property
+    def availability(self) -> Floats:
+        return (self.mean_running / self.pool.sources).clip(max=1)
+
+    @cached_property
+    def p_empty(self) -> Floats:
+        return self._share(self.layout.in_system == 0)
+
+    @cached_property
+    def p_occupied(self) -> Floats:
+        return self._share(self.layout.in_system > 0)
+
+    @property
+    def p_loss(self) -> Floats:
+        return ratio(self._occupancy @ self.layout.losses, self._offered).clip(max=1)
+
+    @cached_property
+    def p_blocked(self) -> Floats:
+        return ratio(self._flow(self.layout.blockings), self._offered).clip(max=1)
+
+    @property
+    def mean_busy_period(self) -> Floats:
+        return ratio(self.p_occupied, self._cycle_rate)
+
+    @property
+    def served_per_busy_period(self) -> Floats:
+        return ratio(self.utilisation * self.pool.service_rates, self._cycle_rate[:, None])
+
+    @property
+    def retrial_flow(self) -> Floats:
+        return self.rates[:, RETRIAL] * self._share(self.layout.chain.level > 0)
+
+    @property
+    def successful_retrial_flow(self) -> Floats:
+        return self.rates[:, RETRIAL] * self._flow(self.layout.successful_retrials)
+
+    @property
+    def p_retrial_success(self) -> Floats:
+        return ratio(self.successful_retrial_flow, self.retrial_flow).clip(max=1)
+
+    @property
+    def mean_blocked_time(self) -> Floats:
+        """Per cycle of an idle and a busy period: equation 41."""
+        return ratio(self.p_blocked, self._cycle_rate)
+
+    @cached_property
+    def _occupancy(self) -> Floats:
+        return self.solution.occupancy
+
+    @cached_property
+    def _offered(self) -> Floats:
+        return self._occupancy @ self.layout.arrivals
+
+    @property
+    def _cycle_rate(self) -> Floats:
+        """How often a busy period starts."""
+        return self.pool.arrival_rate * self.pool.streams * self.p_empty
+
+    def _share(self, states: Bools) -> Floats:
+        return (self._occupancy @ states).clip(max=1)
+
+    def _flow(self, flow: Flow) -> Floats:
+        taken = self.solution.policy[:, flow.choices] == flow.option
+        chosen = (self._occupancy[:, flow.sources] * taken) @ flow.weights
+        return self._occupancy @ flow.certain + chosen
+
+    def _if_stable(self, values: Floats) -> Floats:
+        values[~self.stable] = np.nan
+        return values

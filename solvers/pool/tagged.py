@@ -1,0 +1,198 @@
+"""The chain of one tagged customer, from their arrival to the start of their service.
+
+Their state is their place in line, the number behind them and the busy servers. Those behind
+matter, since a threshold counts everyone who waits. Two reductions, both exact, keep the chain
+finite and small:
+
+- Once as many are behind as the policy ever holds back, every server is used until the tagged
+  customer starts, so the count stops there. (Not so in an orbit with finite sources, where the
+  count sets the rate at which newcomers overtake.)
+- With unlimited room, a customer joins the tail only when all servers are busy, at a place that
+  is geometrically distributed. All such places are one deep place, which has no memory.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from solvers import engine
+from solvers.arrays import Floats, Ints
+from solvers.engine.chain import RETURN, UP
+from solvers.errors import Refusal
+from solvers.pool.chains import ARRIVAL, SERVICE, WAIT
+from solvers.pool.solved import Run
+
+MAX_STATES = 400_000
+
+
+class Journey(NamedTuple):
+    """`entry` and `at_once` together sum to 1."""
+
+    entry: Floats  # the probability of starting to wait in each state
+    at_once: Floats  # of being served at once, by class of server
+    moves: sparse.csr_array  # the rates from state to state
+    starts: sparse.csr_array  # from each state into service, by class of server
+
+
+class _Effects(NamedTuple):
+    """What each transition of the pool does to the line."""
+
+    rate: Floats
+    phase: Ints  # afterwards
+    joins: Ints  # 1 if a customer joins the back of the line
+    calls: Ints  # 1 if the head of the line starts service
+    server_class: Ints  # of the service that starts; -1 for none
+
+
+class _States(NamedTuple):
+    """Sorted by place, then by the number behind, then by the pool's phase."""
+
+    place: Ints  # 1 is the head of the line
+    behind: Ints
+    pool_state: Ints
+    most_behind: int
+    deep: int  # the place that stands for all beyond the top level; -1 with limited room
+    phases: Ints  # of the pool's states
+
+    def find(self, place: Ints, behind: Ints | int, phase: Ints) -> Ints:
+        """The index of each such state."""
+        own = self._key(self.place, self.behind, self.phases[self.pool_state])
+        return np.searchsorted(own, self._key(place, behind, phase))
+
+    def _key(self, place: Ints, behind: Ints | int, phase: Ints) -> Ints:
+        in_line = place.astype(np.int64) * (self.most_behind + 1) + behind
+        return in_line * (int(self.phases.max()) + 1) + phase
+
+
+class _Steps(NamedTuple):
+    """Each transition of the pool, as seen from each tagged state in which it can happen."""
+
+    source: Ints  # the tagged state
+    transition: Ints
+    rate: Floats
+    place: Ints  # afterwards; 0 once the tagged customer is served
+    behind: Ints
+
+
+def journey(run: Run) -> Journey:
+    """For a single stable point."""
+    effects, states = _effects(run), _states(run)
+    steps = _steps(run.layout.chain, effects, states)
+    entry, at_once = _entries(run, effects, states)
+    served = steps.place == 0
+    starts = sparse.csr_array(
+        (
+            steps.rate[served],
+            (steps.source[served], effects.server_class[steps.transition[served]]),
+        ),
+        shape=(len(entry), len(at_once)),
+    )
+    return Journey(entry, at_once, _moves(run, effects, states, steps), starts)
+
+
+def _effects(run: Run) -> _Effects:
+    chain, table = run.layout.chain, run.layout.configurations
+    target = chain.targets(run.solution.policy[0])
+    phase, growth = chain.phase[target], chain.level[target] - chain.level[chain.source]
+    rate = chain.weight * run.rates[0, chain.kind]
+    # The engine folds an excursion into the top level. Here its steps are followed one by one.
+    in_tail = slice(len(target) - len(chain.tail_move), None)
+    growth[in_tail][chain.tail_move == UP] = 1
+    rate[in_tail][chain.tail_move == RETURN] = 0
+
+    started = table.busy[phase] - table.busy[chain.phase[chain.source]]  # [transition, class]
+    completions = np.flatnonzero(chain.kind >= SERVICE)
+    started[completions, chain.kind[completions] - SERVICE] += 1
+    any_started = started.max(axis=1) > 0
+    skips_line = (chain.kind == ARRIVAL) & (run.pool.has_orbit | (chain.level[chain.source] == 0))
+    calls = (any_started & ~skips_line).astype(int)
+    server_class = np.where(any_started, started.argmax(axis=1), -1)
+    return _Effects(rate, phase, growth + calls, calls, server_class)
+
+
+def _states(run: Run) -> _States:
+    chain = run.layout.chain
+    visited, top = engine.visited(chain, run.solution.policy[0]), int(chain.level[-1])
+    most_behind = _most_behind(run, visited)
+    deep = top + 1 if chain.tail_size else -1
+    pairs = max(top, deep) * (most_behind + 1)
+    if pairs > 2 * MAX_STATES:
+        raise _too_many()
+
+    # Each pair of a place and a number behind goes with every visited state of one level.
+    ahead, behind = np.divmod(np.arange(pairs), most_behind + 1)
+    level = np.minimum(ahead + 1 + behind, top if chain.tail_size else top + 1)
+    first = np.searchsorted(chain.level[visited], np.arange(top + 3))
+    if (first[level + 1] - first[level]).sum() > MAX_STATES:
+        raise _too_many()
+    pair, index = _expand(first[level], first[level + 1])
+    return _States(ahead[pair] + 1, behind[pair], visited[index], most_behind, deep, chain.phase)
+
+
+def _most_behind(run: Run, visited: Ints) -> int:
+    chain = run.layout.chain
+    if run.pool.has_orbit and math.isfinite(run.pool.sources):
+        return int(chain.level[-1])
+    holds = (run.solution.policy[0] == WAIT) & np.isin(chain.source[chain.choices], visited)
+    return int(chain.level[run.layout.held[holds]].max(initial=0))
+
+
+def _steps(chain: engine.Chain, effects: _Effects, states: _States) -> _Steps:
+    source, transition = _expand(chain.start[states.pool_state], chain.start[states.pool_state + 1])
+    happens = effects.rate[transition] > 0
+    source, transition = source[happens], transition[happens]
+    return _Steps(
+        source,
+        transition,
+        effects.rate[transition],
+        place=states.place[source] - effects.calls[transition],
+        behind=np.minimum(states.behind[source] + effects.joins[transition], states.most_behind),
+    )
+
+
+def _moves(run: Run, effects: _Effects, states: _States, steps: _Steps) -> sparse.csr_array:
+    """A step forward from the deep place leaves the customer deep, with the tail's own decay."""
+    chain, phase = run.layout.chain, effects.phase[steps.transition]
+    decay = engine.tail_ratio(chain, run.rates[0])[-1, -1] if chain.tail_size else 0.0
+    waits = steps.place > 0
+    deep = (states.place[steps.source] == states.deep) & (effects.calls[steps.transition] > 0)
+
+    rows = np.append(steps.source[waits], steps.source[deep])
+    columns = states.find(
+        np.append(steps.place[waits], steps.place[deep] + 1),
+        np.append(steps.behind[waits], steps.behind[deep]),
+        np.append(phase[waits], phase[deep]),
+    )
+    rates = np.append((steps.rate * (1 - decay * deep))[waits], steps.rate[deep] * decay)
+    real, count = rows != columns, len(states.place)
+    return sparse.csr_array((rates[real], (rows[real], columns[real])), shape=(count, count))
+
+
+def _entries(run: Run, effects: _Effects, states: _States) -> tuple[Floats, Floats]:
+    """Where an admitted arrival begins: waiting in some state, or served by some class."""
+    chain = run.layout.chain
+    flow = run.solution.occupancy[0, chain.source] * effects.rate * (chain.kind == ARRIVAL)
+    joins = np.flatnonzero((effects.joins > 0) & (flow > 0))
+    direct = np.flatnonzero((effects.joins == 0) & (effects.server_class >= 0) & (flow > 0))
+    place = chain.level[chain.source[joins]].astype(np.int64) + 1 - effects.calls[joins]
+    entry = np.bincount(states.find(place, 0, effects.phase[joins]), flow[joins], len(states.place))
+    at_once = np.bincount(effects.server_class[direct], flow[direct], len(run.layout.shape.sizes))
+    admitted = entry.sum() + at_once.sum()
+    return entry / admitted, at_once / admitted
+
+
+def _expand(begin: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Every index of every range, with the number of its range."""
+    lengths = end - begin
+    owner = np.repeat(np.arange(len(begin)), lengths)
+    return owner, np.arange(len(owner)) + (begin - lengths.cumsum() + lengths)[owner]
+
+
+def _too_many() -> Refusal:
+    return Refusal(
+        "include",
+        f"Percentiles are limited to {MAX_STATES:,} states of a tagged customer. "
+        "Use fewer sources, waiting places or different speeds.",
+    )

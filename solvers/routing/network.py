@@ -1,0 +1,87 @@
+"""The two queues behind the router, and the names of its policies."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Floats, Ints, columns
+from solvers.errors import Refusal
+
+MAX_PERIOD = 24
+
+
+class Policy(StrEnum):
+    """How the stream is split. The values are the names in addresses and JSON."""
+
+    BALANCED = "balanced"
+    BLOCK = "block"
+    BLOCK_EQUATION_10 = "block_htp"
+    BLOCK_EQUATION_11 = "block_htp11"
+    COIN = "bernoulli"
+    CUSTOM = "custom"
+
+    @property
+    def estimates_thresholds(self) -> bool:
+        """Otherwise each queue has its optimal ones."""
+        return self in (Policy.BLOCK_EQUATION_10, Policy.BLOCK_EQUATION_11)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The rates have one row for each point of a sweep."""
+
+    arrival_rate: Floats
+    service_rates: Floats  # [point, queue, server], fastest first
+    period: int
+
+    @classmethod
+    def of(
+        cls, arrival_rate: ArrayLike, queue1_rates: ArrayLike, queue2_rates: ArrayLike, period: int
+    ) -> "Network":
+        """Each rate is one value for all points, or has a leading axis. Refuses past the limits."""
+        first, second = (
+            -np.sort(-np.array(q, float, ndmin=2)) for q in (queue1_rates, queue2_rates)
+        )
+        # The thresholds, and so the levels to solve, grow with the ratio of the speeds.
+        most = min(1000, 60_000 // period**2)
+        for name, speeds in (("queue1_rates", first), ("queue2_rates", second)):
+            if (speeds[:, 0] > most * speeds[:, 1]).any():
+                limit = f"a fast server {most:,} times the slow one"
+                raise Refusal(name, f"At period {period}, the limit is {limit}.")
+        arrivals = columns(arrival_rate, first[:, 0], second[:, 0])[0]
+        both = np.empty((len(arrivals), 2, 2))
+        both[:, 0], both[:, 1] = first, second
+        return cls(arrivals, both, period)
+
+    def __len__(self) -> int:
+        return len(self.arrival_rate)
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Network) and self._identity() == other._identity()
+
+    def _identity(self) -> tuple[bytes, bytes, int]:
+        return self.arrival_rate.tobytes(), self.service_rates.tobytes(), self.period
+
+    def __getitem__(self, rows: Ints) -> "Network":
+        return Network(self.arrival_rate[rows], self.service_rates[rows], self.period)
+
+    @property
+    def largest_shares(self) -> Floats:
+        """[point, queue]: the share of the stream at which the queue becomes unstable."""
+        return self.service_rates.sum(axis=2) / self.arrival_rate[:, None]
+
+    @property
+    def stable_shares(self) -> tuple[Floats, Floats]:
+        """The least and the greatest share to queue 1 between which both queues are stable."""
+        largest = self.largest_shares
+        return (1 - largest[:, 1]).clip(0, 1), largest[:, 0].clip(0, 1)
+
+    @property
+    def total_rate(self) -> Floats:
+        """Of all the servers."""
+        return self.service_rates.sum(axis=(1, 2))

@@ -1,0 +1,53 @@
+"""Patterns of ones and zeros, in which 1 sends a customer to queue 1."""
+
+import math
+from fractions import Fraction
+from functools import cache, lru_cache
+
+import numpy as np
+
+from solvers.engine import STABLE_BELOW
+from solvers.routing.network import Network
+
+Pattern = tuple[int, ...]
+
+
+def block(ones: int, period: int) -> Pattern:
+    """First all the ones."""
+    return (1,) * ones + (0,) * (period - ones)
+
+
+@cache
+def balanced(ones: int, period: int) -> Pattern:
+    """The ones spread as evenly as possible."""
+    even = tuple(int(i * ones % period < ones) for i in range(period))
+    return max(even[i:] + even[:i] for i in range(period))  # all rotations are equally good
+
+
+@lru_cache(512)
+def lag1_correlation(pattern: Pattern, queue: int) -> float:
+    """Of successive times between a queue's arrivals, which are Erlang with the pattern's gaps."""
+    places = np.flatnonzero(np.array(pattern) != queue)
+    if not len(places):
+        return math.nan
+    gaps = np.diff(places, append=places[0] + len(pattern))
+    spread = gaps - gaps.mean()
+    return float((spread * np.roll(spread, 1)).mean() / (gaps.mean() + gaps.var()))
+
+
+def shortest_stable_period(network: Network) -> int | None:
+    """At a single point: the least period for which some number of ones is stable."""
+    first, second = (Fraction(share * STABLE_BELOW) for share in network.largest_shares[0])
+    if max(first, second) > 1:
+        return 1
+    return _simplest_between(1 - second, first).denominator if 1 - second < first else None
+
+
+def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the least denominator in an open interval, by continued fractions."""
+    whole = math.floor(low)
+    if whole + 1 < high:
+        return Fraction(whole + 1)
+    if low == whole:
+        return whole + Fraction(1, math.floor(1 / (high - whole)) + 1)
+    return whole + 1 / _simplest_between(1 / (high - whole), 1 / (low - whole))

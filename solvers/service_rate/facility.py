@@ -1,0 +1,23 @@
+"""A server that changes speed, described to the simulator."""
+
+import numpy as np
+
+from solvers.service_rate.schedules import Outcome, Shop
+from solvers.simulation.experiment import Replication
+from solvers.simulation.facility import ONE_SERVER, Facility
+
+
+def facility(shop: Shop, outcome: Outcome) -> Facility:
+    """A single point, under the schedule of an outcome."""
+    return ONE_SERVER._replace(
+        arrival_rate=float(shop.arrival_rate[0]),
+        capacity=float(shop.capacity),
+        retrial_rates=shop.retrial_rate[:1].copy(),
+        each_retries=True,
+        schedule=np.column_stack([outcome.service_rates[0], outcome.profits[0]]),
+    )
+
+
+def profit(shop: Shop, run: Replication) -> float:
+    """Of one replication."""
+    return run.income - shop.fines(p_busy=float(run.serving.sum()), p_full=run.p_full)

@@ -1,0 +1,168 @@
+"""The chain of a schedule, and what it earns.
+
+The level is the size of the orbit. The phase is 0 for an idle server, and otherwise the tier at
+which the current service runs. `tier_of` gives the tier for each number present; where it is None,
+every number has a tier of its own.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers import engine
+from solvers.arrays import Floats, Ints, columns
+from solvers.engine import Event, Place
+
+MAX_CAPACITY = 500
+_ARRIVAL, _RETRIAL = range(2)  # kinds of rate; phase p serves at kind p + 1
+_FEW_TIERS = 4
+_CHUNK_STATES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Shop:
+    """Everything but the schedule. The rates and fines have an entry for each point of a sweep."""
+
+    capacity: int
+    arrival_rate: Floats
+    retrial_rate: Floats
+    loss_fine: Floats
+    block_fine: Floats
+
+    @classmethod
+    def of(
+        cls,
+        capacity: int,
+        arrival_rate: ArrayLike,
+        retrial_rate: ArrayLike,
+        loss_fine: ArrayLike,
+        block_fine: ArrayLike,
+    ) -> "Shop":
+        return cls(capacity, *columns(arrival_rate, retrial_rate, loss_fine, block_fine))
+
+    def __len__(self) -> int:
+        return len(self.arrival_rate)
+
+    def fines(self, p_busy: float, p_full: float) -> float:
+        """At a single point, from the shares of the time that the server is busy, and all is full."""
+        return float(self.loss_fine[0] * p_full + self.block_fine[0] * (p_busy - p_full))
+
+    def __getitem__(self, rows: Ints) -> "Shop":
+        rates = self.arrival_rate, self.retrial_rate, self.loss_fine, self.block_fine
+        return Shop(self.capacity, *(column[rows] for column in rates))
+
+
+class Outcome(NamedTuple):
+    """A schedule and how it does, at each point. Money is per unit of time."""
+
+    service_rates: Floats  # [point, i − 1]
+    profits: Floats
+    p_idle: Floats  # [point, orbit]
+    p_busy: Floats
+    income: Floats
+    loss_fines: Floats
+    block_fines: Floats
+
+    @property
+    def profit(self) -> Floats:
+        return self.income - self.loss_fines - self.block_fines
+
+    @property
+    def mean_orbit(self) -> Floats:
+        return (self.p_idle + self.p_busy) @ np.arange(self.p_idle.shape[1])
+
+    @property
+    def mean_in_system(self) -> Floats:
+        return self.mean_orbit + self.p_busy.sum(axis=1)
+
+    @property
+    def p_loss(self) -> Floats:
+        return self.p_busy[:, -1]
+
+
+def schedule(shop: Shop, service_rates: Floats, profits: Floats) -> Outcome:
+    """Any schedule: μ_i and α_i as [point, i − 1]."""
+    tiers, tier_of = np.unique(np.vstack([service_rates, profits]), axis=1, return_inverse=True)
+    if tiers.shape[1] <= _FEW_TIERS:
+        service_rates, profits = np.split(tiers, 2)
+        return solve(shop, service_rates, profits, np.tile(tier_of.ravel(), (len(shop), 1)))
+    return solve(shop, service_rates, profits, None)
+
+
+def profit(shop: Shop, service_rates: Floats, profits: Floats, tier_of: Ints | None) -> Floats:
+    """The profit alone, a bounded number of points at a time."""
+    states = (shop.capacity + 1) * (service_rates.shape[1] + 1)
+    parts = []
+    for rows in np.array_split(
+        np.arange(len(shop)), min(len(shop) * states // _CHUNK_STATES + 1, len(shop))
+    ):
+        tiers = None if tier_of is None else tier_of[rows]
+        parts.append(-_run(shop[rows], service_rates[rows], profits[rows], tiers, False)[1].cost)
+    return np.concatenate(parts)
+
+
+def solve(
+    shop: Shop, service_rates: Floats, profits: Floats, tier_of: Ints | None, optimise: bool = False
+) -> Outcome:
+    """Tiers as [point, tier], and `tier_of` as [point, i − 1]; with `optimise`, only a start."""
+    chain, solution = _run(shop, service_rates, profits, tier_of, optimise)
+    idle, tier = chain.phase == 0, chain.phase - 1
+    serving = solution.probability * ~idle
+    p_busy = np.add.reduceat(serving, np.flatnonzero(idle), axis=1).clip(max=1)
+    income = (serving * (service_rates * profits)[:, tier]).sum(axis=1)
+    if tier_of is not None:
+        chosen = tier_of.copy()
+        chosen[:, _started_with(chain)] = solution.policy
+        service_rates, profits = (
+            np.take_along_axis(x, chosen, 1) for x in (service_rates, profits)
+        )
+    loss, block = shop.loss_fine * p_busy[:, -1], shop.block_fine * p_busy[:, :-1].sum(axis=1)
+    return Outcome(
+        service_rates, profits, solution.probability[:, idle], p_busy, income, loss, block
+    )
+
+
+def _run(
+    shop: Shop, service_rates: Floats, profits: Floats, tier_of: Ints | None, optimise: bool
+) -> tuple[engine.Chain, engine.Solution]:
+    chain = _chain(shop.capacity, None if tier_of is None else service_rates.shape[1])
+    fine = np.where(chain.level == shop.capacity, shop.loss_fine[:, None], shop.block_fine[:, None])
+    cost = (fine - (service_rates * profits)[:, chain.phase - 1]) * (chain.phase > 0)
+    rates = np.column_stack([shop.arrival_rate, shop.retrial_rate, service_rates])
+    policy = None if tier_of is None else tier_of[:, _started_with(chain)]
+    return chain, engine.solve(chain, rates, cost, policy, optimise=optimise)
+
+
+def _started_with(chain: engine.Chain) -> Ints:
+    """For each choice, i − 1."""
+    return chain.level[chain.target[chain.choices]]
+
+
+@lru_cache(8)
+def _chain(capacity: int, tiers: int | None) -> engine.Chain:
+    if tiers is None:
+        # The orbit does not shrink during a service, so tier i occurs only from level i − 1 up.
+        level, phase = np.tril_indices(capacity + 1, 1, capacity + 2)
+    else:
+        level, phase = np.divmod(np.arange((capacity + 1) * (tiers + 1)), tiers + 1)
+    idle = phase == 0
+
+    def start(orbit: Ints) -> list[Place]:
+        phases = (
+            [orbit + 1] if tiers is None else [np.full_like(phase, t + 1) for t in range(tiers)]
+        )
+        return [Place(orbit, option) for option in phases]
+
+    return engine.build(
+        level,
+        phase,
+        [
+            Event(_ARRIVAL, idle, start(level)),
+            Event(_RETRIAL, idle * level, start(level - 1)),
+            Event(_ARRIVAL, ~idle & (level < capacity), [Place(level + 1, phase)]),
+            Event(phase + 1, ~idle, [Place(level, 0 * phase)]),
+        ],
+    )

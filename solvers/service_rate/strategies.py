@@ -1,0 +1,182 @@
+"""Families of schedules, and the best of each at all the points of a sweep."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Floats, Ints, columns
+from solvers.errors import Refusal
+from solvers.search import minimise
+from solvers.service_rate import schedules
+from solvers.service_rate.schedules import Outcome, Shop
+
+
+class Strategy(StrEnum):
+    """The values are the names in addresses and JSON."""
+
+    TIERS = "threshold"
+    RAMP = "proportional"
+    SCHEDULE = "schedule"
+
+
+class Best(NamedTuple):
+    """The best setting of a family at each point, among some that were tried."""
+
+    outcome: Outcome
+    setting: Floats  # the switch point or the slope
+    profit_curve: Floats | None = None  # [point, switch point − low_until], for tiers
+
+
+class Schedule(NamedTuple):
+    """A family of one: μ_i and α_i as [point, i − 1]."""
+
+    shop: Shop
+    service_rates: Floats
+    profits: Floats
+
+    @classmethod
+    def of(cls, shop: Shop, service_rates: ArrayLike, profits: ArrayLike) -> "Schedule":
+        """A sweep over the capacity cuts the lists short, or repeats their last values."""
+        shop, rates, earned = _by_point(shop, service_rates, profits)
+        places = np.arange(shop.capacity + 1).clip(max=rates.shape[1] - 1)
+        return cls(shop, rates[:, places], earned[:, places])
+
+    def best(self) -> Best:
+        outcome = schedules.schedule(self.shop, self.service_rates, self.profits)
+        return Best(outcome, np.zeros(len(self.shop)))
+
+    def extremes(self) -> list[Outcome]:
+        return []
+
+
+class Tiers(NamedTuple):
+    """The first tier up to `low_until` present, the second up to a switch point, the third above."""
+
+    shop: Shop
+    service_rates: Floats  # [point, tier]
+    profits: Floats
+    low_until: int
+
+    @classmethod
+    def of(
+        cls, shop: Shop, service_rates: ArrayLike, profits: ArrayLike, low_until: int
+    ) -> "Tiers":
+        if low_until > shop.capacity + 1:
+            most = shop.capacity + 1
+            raise Refusal("low_until", f"At most m + 1 = {most} customers can be present.")
+        return cls(*_by_point(shop, service_rates, profits), low_until)
+
+    @property
+    def switches(self) -> Ints:
+        return np.arange(self.low_until, self.shop.capacity + 2)
+
+    def best(self) -> Best:
+        """Every switch point is tried. Of several that agree up to rounding, the first wins."""
+        points, switches = len(self.shop), self.switches
+        row, column = np.divmod(np.arange(points * len(switches)), len(switches))
+        curve = schedules.profit(
+            self.shop[row],
+            self.service_rates[row],
+            self.profits[row],
+            self._tier_of(switches[column]),
+        ).reshape(points, -1)
+        top = curve.max(axis=1, keepdims=True)
+        switch = switches[(curve >= top - 1e-14 * np.abs(top)).argmax(axis=1)]
+        return Best(self._solve(self._tier_of(switch)), switch.astype(float), curve)
+
+    def best_free(self) -> Outcome:
+        """The best tier at each number present, in any order, by policy iteration.
+
+        On the way, a schedule can split a large orbit into two wells so far apart that its
+        relative values overflow. Starting from another tier takes another way.
+        """
+        shape = len(self.shop), self.shop.capacity + 1
+        for tier in range(1, self.service_rates.shape[1]):
+            with suppress(Refusal):
+                return self._solve(np.full(shape, tier), optimise=True)
+        return self._solve(np.full(shape, 0), optimise=True)
+
+    def extremes(self) -> list[Outcome]:
+        """At a single point: speeding up at once, and never."""
+        return [self._solve(self._tier_of(self.switches[[end]])) for end in (0, -1)]
+
+    def _tier_of(self, switch: Ints) -> Ints:
+        present = np.arange(1, self.shop.capacity + 2)
+        return (present > self.low_until).astype(np.int8) + (present > switch[:, None])
+
+    def _solve(self, tier_of: Ints, optimise: bool = False) -> Outcome:
+        return schedules.solve(self.shop, self.service_rates, self.profits, tier_of, optimise)
+
+
+class Ramp(NamedTuple):
+    """μ_i = top_rate − slope·(m + 1 − i), and α_i = profit_base + profit_step·i."""
+
+    shop: Shop
+    top_rate: Floats
+    profit_base: Floats
+    profit_step: Floats
+
+    @classmethod
+    def of(
+        cls, shop: Shop, top_rate: ArrayLike, profit_base: ArrayLike, profit_step: ArrayLike
+    ) -> "Ramp":
+        top, base, step, _ = columns(top_rate, profit_base, profit_step, shop.arrival_rate)
+        return cls(shop[np.arange(len(top)) % len(shop)], top, base, step)
+
+    @property
+    def steepest(self) -> Floats:
+        """Just short of the slope at which the lowest rate is zero."""
+        return self.top_rate / max(self.shop.capacity, 1) * (1 - 1e-6)
+
+    def best(self) -> Best:
+        flat = np.zeros(len(self.shop))
+        slope = minimise(lambda row, x: -self._profit(row, x), flat, self.steepest, 16, 4).at
+        return Best(schedules.solve(*self._at(np.arange(len(slope)), slope), None), slope)
+
+    def extremes(self) -> list[Outcome]:
+        """At a single point: always at the top rate."""
+        return [self._at(np.arange(1), np.zeros(1)).best().outcome]
+
+    def profit_by_slope(self, also: Sequence[float]) -> tuple[Floats, Floats]:
+        """At a single point: slopes over the whole range, with `also`, and the profit at each."""
+        slopes = np.linspace(0, self.steepest[0], 80 if self.shop.capacity <= 100 else 24)
+        slopes = np.union1d(slopes[:-1], also)
+        return slopes, self._profit(np.zeros(len(slopes), int), slopes)
+
+    def _at(self, row: Ints, slope: Floats) -> Schedule:
+        present = np.arange(1, self.shop.capacity + 2)
+        rates = self.top_rate[row, None] - np.outer(slope, self.shop.capacity + 1 - present)
+        earned = self.profit_base[row, None] + np.outer(self.profit_step[row], present)
+        return Schedule(self.shop[row], rates, earned)
+
+    def _profit(self, row: Ints, slope: Floats) -> Floats:
+        return schedules.profit(*self._at(row, slope), None)
+
+
+Family = Schedule | Tiers | Ramp
+
+
+def seconds(capacity: int, strategy: Strategy, free: bool = False) -> float:
+    """Roughly, to find a strategy's best setting at one point, or the best `free` tiers."""
+    schedule = 1e-7 * (capacity + 2) * (capacity + 3) / 2
+    match Strategy(strategy):
+        case Strategy.TIERS:
+            return 3e-7 * (capacity + 2) ** 2 / (capacity / 4 + 1 if free else 1)
+        case Strategy.RAMP:
+            return 50 * schedule
+        case Strategy.SCHEDULE:
+            return schedule
+
+
+def _by_point(
+    shop: Shop, service_rates: ArrayLike, profits: ArrayLike
+) -> tuple[Shop, Floats, Floats]:
+    """The shop and the two lists, each with a row for every point."""
+    rates, earned = np.array(service_rates, float, ndmin=2), np.array(profits, float, ndmin=2)
+    shape = max(len(shop), len(rates), len(earned)), rates.shape[1]
+    shop = shop[np.arange(shape[0]) % len(shop)]
+    return shop, np.broadcast_to(rates, shape), np.broadcast_to(earned, shape)

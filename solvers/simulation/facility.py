@@ -1,0 +1,57 @@
+"""What the simulator is told: the system, and the customers who come to it.
+
+A line is an ordinary queue or an orbit, with a range of servers. Several lines with orbits share
+their servers; ordinary queues have their own.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, Ints
+
+OUTSIDER = -1  # the line of a customer who leaves when blocked
+
+
+class Facility(NamedTuple):
+    """Start from `ONE_SERVER`, and replace what differs."""
+
+    arrival_rate: float  # of each source, if they are finite
+    sources: float
+    capacity: float
+    shares: Floats  # of the arrivals, by line; the rest are outsiders
+    pattern: Ints  # the lines of successive arrivals, in place of `shares`
+    servers: Ints  # [line, 2]: its first server, and the one after its last
+    retrial_rates: Floats  # by line; infinite for an ordinary queue
+    each_retries: bool  # rather than the head of the orbit alone
+    speeds: Floats  # by server, fastest first within a line
+    schedule: Floats  # [number present − 1, 2]: the speed and the profit, in place of `speeds`
+    random_server: bool
+    holds: Bools  # [line, position, number waiting − 1, code]: keep the idle servers idle
+    code_step: Ints  # what a busy server adds to its line's code
+
+
+ONE_SERVER = Facility(
+    arrival_rate=1.0,
+    sources=math.inf,
+    capacity=math.inf,
+    shares=np.ones(1),
+    pattern=np.zeros(0, np.int64),
+    servers=np.array([[0, 1]]),
+    retrial_rates=np.full(1, math.inf),
+    each_retries=False,
+    speeds=np.ones(1),
+    schedule=np.zeros((0, 2)),
+    random_server=False,
+    holds=np.zeros((1, 1, 0, 1), bool),
+    code_step=np.zeros(1, np.int64),
+)
+
+
+class Customers(NamedTuple):
+    """Each brings their own gap, work and route, so two policies can run on the same customers."""
+
+    gap: Floats  # unit exponential
+    work: Floats  # with mean 1
+    line: Ints
