@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from pages.pool.policies import POLICIES, THRESHOLD_HELP
 from queuescope.inputs.axes import rows_of
@@ -75,6 +75,7 @@ CAPACITY = Number(
     low=0,
     high=MAX_POPULATION,
     slider=(0, 50),
+    caution="With fewer places more are turned away, and they count in no mean number or time. Look at the share lost too.",
     whole=True,
     unlimited="unlimited",
     finite="10",
@@ -88,15 +89,17 @@ class Nouns(NamedTuple):
     server: str
     in_system: str  # "mean number …"
     sojourn: str
+    arrival: str
 
     def how_many(self, symbol: str, most: int) -> Count:
         return replace(SERVERS, symbol=symbol, words=f"{self.server}s", slider=(1, most))
 
 
+NOUNS = Nouns("customer", "server", "in system", "time in system", "arrival")
+
+
 @dataclass(frozen=True)
 class PoolInputs(Inputs):
-    nouns: ClassVar[Nouns]
-
     arrival_rate: float = declare(ARRIVAL_RATE)
     service_rates: tuple[float, ...] = declare(SERVICE_RATES)
     retrial_rate: float = declare(RETRIAL_RATE)
@@ -145,6 +148,10 @@ class PoolInputs(Inputs):
         pool.check(self.pool, self.shown(), own)
 
     @property
+    def nouns(self) -> Nouns:
+        return NOUNS
+
+    @property
     def pool(self) -> Pool:
         """Of a batch too."""
         return Pool.of(
@@ -162,6 +169,11 @@ class PoolInputs(Inputs):
     @property
     def has_limited_room(self) -> bool:
         return math.isfinite(self.capacity)
+
+    @property
+    def turns_away(self) -> bool:
+        """Whether an arrival can find every server and every place taken."""
+        return self.capacity + len(self.service_rates) < self.sources
 
     def case(self, policy: Policy) -> Case:
         rates = self.arrival_rate, self.service_rates, self.retrial_rate

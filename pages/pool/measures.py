@@ -83,16 +83,16 @@ class Measures:
             "availability",
             "availability",
             SHARE,
-            f"The share of the {customers} that are outside the system.",
+            f"The share of the {customers} that are outside the system, not counting any that were turned away.",
             more_is_better=True,
-            compute=_read(lambda run: run.availability),
+            compute=_read(lambda run: run.working_share),
         )
         self.mean_running = Quantity(
             "mean_running",
             "mean number running",
-            help=f"The {customers} outside the system, on average.",
+            help=f"The {customers} outside the system on average, not counting any that were turned away.",
             more_is_better=True,
-            compute=_read(lambda run: run.mean_running),
+            compute=_read(lambda run: run.mean_working),
         )
         self.throughput = Quantity(
             "throughput",

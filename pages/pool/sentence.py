@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from markupsafe import Markup
@@ -13,13 +14,15 @@ from pages.pool.policies import THRESHOLD_HELP
 from queuescope.model.measures import Measure
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
-from queuescope.text.markup import Node, join, strong, tag
+from queuescope.text.markup import Node, button, join, strong, tag
+from solvers import pool
 from solvers.pool import Policy
 from solvers.pool.case import Summary
 
 Advice = Callable[[PoolInputs, Summary, str], Node]  # given the optimum and the time unit
 
 _SPOKEN_GROUPS = 4
+_NOTABLE_LOSS = 1e-6
 _THRESHOLDS = Measure("thresholds", "optimal thresholds", help=THRESHOLD_HELP)
 _DEPARTS = tag(
     "small", " In some states the optimum departs from this plain rule; the Policy tab shows where."
@@ -31,9 +34,22 @@ def headline(inputs: PoolInputs, unit: str, advice: Advice) -> Headline:
     best = results.summary(inputs, Policy.OPTIMAL)
     offered = {"policies": ",".join(inputs.offered())}
     if not best.stable:
-        return Headline(_remedy(inputs, unit), trouble=True, suggestions=offered)
+        remedy = _remedy(inputs, unit)
+        return Headline(remedy, trouble=True, suggestions=offered, cautions=_about_retries(inputs))
     sentence = join(advice(inputs, best, unit), None if best.is_threshold_rule else _DEPARTS)
-    return Headline(sentence, _cards(inputs, best), suggestions=offered)
+    cautions = [*_about_losses(inputs, best), *_about_retries(inputs)]
+    return Headline(sentence, _cards(inputs, best), suggestions=offered, cautions=cautions)
+
+
+def turned_away(inputs: PoolInputs, result: Summary) -> list[str]:
+    """What the means leave out, if that is enough to show."""
+    if not result.p_loss >= _NOTABLE_LOSS:
+        return []
+    nouns = inputs.nouns
+    words = f"{wording.percent(result.p_loss, 2)} of the {nouns.arrival}s are turned away, and count in no mean number or time."
+    if result.population:
+        words += f" A {nouns.customer} that is turned away does not count as running."
+    return [words]
 
 
 def call_ins(nouns: Nouns, thresholds: Sequence[float], verb: str) -> Markup | None:
@@ -70,7 +86,7 @@ def _cards(inputs: PoolInputs, best: Summary) -> list[Card]:
     if inputs.has_limited_room:
         last = Card(catalogue.p_loss, best.p_loss)
     elif best.population:
-        last = Card(catalogue.availability, best.population.availability)
+        last = Card(catalogue.availability, best.population.working_share)
     else:
         last = Card(catalogue.p_blocked, best.p_blocked)
     return [
@@ -81,13 +97,45 @@ def _cards(inputs: PoolInputs, best: Summary) -> list[Card]:
     ]
 
 
+def _about_losses(inputs: PoolInputs, best: Summary) -> list[str]:
+    if not inputs.turns_away:
+        return []
+    cautions, eager = turned_away(inputs, best), results.summary(inputs, Policy.FASTEST_FREE)
+    if best.p_loss - eager.p_loss >= _NOTABLE_LOSS:
+        ours, theirs = wording.percents_apart(best.p_loss, eager.p_loss)
+        cautions.append(
+            f"This rule gains partly by losing more: {ours}, against {theirs} if you use every free {inputs.nouns.server}."
+        )
+    return [" ".join(cautions)] if cautions else []
+
+
+def _about_retries(inputs: PoolInputs) -> list[str]:
+    if not inputs.has_orbit:
+        return []
+    nouns = inputs.nouns
+    return [
+        f"γ is the whole orbit's rate, with one {nouns.customer} retrying at a time, not a rate for each. "
+        f"A failed try costs the {nouns.server}s nothing here."
+    ]
+
+
 def _remedy(inputs: PoolInputs, unit: str) -> Markup:
-    limit = results.stability_limit(inputs, Policy.OPTIMAL)
-    line = "orbit" if inputs.has_orbit else "queue"
-    retries_are_slow = inputs.has_orbit and inputs.arrival_rate < sum(inputs.service_rates)
+    nouns, limit = inputs.nouns, results.stability_limit(inputs, Policy.OPTIMAL)
+    below = strong(f"{wording.number(limit)} per {unit}")
+    ordinary = replace(inputs, retrial_rate=math.inf).pool
+    if not pool.stable(ordinary, Policy.OPTIMAL)[0]:
+        line = "orbit" if inputs.has_orbit else "queue"
+        return join(
+            f"Unstable: the {line} grows without end, whichever {nouns.server} you use. For it to settle, arrivals must stay below ",
+            below,
+            ".",
+        )
+    load = wording.percent(inputs.arrival_rate / ordinary.saturating_rate[0], 2)
     return join(
-        f"Unstable: the {line} grows without end, whichever {inputs.nouns.server} you use. For it to settle, arrivals must stay below ",
-        strong(f"{wording.number(limit)} per {unit}"),
-        ".",
-        " Faster retries would also help." if retries_are_slow else None,
+        "Unstable, but ",
+        strong("only because retries are too slow"),
+        f". The load is {load}, yet {nouns.server}s stand idle between retries: with γ = {wording.number(inputs.retrial_rate)}, arrivals must stay below ",
+        below,
+        ". ",
+        button("Use an ordinary queue", data_set="retrial_rate", value="inf"),
     )

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import EXCESS, PoolQuantity, measures
 from pages.pool.policies import POLICIES
+from pages.pool.sentence import turned_away
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.numbers import Span, resized
 from queuescope.model.measures import Series
@@ -62,6 +64,14 @@ def _layers(inputs: PoolInputs) -> list[Layer[PoolInputs]]:
     return [*layers, Layer(catalogue.mean_in_system.key, optimal, catalogue.mean_in_system)]
 
 
+def _cautions(inputs: PoolInputs, series: Series) -> list[str]:
+    policy = Policy(series.key)
+    if not inputs.turns_away:
+        return []
+    fitted = replace(inputs, thresholds=resized(inputs.thresholds, len(inputs.service_rates)))
+    return turned_away(fitted, results.summary(fitted, policy))
+
+
 SWEEPS = Sweeps(
     series=_series,
     quantities=_quantities,
@@ -69,5 +79,6 @@ SWEEPS = Sweeps(
     stable=_stable,
     span=_span,
     layers=_layers,
+    cautions=_cautions,
     changes="thresholds change",
 )

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from pages.pool.inputs import ARRIVAL_RATE, RETRIAL_RATE, SERVICE_RATES, SOURCES, Nouns, PoolInputs
 from queuescope.inputs.forms import declare
 
-_NOUNS = Nouns("machine", "repairer", "down", "downtime")
+_NOUNS = Nouns("machine", "repairer", "down", "downtime", "failure")
+# A machine that is turned away is down too, but counts in no mean.
+_ADMITTED = _NOUNS._replace(in_system="in the shop", sojourn="time in the shop")
 
 
 @dataclass(frozen=True)
 class RepairInputs(PoolInputs):
-    nouns = _NOUNS
-
     arrival_rate: float = declare(
         replace(
             ARRIVAL_RATE,
@@ -46,3 +46,7 @@ class RepairInputs(PoolInputs):
     retrial_rate: float = declare(
         replace(RETRIAL_RATE, default="inf", finite="50", slider=(1, 1000))
     )
+
+    @property
+    def nouns(self) -> Nouns:
+        return _ADMITTED if self.turns_away else _NOUNS

@@ -18,7 +18,7 @@ def _advice(inputs: PoolInputs, best: Summary, unit: str) -> Node:
     rule = sentence.call_ins(inputs.nouns, best.thresholds, "Call in") or _AT_ONCE
     if best.population is None:
         down = strong(f"{wording.number(best.mean_in_system)} machines")
-        return join(rule, "On average ", down, " are down.")
+        return join(rule, "On average ", down, f" are {inputs.nouns.in_system}.")
     digits = max(len(str(inputs.sources)) + 1, 3)
-    running = f"{wording.number(best.population.mean_running, digits)} of {inputs.sources:,}"
+    running = f"{wording.number(best.population.mean_working, digits)} of {inputs.sources:,}"
     return join(rule, "On average ", strong(running), " are running.")

@@ -2,16 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from pages.pool.inputs import ARRIVAL_RATE, CAPACITY, RETRIAL_RATE, SERVICE_RATES, Nouns, PoolInputs
+from pages.pool.inputs import ARRIVAL_RATE, CAPACITY, NOUNS, RETRIAL_RATE, SERVICE_RATES, PoolInputs
 from queuescope.inputs.forms import declare
-
-_NOUNS = Nouns("customer", "server", "in system", "time in system")
 
 
 @dataclass(frozen=True)
 class RetrialInputs(PoolInputs):
-    nouns = _NOUNS
-
     arrival_rate: float = declare(
         replace(
             ARRIVAL_RATE,
@@ -19,7 +15,7 @@ class RetrialInputs(PoolInputs):
         )
     )
     service_rates: tuple[float, ...] = declare(
-        replace(SERVICE_RATES, slider=(0.1, 10), count=_NOUNS.how_many("c", 6))
+        replace(SERVICE_RATES, slider=(0.1, 10), count=NOUNS.how_many("c", 6))
     )
     retrial_rate: float = declare(RETRIAL_RATE)
     capacity: float = declare(replace(CAPACITY, symbol="K", words="places in the orbit"))

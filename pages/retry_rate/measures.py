@@ -10,6 +10,7 @@ from pages.retry_rate.results import CHART_TOLERANCE
 from queuescope.model.measures import RATE, TIME, Series
 from queuescope.model.sweeps import Column, Quantity
 from solvers.arrays import Floats
+from solvers.errors import Refusal
 from solvers.retry import formulas, two_classes
 from solvers.retry.formulas import MAX_CLASSES, Costs, Pace
 
@@ -17,11 +18,13 @@ Compute = Callable[[RetryInputs, Series], Column]
 
 
 def _of_class(by_class: Callable[[Pace], Floats], most_classes: int = MAX_CLASSES) -> Compute:
-    """NaN where a sweep has taken the class away, or made too many."""
+    """NaN where a sweep has taken the class away."""
 
     def compute(batch: RetryInputs, series: Series) -> Column:
         pace, index = batch.pace(), index_of(series)
-        if not index < pace.clients.classes <= most_classes:
+        if pace.clients.classes > most_classes:
+            raise Refusal("arrival_rates", f"This is exact for at most {most_classes} classes.")
+        if index >= pace.clients.classes:
             return Column(np.full(len(pace.clients), np.nan))
         return Column(by_class(pace)[:, index])
 

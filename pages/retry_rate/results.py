@@ -132,17 +132,21 @@ def _simulated(inputs: RetryInputs, design: Design, job: Job) -> list[ClassResul
     if not (by_facility := trials.replications([plant], design, job)):
         return []
     runs = by_facility[0]
-    short = intervals.too_short(plant, runs, design.customers, stable)
+    short = intervals.too_short(plant, runs, design, stable)
     costs = [facility.costs(pace.clients, run) for run in runs]
     table = np.array([[c.mean_orbit[0], c.failed_retrials[0], c.cost[0]] for c in costs])
     found = []
     for i, rate in enumerate(rates):
-        values = half_widths = Parts()
+        values, half_widths, reliable = Parts(), Parts(), True
         if stable[i]:
             estimates = [intervals.student(by_run) for by_run in table[:, :, i].T]
             values = Parts(*(estimate.mean for estimate in estimates))
             half_widths = Parts(*(estimate.half_width for estimate in estimates))
+            reliable = all(estimate.reliable for estimate in estimates)
+        too_short = short or not reliable
         found.append(
-            ClassResult(bool(stable[i]), rate, Method.SIMULATED, values, None, half_widths, short)
+            ClassResult(
+                bool(stable[i]), rate, Method.SIMULATED, values, None, half_widths, too_short
+            )
         )
     return found

@@ -10,12 +10,21 @@ from pages.retry_rate import measures, results
 from pages.retry_rate.inputs import RetryInputs
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
-from queuescope.text.markup import join, strong
+from queuescope.text.markup import button, join, strong
 from solvers.retry import formulas
 from solvers.retry.formulas import Costs, Pace
 
+_WHOLE_CLASS = (
+    "This is the rate of the whole class, with one request retrying at a time, so do not set it on each client. "
+    "A failed try costs the server nothing here."
+)
+
 
 def headline(inputs: RetryInputs, unit: str) -> Headline:
+    return _advice(inputs, unit)._replace(cautions=[_WHOLE_CLASS])
+
+
+def _advice(inputs: RetryInputs, unit: str) -> Headline:
     pace = inputs.pace()
     best = formulas.estimated_rates(pace.clients)[0]
     shown = np.nan_to_num(best, nan=inputs.service_rate)
@@ -104,5 +113,6 @@ def _remedy(inputs: RetryInputs, pace: Pace, unit: str) -> Markup:
     return join(
         f"Unstable: {which} grows without end. {who} must retry more than ",
         strong(f"{wording.number(least)} times per {unit}"),
-        f", a mean pause under {wording.number(1 / least)} {unit}.{others}",
+        f", a mean pause under {wording.number(1 / least)} {unit}.{others} ",
+        button("Use the formula's rates", data_set="retrial_rates", value=""),
     )

@@ -12,7 +12,7 @@ from pages.routing.results import ranked, summary
 from queuescope.model.measures import Measure
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
-from queuescope.text.markup import join, strong
+from queuescope.text.markup import button, join, strong
 from solvers.routing import MAX_PERIOD, Policy, patterns
 from solvers.routing.case import Summary
 
@@ -89,5 +89,8 @@ def _remedy(inputs: RoutingInputs, coin: Summary, unit: str) -> Markup:
         f"No pattern of period {inputs.period} is stable. The shortest period that is stable is ",
         strong(f"{period:,}"),
         f", past this page's limit of {MAX_PERIOD}" if period > MAX_PERIOD else None,
-        f". A coin flip that sends {wording.percent(coin.share)} to queue 1 also works.",
+        f". A coin flip that sends {wording.percent(coin.share)} to queue 1 also works. ",
+        button(f"Use period {period}", data_set="period", value=period)
+        if period <= MAX_PERIOD
+        else None,
     )

@@ -38,7 +38,7 @@ PRESETS: dict[str, Query] = {
 
 
 def _when(inputs: SpeedInputs) -> str:
-    best, (at_once, never) = results.best(inputs), inputs.tiers().extremes()
+    best, (at_once, never) = results.best(inputs), results.extremes(inputs)
     return (
         f"Once more than {best.setting[0]:.0f} customers are present, for a profit of {profit_of(best.outcome)}. "
         f"Speeding up at the first chance earns {profit_of(at_once)}, and never doing so earns {profit_of(never)}."

@@ -18,6 +18,11 @@ def free(inputs: SpeedInputs) -> Outcome:
     return cached(_free, inputs)
 
 
+def extremes(inputs: SpeedInputs) -> list[Outcome]:
+    """The strategy at its most eager setting, and for tiers at its least eager one too."""
+    return cached(_extremes, inputs)
+
+
 def outcomes(inputs: SpeedInputs) -> dict[Series, Outcome]:
     """The strategy's best setting, and with three tiers the best free schedule too."""
     found = {BEST[inputs.strategy]: best(inputs).outcome}
@@ -38,6 +43,10 @@ def answer(inputs: SpeedInputs, asked: Asked) -> Json:
 
 def _best(inputs: SpeedInputs) -> Best:
     return inputs.family().best()
+
+
+def _extremes(inputs: SpeedInputs) -> list[Outcome]:
+    return inputs.family().extremes()
 
 
 def _free(inputs: SpeedInputs) -> Outcome:

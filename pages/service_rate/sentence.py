@@ -11,6 +11,8 @@ from queuescope.text.markup import Node, join, strong
 from solvers.service_rate.schedules import Outcome
 from solvers.service_rate.strategies import Best, Strategy
 
+_NOTABLE_LOSS = 1e-6
+
 
 def profit_of(outcome: Outcome) -> str:
     return wording.number(outcome.profit[0], 4)
@@ -40,7 +42,19 @@ def headline(inputs: SpeedInputs, unit: str) -> Headline:
         Card(MEAN_ORBIT, outcome.mean_orbit.item()),
         Card(P_LOSS, outcome.p_loss.item()),
     ]
-    return Headline(sentence, cards)
+    return Headline(sentence, cards, cautions=_about_losses(inputs, outcome))
+
+
+def _about_losses(inputs: SpeedInputs, outcome: Outcome) -> list[str]:
+    """Against the family's quickest schedule. The fine is all that a loss costs in the profit."""
+    least = min((other.p_loss[0] for other in results.extremes(inputs)), default=outcome.p_loss[0])
+    if outcome.p_loss[0] - least < _NOTABLE_LOSS:
+        return []
+    ours, theirs = wording.percents_apart(outcome.p_loss[0], least)
+    return [
+        f"This earns more while losing more customers: {ours}, against {theirs} at the quickest setting. "
+        "Raise the fine c₁ if a loss costs you more."
+    ]
 
 
 def _switch(inputs: SpeedInputs, best: Best) -> Markup:

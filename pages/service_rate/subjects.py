@@ -18,7 +18,7 @@ _MOST_MARKS = 4
 
 
 def _stable(inputs: SpeedInputs) -> list[Subject]:
-    extremes = zip(EXTREMES, inputs.family().extremes(), strict=False)
+    extremes = zip(EXTREMES, results.extremes(inputs), strict=False)
     return [_subject(inputs, *entry) for entry in (*results.outcomes(inputs).items(), *extremes)]
 
 

@@ -31,6 +31,7 @@ class Swept(NamedTuple):
 
     value: Floats
     unstable: Bools
+    refused: Bools
     known: Bools
     policies: list[list[tuple[float, ...]]]
 
@@ -39,6 +40,7 @@ class Swept(NamedTuple):
         return cls(
             value=np.full((series, points), np.nan),
             unstable=np.zeros((series, points), bool),
+            refused=np.zeros((series, points), bool),
             known=np.zeros((series, points), bool),
             policies=[[()] * points for _ in range(series)],
         )
@@ -46,7 +48,7 @@ class Swept(NamedTuple):
     def fill(self, rows: Ints, part: "Swept") -> None:
         """Copy in the result for some of the points."""
         self.value[:, rows], self.unstable[:, rows] = part.value, part.unstable
-        self.known[:, rows] = part.known
+        self.refused[:, rows], self.known[:, rows] = part.refused, part.known
         for policies, found in zip(self.policies, part.policies, strict=True):
             for row, policy in zip(rows.tolist(), found, strict=True):
                 policies[row] = policy
@@ -64,16 +66,12 @@ class Grid(Generic[Own]):
 
     def seconds(self, spans: Sequence[Span]) -> float:
         """For one point: the mean over the inputs and the corners that are within the limits."""
-        estimates = []
-        for inputs in [self.inputs, *map(self._moved, product(*spans))]:
-            with suppress(Refusal):
-                estimates.append(
-                    sum(self.sweeps.seconds(inputs, s, self.quantity) for s in self.series)
-                )
-        solving = float(np.mean(estimates or [0]))
-        if all(axis.parameter.whole for axis in self.axes):
-            return solving + _CHAIN_SECONDS * len(self.series)
-        return solving
+        estimates = [self._seconds(self.inputs), *map(self.seconds_at, product(*spans))]
+        return float(np.mean([s for s in estimates if math.isfinite(s)] or [0]))
+
+    def seconds_at(self, point: Sequence[float]) -> float:
+        """Infinite for a point that is past the limits."""
+        return self._seconds(self._moved(point))
 
     def affordable(self, wanted: int, seconds: float) -> int:
         """How many points to take along each axis. Refuses if that is too few to draw."""
@@ -147,11 +145,22 @@ class Grid(Generic[Own]):
                 if len(rows) > 1:  # find the points that are past a limit, and keep the others
                     for half in np.array_split(rows, 2):
                         self._solve_rows(swept, index, points, half)
+                else:
+                    swept.refused[index, rows] = True
                 continue
             swept.value[index, rows] = column.values
             if column.policy is not None:
                 for row, policy in zip(rows.tolist(), column.policy.tolist(), strict=True):
                     swept.policies[index][row] = tuple(policy)
+
+    def _seconds(self, inputs: Own) -> float:
+        try:
+            solving = sum(self.sweeps.seconds(inputs, s, self.quantity) for s in self.series)
+        except Refusal:
+            return math.inf
+        if all(axis.parameter.whole for axis in self.axes):
+            return solving + _CHAIN_SECONDS * len(self.series)
+        return solving
 
     def _slice_size(self, points: int, seconds: float) -> int:
         is_long = seconds * points > jobs.LONG_SECONDS

@@ -1,8 +1,9 @@
 """The largest or smallest value of a parameter that keeps a quantity within a bound.
 
 Thresholds make quantities jump, so nothing is assumed about smoothness or monotony. The range is
-scanned, every cell in which the policy changes is searched for a hidden stretch that meets the
-target, and the outermost edge is then narrowed down. The answer always meets the target itself.
+scanned, and widened at its automatic ends for as long as the answer may lie beyond them. Every cell
+in which the policy changes is searched for a hidden stretch that meets the target, and the outermost
+edge is then narrowed down. The answer always meets the target itself.
 """
 
 import math
@@ -22,6 +23,9 @@ _SPLIT = 3  # new points in a cell, in each round
 _ROUNDS = 14
 _JUMP_ROUNDS = 5
 _MAX_CELLS = 12
+_STRETCH_POINTS = 16
+_STRETCH_SECONDS = 1.0  # a stretch gets fewer points rather than take longer
+_WIDENING_SECONDS = 8.0  # at each end
 
 
 class Goal(NamedTuple):
@@ -35,9 +39,17 @@ class Goal(NamedTuple):
         return np.where(np.isnan(gap), np.inf, gap)
 
 
+class Range(NamedTuple):
+    """Where a search starts, and which of its ends it may move."""
+
+    span: Span
+    low_is_free: bool
+    high_is_free: bool
+
+
 @dataclass(frozen=True)
 class Search:
-    """Every value of the parameter that has been tried, in order."""
+    """Every value of the parameter that has been solved, in order. None is past the limits."""
 
     axis: Axis
     goal: Goal
@@ -62,6 +74,22 @@ class Search:
         """Whether the target still holds at the end of the range, so the answer may lie beyond."""
         return self.best == (len(self.at) - 1 if self.goal.largest else 0)
 
+    def may_lie_beyond(self, upward: bool) -> bool:
+        """Whether a wider range on that side could give an answer, or a better one."""
+        if self.best is None:
+            return True
+        if upward != self.goal.largest:
+            return False
+        excess = self.goal.excess(self.value)
+        outermost = excess[::-1] if upward else excess
+        nearing = len(outermost) > 1 and outermost[0] < outermost[1]
+        return self.is_open or bool(nearing)
+
+    def is_level(self, upward: bool) -> bool:
+        """Whether the quantity has stopped changing at that end."""
+        last = self.value[-3:] if upward else self.value[:3]
+        return len(last) == 3 and np.allclose(last, last[0], rtol=1e-9, atol=0)
+
     def rounded(self, best: int) -> float:
         """The answer to five digits, rounded towards the side that meets the target."""
         at = float(self.at[best])
@@ -74,16 +102,45 @@ class Search:
         return rounded if self.meets[between].all() else at
 
 
-def search(grid: Grid[Any], span: Span, goal: Goal, job: Job) -> Search:
+def search(grid: Grid[Any], within: Range, goal: Goal, job: Job) -> Search:
     """Along the grid's one axis, for its one series. Only a draft if the job is not finished."""
-    axis, seconds = grid.axes[0], grid.seconds([span])
+    axis, (low, high) = grid.axes[0], within.span
+    seconds = grid.seconds([within.span])
     found = Search(axis, goal, np.zeros(0), np.zeros(0), [])
-    new = _scan(grid, span, seconds)
-    for round_ in range(_ROUNDS + 1):
-        found = _with_points(found, grid, new, seconds, job)
+    found = _with_points(found, grid, _scan(grid, within.span, seconds), seconds, job)
+    for upward in (goal.largest, not goal.largest):
+        if within.high_is_free if upward else within.low_is_free:
+            found = _widened(found, grid, high if upward else low, upward, job)
+    for round_ in range(_ROUNDS):
         new = _refinements(found, look_at_jumps=round_ < _JUMP_ROUNDS)
         if not len(new) or not job.finished:
             break
+        found = _with_points(found, grid, new, grid.seconds([(new[0], new[-1])]), job)
+    return found
+
+
+def _widened(found: Search, grid: Grid[Any], end: float, upward: bool, job: Job) -> Search:
+    """Stretch after stretch, until the answer is inside or nothing further can be solved in time."""
+    factor, budget = 2.0, _WIDENING_SECONDS
+    while job.finished and found.may_lie_beyond(upward):
+        further = found.axis.beyond(end, factor, upward)
+        if further == end:
+            break
+        seconds = grid.seconds_at([further])
+        if seconds > budget:
+            if factor < 1.1:
+                break
+            factor = math.sqrt(factor)  # come closer to what is too large
+            continue
+        affordable = min(max(int(_STRETCH_SECONDS / seconds), 1), _STRETCH_POINTS)
+        count = 1 if found.is_level(upward) else affordable
+        spread = np.geomspace if end * further > 0 else np.linspace
+        new = spread(end, further, count + 1)[1:]
+        new = np.setdiff1d(new.round() if found.axis.parameter.whole else new, found.at)
+        found = _with_points(found, grid, new, seconds, job)
+        end, budget = further, budget - seconds * len(new)
+        if affordable == _STRETCH_POINTS and not found.axis.parameter.whole:
+            factor = min(factor**2, 1000)
     return found
 
 
@@ -97,8 +154,10 @@ def _scan(grid: Grid[Any], span: Span, seconds: float) -> Floats:
 
 
 def _with_points(found: Search, grid: Grid[Any], new: Floats, seconds: float, job: Job) -> Search:
+    if not len(new):
+        return found
     swept = grid.at(new[:, None], seconds, job)
-    known = np.flatnonzero(swept.known[0])
+    known = np.flatnonzero(swept.known[0] & ~swept.refused[0])
     at, value = np.append(found.at, new[known]), np.append(found.value, swept.value[0, known])
     policies = found.policies + [swept.policies[0][i] for i in known]
     order = np.argsort(at)
@@ -106,13 +165,22 @@ def _with_points(found: Search, grid: Grid[Any], new: Floats, seconds: float, jo
 
 
 def _refinements(found: Search, look_at_jumps: bool) -> Floats:
-    """Only cells beyond the best so far can improve on it: its own edge, and those with a jump."""
+    """Only cells beyond the best so far can improve on it: its own edge, and those with a jump.
+
+    While nothing meets the target, so can the two beside the nearest miss.
+    """
     cells, best, meets = list(range(len(found.at) - 1)), found.best, found.meets
     if best is not None:
         cells = cells[best:] if found.goal.largest else cells[:best]
     split = {c for c in cells if meets[c] != meets[c + 1]}
+    excess = found.goal.excess(found.value)
+    if (
+        best is None
+        and np.isfinite(excess).any()
+        and 0 < (nearest := int(excess.argmin())) < len(cells)
+    ):
+        split.update([nearest - 1, nearest])
     if look_at_jumps:
-        excess = found.goal.excess(found.value)
         jumps = [c for c in cells if found.policies[c] != found.policies[c + 1]]
         split.update(sorted(jumps, key=lambda c: excess[c : c + 2].min())[:_MAX_CELLS])
     points = [x for c in split for x in found.axis.grid(found.at[c], found.at[c + 1], _SPLIT + 2)]

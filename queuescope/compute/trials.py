@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from queuescope.model.subjects import Observed, Subject
+from queuescope.model.measures import Measure
+from queuescope.model.subjects import Observations, Subject
 from queuescope.model.tab import Job
 from solvers.simulation import experiment, intervals
 from solvers.simulation.experiment import REPLICATIONS, Design, Replication
@@ -12,25 +13,33 @@ from solvers.simulation.facility import Facility
 from solvers.simulation.intervals import Estimate
 
 
+class Finding(NamedTuple):
+    """One measure of one subject."""
+
+    measure: Measure
+    estimate: Estimate
+    exact: float | None
+
+
 class Trial(NamedTuple):
     """The replications of one subject that have finished."""
 
     subject: Subject
     runs: Sequence[Replication]
-    too_short: bool
+    findings: Sequence[Finding]  # the objective first
 
-    def estimate(self, observed: Observed) -> Estimate:
-        return observed.statistic.estimate(self.runs)
-
-    def exact(self, observed: Observed) -> float | None:
-        return self.subject.exact.get(observed.measure.key)
+    @property
+    def too_short(self) -> bool:
+        return not all(finding.estimate.reliable for finding in self.findings)
 
 
-def trials(subjects: Sequence[Subject], design: Design, job: Job) -> list[Trial]:
+def trials(
+    subjects: Sequence[Subject], observations: Observations, design: Design, job: Job
+) -> list[Trial]:
     """Empty until every subject has two replications."""
     by_subject = replications([subject.facility for subject in subjects], design, job)
     return [
-        Trial(subject, runs, intervals.too_short(subject.facility, runs, design.customers))
+        Trial(subject, runs, _findings(subject, runs, observations, design))
         for subject, runs in zip(subjects, by_subject, strict=False)
     ]
 
@@ -48,3 +57,15 @@ def replications(
     if len(done) < 2 * count:
         return []
     return [done[i::count][: len(done) // count] for i in range(count)]
+
+
+def _findings(
+    subject: Subject, runs: Sequence[Replication], observations: Observations, design: Design
+) -> list[Finding]:
+    settled, findings = not intervals.too_short(subject.facility, runs, design), []
+    for measure, statistic in observations.every():
+        estimate, exact = statistic.estimate(runs), subject.exact.get(measure.key)
+        cannot_happen = exact == 0 == estimate.mean  # so never having seen it is no gap
+        reliable = settled and (estimate.reliable or cannot_happen)
+        findings.append(Finding(measure, estimate._replace(reliable=reliable), exact))
+    return findings

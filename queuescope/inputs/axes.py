@@ -1,5 +1,6 @@
 """The single numbers of a form that a curve, a map or a search can vary."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -50,6 +51,18 @@ class Axis(NamedTuple):
         spread = np.geomspace if self.parameter.log and low > 0 else np.linspace
         points = spread(low, high, count)
         return np.unique(points.round()) if self.parameter.whole else points
+
+    def beyond(self, end: float, factor: float, upward: bool) -> float:
+        """So many times further out than `end`, or the parameter's limit if that comes first."""
+        rules = self.parameter
+        if rules.low > 0 and end > 0:
+            further = end * factor if upward else end / factor
+        else:  # the way may lead through zero
+            reach = max(abs(end), 1) * (factor - 1)
+            further = end + reach if upward else end - reach
+        if rules.whole:
+            further = math.ceil(further) if upward else math.floor(further)
+        return min(max(further, rules.low), rules.high)
 
     def moved(self, form: Form, to: float) -> Form:
         """A single setting."""

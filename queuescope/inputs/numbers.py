@@ -29,6 +29,7 @@ class Numeric(Parameter[Value]):
     unlimited: str = ""  # the words for `inf`, if it is allowed
     finite: str = ""  # the value to take when `inf` is switched off
     mean_time: str = ""  # the reciprocal in words, as in "one every {}"
+    caution: str = ""  # for under a chart in which this number varies
     is_service_rate: bool = False  # so measured service times can set it
 
     def span(self, value: float) -> Span:

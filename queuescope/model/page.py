@@ -33,6 +33,7 @@ class Headline(NamedTuple):
     cards: Sequence[Card] = ()
     trouble: bool = False
     suggestions: Query = {}  # what the parameters that were left blank have come to
+    cautions: Sequence[Node] = ()  # assumptions that could make the advice harmful
 
 
 class Asked(NamedTuple):

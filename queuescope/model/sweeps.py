@@ -63,6 +63,10 @@ def _no_layers(inputs: Own) -> Sequence[Layer[Own]]:
     return ()
 
 
+def _no_cautions(inputs: Inputs, series: Series) -> Sequence[str]:
+    return ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Sweeps(Generic[Own]):
     """It travels to workers pickled, so give it named functions and no lambdas."""
@@ -74,6 +78,7 @@ class Sweeps(Generic[Own]):
     axes: Callable[[Own], Sequence[Axis]] = axes_of
     span: Callable[[Own, Axis], Span] = _usual_span  # the range worth drawing
     layers: Callable[[Own], Sequence[Layer[Own]]] = _no_layers
+    cautions: Callable[[Own, Series], Sequence[str]] = _no_cautions  # about a target's answer
     changes: str = "the policy changes"  # what a change in `Column.policy` means
 
     def quantity(self, inputs: Own, key: str) -> Quantity[Own]:

@@ -21,6 +21,7 @@ def answer(
     return join(
         tag("div", _stale_note(page, state), _pin_note(page, state), class_="notices"),
         tag("p", headline.sentence, class_=classes, role="status"),
+        tag("div", (tag("p", words) for words in headline.cautions), class_="cautions"),
         tag("dl", cards, class_="figures") if cards else None,
     )
 
@@ -37,7 +38,7 @@ def _card(card: Card, unit: str, pinned: Headline | None) -> Markup:
 
 def _change(card: Card, pinned: Headline) -> str:
     measure, value = card
-    before = dict(pinned.cards).get(measure)
+    before = next((old.value for old in pinned.cards if old.measure.key == measure.key), None)
     if before is None:
         return "no baseline value"
     if isinstance(value, str) or isinstance(before, str):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, pairwise
 from typing import Generic, NamedTuple
@@ -103,19 +103,20 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
         hovermode="x unified",
         showlegend=True,
     )
-    return Content(figure, _notes(limits, swept, axis.parameter.symbol), data=data)
+    return Content(figure, _notes(limits, swept, axis), data=data)
 
 
 def _baseline(setting: Setting[Own, Options[Own]], grid: Grid[Own], x: Floats) -> list[Trace]:
     """The same curves at the pinned setting, as far as it has them."""
     sweeps, pinned = grid.sweeps, setting.baseline
-    if pinned is None or pinned == grid.inputs or grid.quantity not in sweeps.quantities(pinned):
+    if pinned is None or pinned == grid.inputs:
         return []
+    quantity = next((q for q in sweeps.quantities(pinned) if q.key == grid.quantity.key), None)
     axis = sweeps.axis(pinned, grid.axes[0].key)
     shared = [s for s in grid.series if s in sweeps.series(pinned)]
-    if axis is None or not shared:
+    if quantity is None or axis is None or not shared:
         return []
-    before = replace(grid, inputs=pinned, axes=[axis], series=shared)
+    before = Grid(sweeps, pinned, [axis], shared, quantity)
     swept = before.along(x, before.seconds([(x[0], x[-1])]), setting.job)
     known = swept.known[0]
     return [
@@ -202,12 +203,13 @@ def _without_pole(x: Floats, y: Floats, now: float) -> dict[str, list[float]]:
     return {"range": [min(0, finite.min()), top]} if 0 < top < finite.max() / 2 else {}
 
 
-def _notes(limits: Limits, swept: Swept, symbol: str) -> list[Markup]:
+def _notes(limits: Limits, swept: Swept, axis: Axis) -> list[Markup]:
     by_limit: dict[str, list[str]] = {}
     for series, places in limits.items():
         for at in places:
             by_limit.setdefault(wording.number(at), []).append(series.short)
-    notes = []
+    symbol, caution = axis.parameter.symbol, axis.parameter.caution
+    notes = [caution] if caution else []
     if by_limit:
         parts = [f"{symbol} = {at} for {wording.listing(names)}" for at, names in by_limit.items()]
         notes.append(f"Vertical lines mark the limits of stability: {'; '.join(parts)}.")

@@ -99,7 +99,8 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         words += " Blank cells are undefined, or past the size limits."
     rows = np.column_stack([points, swept.value[0], ~swept.unstable[0]])[known.ravel()]
     data = Data([across.key, up.key, layer.key, "stable"], rows.tolist())
-    return Content(figure, note(words), data=data)
+    cautions = [note(axis.parameter.caution) for axis in (across, up) if axis.parameter.caution]
+    return Content(figure, [cautions, note(words)], data=data)
 
 
 def _spread(by_point: NDArray[Cell], known: Bools) -> NDArray[Cell]:

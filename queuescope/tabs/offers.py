@@ -57,6 +57,10 @@ def span(
     )
     start = usual_low if low is None else _checked(axis, low_name, low)
     end = usual_high if high is None else _checked(axis, high_name, high)
+    if high is None and start >= end:  # an automatic end gives way to a typed one
+        end = axis.beyond(start, 4, upward=True)
+    if low is None and start >= end:
+        start = axis.beyond(end, 4, upward=False)
     if not start < end:
         raise Refusal(
             low_name if high is None else high_name,

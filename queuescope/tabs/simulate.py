@@ -7,12 +7,12 @@ import numpy as np
 from markupsafe import Markup
 
 from queuescope.compute.cache import cached
-from queuescope.compute.trials import Trial, trials
+from queuescope.compute.trials import Finding, Trial, trials
 from queuescope.inputs import forms
 from queuescope.inputs.axes import axes_of
 from queuescope.model.inputs import Own
 from queuescope.model.page import SIMULATION, Json
-from queuescope.model.subjects import Observations, Observed, RunOptions, Subjects
+from queuescope.model.subjects import Observations, RunOptions, Subjects
 from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Setting, Tab
 from queuescope.render import figures
 from queuescope.text import wording
@@ -21,6 +21,7 @@ from solvers.simulation import intervals
 from solvers.simulation.experiment import REPLICATIONS
 from solvers.simulation.service_times import Shape
 
+UNRELIABLE = "(?)"
 NOTHING_STABLE = "No policy is stable at this setting, so there is no long run to simulate."
 
 
@@ -38,14 +39,10 @@ def simulate_tab(subjects: Subjects[Own]) -> Tab[Own]:
 
 def answer(subjects: Subjects[Own], inputs: Own, options: RunOptions, job: Job) -> Json:
     """For `include=simulation`."""
-    every, policies = subjects.observations(inputs).every(), {}
-    for trial in trials(cached(subjects.stable, inputs), options.design(), job):
+    stable, policies = cached(subjects.stable, inputs), {}
+    for trial in trials(stable, subjects.observations(inputs), options.design(), job):
         measures = {
-            observed.measure.key: {
-                **trial.estimate(observed)._asdict(),
-                "exact": trial.exact(observed),
-            }
-            for observed in every
+            f.measure.key: {**f.estimate._asdict(), "exact": f.exact} for f in trial.findings
         }
         policies[trial.subject.series.key] = {"too_short": trial.too_short, **measures}
     return {"replications": REPLICATIONS, "confidence": intervals.CONFIDENCE, "policies": policies}
@@ -57,14 +54,13 @@ def _draw(subjects: Subjects[Own], setting: Setting[Own, RunOptions]) -> Content
         return Content(verdict=NOTHING_STABLE)
     if options.service_times == Shape.MEASURED and not options.measured_times:
         return Content(verdict="Paste your measured times into the box above, one on each line.")
-    if not (found := trials(stable, options.design(), setting.job)):
+    observations = subjects.observations(inputs)
+    if not (found := trials(stable, observations, options.design(), setting.job)):
         return Content(verdict="Simulating…")
 
-    observations = subjects.observations(inputs)
-    every = observations.every()
     runs = wording.count(len(found[0].runs), "independent run")
     details = [
-        _table(found, every, setting.unit),
+        _table(found, setting.unit),
         note(
             f"The ± values are 95% confidence intervals over {runs}. Each starts empty and warms up "
             "on a fifth more customers. All policies see the same customers. The exact values assume "
@@ -74,10 +70,10 @@ def _draw(subjects: Subjects[Own], setting: Setting[Own, RunOptions]) -> Content
     verdict = join(
         _verdict(found, observations, setting.unit),
         _yardsticks(found),
-        _too_short(found),
+        _too_short(found) if setting.job.finished else None,
         _offer_rate(setting),
     )
-    return Content(_figure(found, every[0], setting), details, verdict, _data(found, every))
+    return Content(_figure(found, setting), details, verdict, _data(found))
 
 
 def _verdict(found: Sequence[Trial], observations: Observations, unit: str) -> Markup:
@@ -92,7 +88,7 @@ def _verdict(found: Sequence[Trial], observations: Observations, unit: str) -> M
         t for t in others if not t.subject.apart and not np.array_equal(losses(t), losses(ours))
     ]
     if not rivals:
-        own = observations.mean.estimate(ours.runs)
+        own = ours.findings[0].estimate
         shown = f"{objective.show(own.mean, unit)} ± {objective.show(own.half_width, digits=2)}"
         return join(f"Simulated {objective.name}: ", strong(shown), ".")
     rival = min(rivals, key=lambda trial: losses(trial).mean())
@@ -118,10 +114,15 @@ def _yardsticks(found: Sequence[Trial]) -> str:
 
 
 def _too_short(found: Sequence[Trial]) -> Markup | None:
-    if not any(trial.too_short for trial in found):
+    doubtful = [f.measure for t in found for f in t.findings if not f.estimate.reliable]
+    if not doubtful:
         return None
+    if found[0].findings[0].measure in doubtful:
+        what = "for its load, so its intervals may mislead"
+    else:
+        what = f"for the {wording.listing([measure.name for measure in dict.fromkeys(doubtful)])}"
     return warning(
-        " This run is too short for its load, so its intervals may mislead. Simulate more customers."
+        f" This run is too short {what}. Do not trust the values marked {UNRELIABLE} in the table, or simulate more customers."
     )
 
 
@@ -140,12 +141,11 @@ def _offer_rate(setting: Setting[Own, RunOptions]) -> Markup | None:
     return join(said, button(words, data_set=axis.name, value=text))
 
 
-def _figure(
-    found: Sequence[Trial], objective: Observed, setting: Setting[Own, RunOptions]
-) -> Figure:
+def _figure(found: Sequence[Trial], setting: Setting[Own, RunOptions]) -> Figure:
     series = [trial.subject.series for trial in found]
     names = figures.tick_labels(series, setting.narrow)
-    estimates = [trial.estimate(objective) for trial in found]
+    objective = [trial.findings[0] for trial in found]
+    estimates = [finding.estimate for finding in objective]
     widths = figures.plain([estimate.half_width for estimate in estimates])
     traces = [
         figures.points(
@@ -157,36 +157,38 @@ def _figure(
             error_x={"array": widths, "color": figures.GREY, "thickness": 2, "width": 6},
         )
     ]
-    exact = np.array([trial.exact(objective) for trial in found], float)
+    exact = np.array([finding.exact for finding in objective], float)
     if np.isfinite(exact).any():
         name = "Exact, for exponential times"
         traces.append(figures.points(exact, names, name, figures.GREY, "diamond-tall-open", 20))
-    x_axis = figures.axis(objective.measure.title(setting.unit))
+    x_axis = figures.axis(objective[0].measure.title(setting.unit))
     y_axis = figures.axis("", range=[len(names) - 0.5, -0.5])
     return figures.chart(traces, x_axis, y_axis, showlegend=True)
 
 
-def _table(found: Sequence[Trial], every: Sequence[Observed], unit: str) -> Markup:
-    head = ["Policy", *(term(o.measure.title(unit), o.measure.help) for o in every)]
+def _table(found: Sequence[Trial], unit: str) -> Markup:
+    head = ["Policy", *(term(f.measure.title(unit), f.measure.help) for f in found[0].findings)]
     rows = (
-        [term(t.subject.series.label, t.subject.series.help), *(_cell(t, o) for o in every)]
+        [term(t.subject.series.label, t.subject.series.help), *map(_cell, t.findings)]
         for t in found
     )
     return table("Simulated and exact values", head, rows)
 
 
-def _cell(trial: Trial, observed: Observed) -> Markup:
-    show, estimate, exact = observed.measure.show, trial.estimate(observed), trial.exact(observed)
+def _cell(finding: Finding) -> Markup:
+    show, estimate, exact = finding.measure.show, finding.estimate, finding.exact
     return join(
         f"{show(estimate.mean, digits=4)} ± {show(estimate.half_width, digits=2)}",
+        None if estimate.reliable else warning(f" {UNRELIABLE}"),
         None if exact is None else tag("small", f"exact {show(exact, digits=4)}"),
     )
 
 
-def _data(found: Sequence[Trial], every: Sequence[Observed]) -> Data:
+def _data(found: Sequence[Trial]) -> Data:
+    head = ["policy", "measure", "simulated", "half_width_95", "exact_if_exponential", "reliable"]
     rows = [
-        [trial.subject.series.key, o.measure.key, *trial.estimate(o), trial.exact(o)]
+        [trial.subject.series.key, measure.key, mean, half_width, exact, reliable]
         for trial in found
-        for o in every
+        for measure, (mean, half_width, reliable), exact in trial.findings
     ]
-    return Data(["policy", "measure", "simulated", "half_width_95", "exact_if_exponential"], rows)
+    return Data(head, rows)

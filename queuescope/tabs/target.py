@@ -10,10 +10,11 @@ from markupsafe import Markup
 
 from queuescope.compute import target
 from queuescope.compute.grid import Grid
-from queuescope.compute.target import Goal, Search
+from queuescope.compute.target import Goal, Range, Search
 from queuescope.inputs import forms
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
+from queuescope.inputs.numbers import Span
 from queuescope.inputs.parameters import named
 from queuescope.model.inputs import Own
 from queuescope.model.measures import SHARE, Series
@@ -23,7 +24,8 @@ from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Setting
 from queuescope.render import figures
 from queuescope.tabs import offers
 from queuescope.text import wording
-from queuescope.text.markup import button, join, note, strong
+from queuescope.text.markup import button, join, note, strong, warning
+from solvers.arrays import Bools
 from solvers.errors import Refusal
 
 _GOALS = {"largest": "largest", "smallest": "smallest"}
@@ -77,24 +79,41 @@ def answer(sweeps: Sweeps[Own], inputs: Own, options: Options[Own], job: Job) ->
     """For the route /api/PAGE/target."""
     if options.bound is None:
         raise Refusal("bound", "Give the bound that the measure must keep to.")
-    found = _search(sweeps, inputs, options, job)
-    result: Json = {"found": False, "value": None, "measure": None, "query": None}
+    within = _range(sweeps, inputs, options)
+    found = _search(sweeps, inputs, options, within, job)
+    result: Json = {"found": False, "value": None, "measure": None, "query": None, "warnings": []}
     if (best := found.best) is not None:
         at = float(found.at[best])
-        query = _query(found.axis, inputs, at)
-        result = {"found": True, "value": at, "measure": found.value[best], "query": query}
-    return result | {"at_range_end": found.is_open, "searched": found.at[[0, -1]]}
+        result = {
+            "found": True,
+            "value": at,
+            "measure": found.value[best],
+            "query": _query(found.axis, inputs, at),
+            "warnings": sweeps.cautions(found.axis.moved(inputs, at), options.policy),
+        }
+    return result | {"at_range_end": found.is_open, "searched": _searched(found, within)}
 
 
 def _api_request(options: Options[Own]) -> ApiRequest:
     return ApiRequest() if options.bound is None else ApiRequest("/target", with_options=True)
 
 
-def _search(sweeps: Sweeps[Own], inputs: Own, options: Options[Own], job: Job) -> Search:
-    span = offers.span(sweeps, inputs, "vary", options.vary, options.vary_from, options.vary_to)
+def _range(sweeps: Sweeps[Own], inputs: Own, options: Options[Own]) -> Range:
+    low, high = options.vary_from, options.vary_to
+    span = offers.span(sweeps, inputs, "vary", options.vary, low, high)
+    return Range(span, low_is_free=low is None, high_is_free=high is None)
+
+
+def _searched(found: Search, within: Range) -> Span:
+    return (float(found.at[0]), float(found.at[-1])) if len(found.at) else within.span
+
+
+def _search(
+    sweeps: Sweeps[Own], inputs: Own, options: Options[Own], within: Range, job: Job
+) -> Search:
     grid = Grid(sweeps, inputs, [options.vary], [options.policy], options.measure)
     goal = Goal(options.goal == "largest", options.at_most, _bound(inputs, options))
-    return target.search(grid, span, goal, job)
+    return target.search(grid, within, goal, job)
 
 
 def _bound(inputs: Own, options: Options[Own]) -> float:
@@ -114,7 +133,8 @@ def _query(axis: Axis, inputs: Own, at: float) -> dict[str, str]:
 
 
 def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
-    found = _search(sweeps, setting.inputs, setting.options, setting.job)
+    within = _range(sweeps, setting.inputs, setting.options)
+    found = _search(sweeps, setting.inputs, setting.options, within, setting.job)
     details = note(
         f"{len(found.at)} values were solved, most closely where the policy changes. "
         "An unstable system never meets the target. Type a share as 90% or as 0.9."
@@ -123,38 +143,65 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         [found.axis.key, setting.options.measure.key, "meets_target"],
         list(zip(found.at, found.value, found.meets, strict=True)),
     )
-    figure = _figure(found, setting) if np.isfinite(found.value).any() else None
-    verdict = _verdict(found, setting) if setting.job.finished else "Searching…"
+    figure = _figure(found, _worth_drawing(found, within), setting)
+    verdict = _verdict(sweeps, found, within, setting) if setting.job.finished else "Searching…"
     return Content(figure, details, verdict, data)
 
 
-def _verdict(found: Search, setting: Setting[Own, Options[Own]]) -> Markup:
+def _verdict(
+    sweeps: Sweeps[Own], found: Search, within: Range, setting: Setting[Own, Options[Own]]
+) -> Markup:
     axis, measure = found.axis, setting.options.measure
     name = axis.parameter.symbol or axis.parameter.words.format(unit=setting.unit)
     side = "most" if found.goal.at_most else "least"
     demand = f"{measure.name} at {side} {measure.show(found.goal.bound, setting.unit)}"
     if found.best is None:
-        low, high = (wording.number(end) for end in found.at[[0, -1]])
+        low, high = (wording.number(end) for end in _searched(found, within))
         return join(strong("No value"), f" of {name} from {low} to {high} keeps {demand}.")
     at = found.rounded(found.best)
     text = _query(axis, setting.inputs, at)[axis.name]
+    cautions = sweeps.cautions(axis.moved(setting.inputs, at), setting.options.policy)
     return join(
         f"The {setting.options.goal} {name} that keeps {demand} is ",
         strong(wording.number(at, 5)),
         ". ",
-        "That is the end of the range, so widen it to look further. " if found.is_open else None,
+        _beyond(found, within) if found.is_open else None,
         button("Use this value", data_set=axis.name, value=text),
+        (warning(f" With that value, {words}") for words in cautions),
     )
 
 
-def _figure(found: Search, setting: Setting[Own, Options[Own]]) -> Figure:
+def _beyond(found: Search, within: Range) -> str:
+    if not (within.high_is_free if found.goal.largest else within.low_is_free):
+        return "That is the end of your range, so widen or clear it to look further. "
+    rules = found.axis.parameter
+    if found.at[-1] >= rules.high if found.goal.largest else found.at[0] <= rules.low:
+        return "That is as far as it can be set. "
+    return "The target may hold further still, where the system is too large to search. "
+
+
+def _worth_drawing(found: Search, within: Range) -> Bools:
+    """The range that the search began with, stretched to hold an answer that lies outside it."""
+    low, high = within.span
+    if found.best is not None and not found.is_open:
+        at = found.at[found.best]
+        if at >= high:
+            high = found.axis.beyond(at, 1.5, upward=True)
+        if at <= low:
+            low = found.axis.beyond(at, 1.5, upward=False)
+    return (low <= found.at) & (found.at <= high)
+
+
+def _figure(found: Search, shown: Bools, setting: Setting[Own, Options[Own]]) -> Figure | None:
     axis, measure, series = found.axis, setting.options.measure, setting.options.policy
-    y, bound = found.value * measure.scale, found.goal.bound * measure.scale
+    x, y = found.at[shown], found.value[shown] * measure.scale
+    if not len(finite := y[np.isfinite(y)]):
+        return None
     traces = [
-        figures.line(found.at, y, series),
+        figures.line(x, y, series),
         figures.line(
-            found.at,
-            np.where(found.meets, y, np.nan),
+            x,
+            np.where(found.meets[shown], y, np.nan),
             series,
             opacity=0.3,
             name="Meets the target",
@@ -162,9 +209,10 @@ def _figure(found: Search, setting: Setting[Own, Options[Own]]) -> Figure:
             line={"color": figures.GREEN, "width": 12},
         ),
     ]
-    if setting.job.finished and (best := found.best) is not None:
-        traces.append(figures.star(found.rounded(best), y[best], "Answer", figures.GREEN))
-    finite = y[np.isfinite(y)]
+    if setting.job.finished and (best := found.best) is not None and shown[best]:
+        height = found.value[best] * measure.scale
+        traces.append(figures.star(found.rounded(best), height, "Answer", figures.GREEN))
+    bound = found.goal.bound * measure.scale
     dwarfs_the_bound = 0 <= finite.min() < bound < finite.max() / 5
     return figures.chart(
         traces,
@@ -174,7 +222,7 @@ def _figure(found: Search, setting: Setting[Own, Options[Own]]) -> Figure:
         ),
         [
             figures.rule(bound, "target", horizontal=True, dash="dash"),
-            *figures.now(axis.current(setting.inputs), found.at.tolist()),
+            *figures.now(axis.current(setting.inputs), x.tolist()),
         ],
         showlegend=True,
     )

@@ -31,6 +31,12 @@ def percent(share: float | None, digits: int = 3) -> str:
     return "> 99.9%" if text == "100" and share < 1 - 1e-12 else f"{text}%"
 
 
+def percents_apart(first: float, second: float) -> tuple[str, str]:
+    """Two shares, with enough digits to show that they differ."""
+    digits = next((n for n in range(2, 8) if percent(first, n) != percent(second, n)), 8)
+    return percent(first, digits), percent(second, digits)
+
+
 def change(new: float, old: float) -> str:
     """A signed percentage."""
     if not (math.isfinite(new) and math.isfinite(old)) or (old == 0 and new != 0):

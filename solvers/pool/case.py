@@ -56,10 +56,12 @@ class Orbit:
 
 @dataclass(frozen=True)
 class Population:
-    """Finite sources."""
+    """Finite sources. The first two count all who are outside, also those who were turned away."""
 
     availability: float
     mean_running: float
+    working_share: float
+    mean_working: float
 
 
 @dataclass(frozen=True)
@@ -153,4 +155,9 @@ def _orbit(run: Run) -> Orbit:
 
 
 def _population(run: Run) -> Population:
-    return Population(availability=run.availability.item(), mean_running=run.mean_running.item())
+    return Population(
+        availability=run.availability.item(),
+        mean_running=run.mean_running.item(),
+        working_share=run.working_share.item(),
+        mean_working=run.mean_working.item(),
+    )

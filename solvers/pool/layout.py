@@ -67,6 +67,12 @@ class Layout:
         return flow._replace(certain=flow.certain + self._by_state(behind))
 
     @cached_property
+    def blocked_moments(self) -> Flow:
+        """`blockings` for a single arrival, however many sources are outside."""
+        flow, each = self.blockings, 1 / np.maximum(self.arrivals, 1)
+        return flow._replace(certain=flow.certain * each, weights=flow.weights * each[flow.sources])
+
+    @cached_property
     def successful_retrials(self) -> Flow:
         return self._flow(self.chain.kind == RETRIAL, SERVE)
 

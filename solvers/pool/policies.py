@@ -204,7 +204,7 @@ def _preemptive_thresholds(pool: Pool) -> Runs:
     policy = Policy.PREEMPTIVE_THRESHOLDS
     if not pool.allows(policy):
         raise ValueError(f"{policy!r} needs finite sources and an unlimited ordinary queue.")
-    levels, shape = formula(pool, policy), Shape.of(pool, policy)
+    levels, shape = formula(pool, policy), Shape.of(pool, policy)._replace(eager=1)
     for rows in groups(levels):
         plan, part = preemptive_threshold_layout(shape, tuple(levels[rows[0]])), pool[rows]
         yield rows, Run(part, plan, _solve(part, plan, None, False), levels[rows])

@@ -111,6 +111,19 @@ class Run:
         return self._occupancy @ (self.pool.sources - self.layout.in_system)
 
     @property
+    def mean_working(self) -> Floats:
+        """Those outside whose last visit was served: one who is turned away leaves unserved.
+
+        Each service is followed by a mean time of 1/λ outside, so Little's law counts them.
+        """
+        by_flow = np.minimum(self.throughput / self.pool.arrival_rate, self.mean_running)
+        return np.where(self.p_loss > 0, by_flow, self.mean_running)
+
+    @property
+    def working_share(self) -> Floats:
+        return (self.mean_working / self.pool.sources).clip(max=1)
+
+    @property
     def availability(self) -> Floats:
         return (self.mean_running / self.pool.sources).clip(max=1)
 
@@ -152,8 +165,13 @@ class Run:
 
     @property
     def mean_blocked_time(self) -> Floats:
-        """Per cycle of an idle and a busy period: equation 41."""
-        return ratio(self.p_blocked, self._cycle_rate)
+        """Per cycle of an idle and a busy period: equation 41.
+
+        It takes the share of the time in which an arrival would be blocked. Only for a Poisson
+        stream is that also the share of the arrivals.
+        """
+        blocked = self._flow(self.layout.blocked_moments) + self._blocked_with_everyone_in()
+        return ratio(blocked, self._cycle_rate)
 
     @cached_property
     def _occupancy(self) -> Floats:
@@ -167,6 +185,18 @@ class Run:
     def _cycle_rate(self) -> Floats:
         """How often a busy period starts."""
         return self.pool.arrival_rate * self.pool.streams * self.p_empty
+
+    def _blocked_with_everyone_in(self) -> Floats:
+        """No arrival can come then, so the thresholds say whether one would have to wait."""
+        plan, shape = self.layout, self.layout.shape
+        states = np.flatnonzero(plan.in_system == self.pool.sources)
+        waiting = plan.chain.level[states]
+        server = plan.configurations.next_server[plan.configuration[states]]
+        levels = self.thresholds if self.given_thresholds is None else self.given_thresholds
+        threshold = levels[:, server.clip(max=self.pool.servers - 1)]
+        held = (waiting + 1 < threshold) & (server >= shape.eager) & (waiting < shape.capacity)
+        blocked = held | (server == self.pool.servers) | ((waiting > 0) & (not shape.orbit))
+        return (self._occupancy[:, states] * blocked).sum(axis=1)
 
     def _share(self, states: Bools) -> Floats:
         return (self._occupancy @ states).clip(max=1)

@@ -47,6 +47,7 @@ _LINE = np.dtype(
         ("serving", np.int64),
         ("since", float),  # when the integrals below were last brought up to date
         ("blocked_since", float),
+        ("early", float),  # the mean number present in the second half of the warm-up
         # Since the end of the warm-up:
         ("waiting_time", float),
         ("service_time", float),
@@ -62,8 +63,9 @@ class Tally(NamedTuple):
     """Each customer's times, and the integrals and counts since the end of the warm-up."""
 
     wait: Floats  # NaN if lost, infinite if still waiting
-    sojourn: Floats
-    waiting_time: Floats  # by line, as are the next three
+    sojourn: Floats  # known as soon as the service starts
+    early: Floats  # by line, as are the next four
+    waiting_time: Floats
     service_time: Floats
     joined: Floats
     failed: Floats
@@ -118,6 +120,7 @@ def run(
     return Tally(
         wait=world.wait,
         sojourn=world.sojourn,
+        early=lines.early,
         waiting_time=lines.waiting_time,
         service_time=lines.service_time,
         joined=lines.joined,
@@ -136,8 +139,8 @@ def _simulate(world: _World, warm_up: int, late: float, random: np.random.Genera
         soonest = _soonest_server(world)
         event = _advance(world, world.servers[soonest].finish, random)
         if event == _ARRIVAL:
-            if clock.arrivals == warm_up:
-                _end_warm_up(world)
+            if clock.arrivals in (warm_up // 2, warm_up):
+                _start_afresh(world)
             if clock.present == 0 and clock.now > late:
                 _restart_clock(world)
             _arrive(world, random)
@@ -233,7 +236,6 @@ def _complete(world: _World, server: int, random: np.random.Generator) -> None:
     queue = world.lines[line]
     _account(world, line)
     station.finish = math.inf
-    world.sojourn[station.occupant] = clock.now - world.arrived[station.occupant]
     queue.code -= world.facility.code_step[server]
     if route != OUTSIDER:
         queue.serving -= 1
@@ -296,6 +298,7 @@ def _start(world: _World, customer: int, server: int, what: int) -> None:
     station.finish = clock.now + world.customers.work[customer] / speed
     station.occupant = customer
     world.wait[customer] = clock.now - world.arrived[customer]
+    world.sojourn[customer] = station.finish - world.arrived[customer]
     queue = world.lines[max(route, 0)]
     queue.code += facility.code_step[server]
     if route != OUTSIDER:
@@ -336,13 +339,15 @@ def _account(world: _World, line: int) -> None:
 
 
 @step
-def _end_warm_up(world: _World) -> None:
+def _start_afresh(world: _World) -> None:
+    """Clear the integrals, and keep only the mean number that was present meanwhile."""
     clock = world.clocks[0]
-    clock.duration = clock.income = clock.full = 0.0
     for line in range(len(world.lines)):
         _account(world, line)
         queue = world.lines[line]
+        queue.early = (queue.waiting_time + queue.service_time) / clock.duration
         queue.waiting_time = queue.service_time = queue.joined = queue.failed = 0.0
+    clock.duration = clock.income = clock.full = 0.0
 
 
 @step

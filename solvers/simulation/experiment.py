@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, ratio
+from solvers.arrays import Floats, Ints, ratio
 from solvers.simulation import events
 from solvers.simulation.facility import OUTSIDER, Customers, Facility
 from solvers.simulation.service_times import ServiceTimes
@@ -15,7 +15,7 @@ from solvers.simulation.service_times import ServiceTimes
 REPLICATIONS = 20
 MAX_CUSTOMERS = 20_000_000
 _EVENTS_PER_CUSTOMER = 12  # room for a trace
-_LEVELS = (50, 90, 95, 99)
+_RANK_STEP = 0.03  # between two times that are kept, as a share of the customers beyond them
 
 
 class Design(NamedTuple):
@@ -27,22 +27,38 @@ class Design(NamedTuple):
 
 
 class Times(NamedTuple):
-    """The waits, or the times in system, of one replication."""
+    """The waits, or the times in system, of one replication: their mean and a few hundred of them.
 
+    Those that are kept lie ever closer together in rank towards the longest, so that replications
+    can be pooled for a high percentile.
+    """
+
+    customers: int
     mean: float
-    percentiles: dict[int, float]
+    kept: Floats  # in order
+    longer: Ints  # how many come after each
 
     @classmethod
     def of(cls, times: Floats) -> "Times":
-        places = [(len(times) - 1) * level // 100 for level in _LEVELS]
-        found = np.partition(times, places)[places] if len(times) else [math.nan] * len(places)
-        return cls(float(ratio(times.sum(), len(times))), dict(zip(_LEVELS, found, strict=True)))
+        if not (count := len(times)):
+            return cls(0, math.nan, np.zeros(1), np.zeros(1, int))
+        in_order = np.sort(times)
+        ladder = count * np.exp(-np.arange(0, math.log(count) + 1, _RANK_STEP))
+        positive = count - np.searchsorted(in_order, 0, side="right")  # many waits are exactly 0
+        longer = np.union1d(ladder.astype(int), [positive]).clip(max=count - 1)[::-1]
+        return cls(count, float(times.mean()), in_order[count - 1 - longer], longer)
+
+    def longer_than(self, times: Floats) -> Floats:
+        """How many customers took longer than each."""
+        return np.interp(times, self.kept, self.longer, left=self.customers)
 
 
 @dataclass(frozen=True)
 class Replication:
     """Means over time, by line, and what the counted customers met with."""
 
+    duration: float
+    early: Floats  # the number present in the second half of the warm-up
     waiting: Floats
     serving: Floats
     failed_retrials: Floats  # for each customer who joins the line
@@ -66,7 +82,7 @@ def replicate(facility: Facility, design: Design, index: int) -> Replication:
     """One replication's share of the customers, starting empty.
 
     A further fifth warm the system up. A further tenth arrive afterwards, so that the last ones
-    counted can finish under the usual pressure.
+    counted are served under the usual pressure.
     """
     counted = math.ceil(design.customers / REPLICATIONS)
     warm_up = counted // 5
@@ -77,6 +93,8 @@ def replicate(facility: Facility, design: Design, index: int) -> Replication:
     if not (done := ~(lost | unfinished)).all():
         waits, sojourns = waits[done], sojourns[done]
     return Replication(
+        duration=float(tally.duration),
+        early=tally.early.copy(),
         waiting=ratio(tally.waiting_time, tally.duration),
         serving=ratio(tally.service_time, tally.duration),
         failed_retrials=ratio(tally.failed, tally.joined),

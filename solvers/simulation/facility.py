@@ -31,6 +31,12 @@ class Facility(NamedTuple):
     holds: Bools  # [line, position, number waiting − 1, code]: keep the idle servers idle
     code_step: Ints  # what a busy server adds to its line's code
 
+    @property
+    def slowest_rate(self) -> float:
+        """Of any service or retrial."""
+        speeds = self.schedule[:, 0] if len(self.schedule) else self.speeds
+        return float(min(speeds.min(), self.retrial_rates.min()))
+
 
 ONE_SERVER = Facility(
     arrival_rate=1.0,

@@ -1,4 +1,9 @@
-"""From independent replications to a confidence interval, and whether it can be trusted."""
+"""From independent replications to a confidence interval, and whether it can be trusted.
+
+Queues give skewed results: a few long busy periods carry much of a mean, and most of a high
+percentile. A run that has met too few of them is low and also looks precise. So an interval is
+widened for the skew that the replications show, and called unreliable when it rests on too little.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,15 +13,22 @@ import numpy as np
 from scipy.special import stdtrit
 
 from solvers.arrays import Bools, Floats
-from solvers.simulation.experiment import REPLICATIONS, Replication, Times
+from solvers.simulation.experiment import REPLICATIONS, Design, Replication, Times
 from solvers.simulation.facility import Facility
 
 CONFIDENCE = 0.95
+_ROUGHEST_MEAN = 0.1  # standard error over the size of the values
+_ROUGHEST_TAIL = 0.5  # the same, for the share of the customers beyond a percentile
+_CLEAR_GROWTH = 4  # standard errors
+_FEWEST_TURNS = 15  # of the slowest server or orbit, in one replication
+_MOST_UNFINISHED = 0.001
+_DRAWS_PER_WEIGHT = 50
 
 
 class Estimate(NamedTuple):
     mean: float
     half_width: float
+    reliable: bool
 
 
 class Mean(NamedTuple):
@@ -38,34 +50,86 @@ class Quantile(NamedTuple):
     level: int
 
     def estimate(self, runs: Sequence[Replication], confidence: float = CONFIDENCE) -> Estimate:
-        own = [self.read(run).percentiles[self.level] for run in runs]
-        return student(np.array(own), confidence)
+        """Of all the customers together: the mean of each replication's own would be too low.
+
+        The replications give an interval for the share of customers beyond that time, which the
+        pooled distribution turns into one for the time (Woodruff, 1952).
+        """
+        samples = [self.read(run) for run in runs]
+        if not all(sample.customers for sample in samples):
+            return Estimate(math.nan, math.nan, reliable=False)
+        times = np.unique(np.concatenate([sample.kept for sample in samples]))
+        longer = np.array([sample.longer_than(times) for sample in samples])
+        customers = np.array([sample.customers for sample in samples])
+        tail, wanted = longer.sum(axis=0) / customers.sum(), 1 - self.level / 100
+
+        def first_within(share: float) -> int:
+            return int(np.searchsorted(-tail, -share))
+
+        at = first_within(wanted)
+        # Ties can put the share far below what is wanted. It is no surer than independent draws.
+        error = max(
+            _standard_error(longer[:, at] - tail[at] * customers) / customers.mean(),
+            math.sqrt(wanted * (1 - wanted) / customers.sum()),
+        )
+        margin = _student_factor(len(runs), confidence) * error
+        low, high = (
+            times[first_within(wanted + margin)],
+            times[first_within(max(wanted - margin, 0))],
+        )
+        half_width = max(high - times[at], times[at] - low)
+        return Estimate(float(times[at]), float(half_width), error <= _ROUGHEST_TAIL * wanted)
 
 
 Statistic = Mean | Quantile
 
 
 def student(values: Floats, confidence: float = CONFIDENCE) -> Estimate:
-    """Student's interval for the mean of independent values."""
-    with np.errstate(invalid="ignore"):
-        error = values.std(ddof=1) / math.sqrt(len(values))
-    factor = stdtrit(len(values) - 1, (1 + confidence) / 2)
-    return Estimate(float(values.mean()), float(factor * error))
+    """The mean of independent values. All zeros are unreliable: the event may only be rare."""
+    if not np.isfinite(values).all():
+        return Estimate(math.nan, math.nan, reliable=False)
+    error = _standard_error(values)
+    # Only what cannot be negative is skewed by being small. A profit near 0 is not.
+    reliable = bool(values.min() < 0 or error < _ROUGHEST_MEAN * values.mean())
+    return Estimate(float(values.mean()), _skewed_factor(values, confidence) * error, reliable)
 
 
 def too_short(
-    facility: Facility, runs: Sequence[Replication], customers: int, stable: Bools | None = None
+    facility: Facility, runs: Sequence[Replication], design: Design, stable: Bools | None = None
 ) -> bool:
-    """Whether the warm-up may not have been enough, or the interval is too wide to trust.
+    """Whether the runs may show their start or their end, or miss the longest services.
 
-    A queue of mean length L forgets its start after about 4·L² customers. With limited room it
-    takes no more than a few fillings. Lines that are not `stable` are left out.
+    That spoils every measure. Lines that are not `stable` are left out.
     """
     lines = np.ones(len(facility.servers), bool) if stable is None else stable
-    mean, half_width = student(np.array([run.present[lines].sum() for run in runs]))
+    present = np.array([run.present[lines].sum() for run in runs])
+    # A queue of mean length L forgets its start after about 4·L² customers. With limited room it
+    # may take only a few fillings, and if it takes more it is seen to be still growing.
     room = min(facility.sources, facility.capacity + len(facility.speeds))
-    memory = min(8 * (mean + 1) ** 2, 10 * room)
-    unfinished = max(run.p_unfinished for run in runs) if lines.all() else 0
+    memory = min(8 * (present.mean() + 1) ** 2, 10 * room)
+    growth = present - [run.early[lines].sum() for run in runs]
     return bool(
-        customers / REPLICATIONS / 5 < memory or half_width > 0.1 * mean or unfinished > 0.001
+        design.customers / REPLICATIONS / 5 < memory
+        or design.customers < _DRAWS_PER_WEIGHT * design.times.tail_weight
+        or growth.mean() > _CLEAR_GROWTH * _standard_error(growth)
+        or np.mean([run.duration for run in runs]) * facility.slowest_rate < _FEWEST_TURNS
+        or (lines.all() and max(run.p_unfinished for run in runs) > _MOST_UNFINISHED)
+        or not student(present).reliable
     )
+
+
+def _standard_error(values: Floats) -> float:
+    return float(values.std(ddof=1) / math.sqrt(len(values)))
+
+
+def _student_factor(count: int, confidence: float) -> float:
+    return float(stdtrit(count - 1, (1 + confidence) / 2))
+
+
+def _skewed_factor(values: Floats, confidence: float) -> float:
+    """Student's, plus the first term for skewness on the long side (Johnson, 1978)."""
+    factor = _student_factor(len(values), confidence)
+    if (spread := values.std()) == 0:
+        return factor
+    skewness = abs(float((((values - values.mean()) / spread) ** 3).mean()))
+    return factor + skewness * (2 * factor**2 + 1) / (6 * math.sqrt(len(values)))

@@ -35,6 +35,20 @@ class ServiceTimes:
                 "measured_times", "Paste a column of measured times, at least one above 0."
             )
 
+    @property
+    def tail_weight(self) -> float:
+        """E[S⁴]/E[S²]². Waits depend on E[S²], and it takes many times this many draws to show it."""
+        square = self.variability**2
+        match self.shape:
+            case Shape.LOGNORMAL:
+                return (1 + square) ** 4
+            case Shape.HYPEREXPONENTIAL:
+                return 12 * (1 + square)  # an upper bound
+            case Shape.MEASURED:
+                times = np.divide(self.measured, max(self.measured))
+                return float((times**4).mean() / (times**2).mean() ** 2)
+        return 6.0  # that of exponential times, which bounds the other shapes
+
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         square = self.variability**2
         match Shape(self.shape):

@@ -41,7 +41,9 @@ def test_every_parameter_and_key_is_documented(client, slug):
                 extras.discard(extra)
     found.update(keys(client.get(f"/api/{slug}/target?bound=1").json))
     assert extras == set()
-    assert found - set(re.findall(r"\w+(?:\.\d)?", " ".join(re.findall(r"`([^`\n]+)`", API)))) == set()
+    assert (
+        found - set(re.findall(r"\w+(?:\.\d)?", " ".join(re.findall(r"`([^`\n]+)`", API)))) == set()
+    )
 
 
 def test_every_file_and_folder_that_the_architecture_names_exists():

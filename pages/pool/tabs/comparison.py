@@ -96,7 +96,7 @@ def _columns(inputs: PoolInputs, result: Summary) -> dict[Measure, float]:
         catalogue.mean_wait: result.mean_wait,
     }
     if result.population:
-        columns[catalogue.availability] = result.population.availability
+        columns[catalogue.availability] = result.population.working_share
     columns[catalogue.p_blocked] = result.p_blocked
     if inputs.has_limited_room:
         columns[catalogue.p_loss] = result.p_loss

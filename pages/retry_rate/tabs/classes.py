@@ -14,6 +14,7 @@ from queuescope.inputs.forms import Parameters, declare
 from queuescope.model.subjects import CUSTOMERS, SEED
 from queuescope.model.tab import Content, Data, Figure, Setting, Tab
 from queuescope.render import figures
+from queuescope.tabs.simulate import UNRELIABLE
 from queuescope.text import wording
 from queuescope.text.markup import note, table, term, warning
 from solvers.arrays import Floats
@@ -21,7 +22,9 @@ from solvers.retry import formulas
 from solvers.simulation.experiment import Design
 
 _SHOWN = measures.MEAN_ORBIT, measures.FAILED_RETRIALS, measures.COST, measures.ESTIMATED_COST
-_TOO_SHORT = warning("This run is too short for its load. Simulate more customers.")
+_TOO_SHORT = warning(
+    f"This run is too short. Do not trust the values marked {UNRELIABLE} in the table, or simulate more customers."
+)
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,8 @@ def _cells(result: ClassResult) -> list[str]:
     if result.half_widths is None:
         return [wording.number(value, 4) for value in result.values]
     pairs = zip(result.values, result.half_widths, strict=True)
-    return [f"{wording.number(value, 4)} ± {wording.number(width, 2)}" for value, width in pairs]
+    mark = f" {UNRELIABLE}" if result.too_short else ""
+    return [f"{wording.number(n, 4)} ± {wording.number(width, 2)}{mark}" for n, width in pairs]
 
 
 def _accuracy(found: Sequence[ClassResult]) -> str:
