@@ -5,6 +5,6 @@ import os
 bind = f"127.0.0.1:{os.environ.get('PORT', '8050')}"
 workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
 worker_class = "gthread"
-threads = 16  # kernels release the GIL, and a thread may be waiting for a long job's turn
-timeout = 120  # the first start compiles the kernels
+threads = 32  # kernels release the GIL, and many threads may be waiting for one heavy solve
+timeout = 120
 limit_request_line = 0  # an address can hold a pasted column; the app sets its own limit

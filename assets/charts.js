@@ -41,9 +41,21 @@ qs.dress = (figure) => {
   return { data: figure.data, layout: { ...figure.layout, template } };
 };
 
+// If the script does not arrive, say so and ask again, ever less often.
 qs.loadPlotly = (src) =>
-  (qs.plotly ??= new Promise((onload) => {
-    document.head.append(Object.assign(document.createElement("script"), { src, onload }));
+  (qs.plotly ??= new Promise((loaded) => {
+    const say = (words) => (document.getElementById("no-charts").textContent = words);
+    function attempt(pause) {
+      const script = Object.assign(document.createElement("script"), { src });
+      script.onload = script.onerror = () => {
+        if (window.Plotly) return loaded(say(""));
+        script.remove();
+        say("The charts could not be loaded. The numbers are right without them. Trying again…");
+        setTimeout(attempt, pause, Math.min(2 * pause, 15000));
+      };
+      document.head.append(script);
+    }
+    attempt(1000);
   }));
 
 qs.plot = async (figure, onClick) => {

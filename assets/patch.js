@@ -8,7 +8,8 @@ window.qs = window.qs || {};
     element === qs.held || (element === document.activeElement && element.matches("textarea, [type=text], [type=range]"));
 
   function patchElement(old, fresh) {
-    const busy = inUse(old);
+    if (old.validity?.customError && old.id !== fresh.id) old.setCustomValidity("");
+    const busy = inUse(old) || old.validity?.customError; // a text that was refused is kept too
     for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
       // A slider keeps its scale while it is in use, or it would move under the hand.
       if (name === "open" || (busy && old.type === "range" && !/^(aria-|class)/.test(name))) continue;

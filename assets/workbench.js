@@ -8,7 +8,7 @@ window.qs = window.qs || {};
   const TYPING_PAUSE = 600;
   const ONE_FRAME = 25;
   const RETRY_PAUSE = 1500;
-  const ADDRESS_PAUSE = 150; // browsers limit how often the address may change
+  const MOST_REFUSALS = 3; // of one request, by a server that is otherwise well
 
   const byId = (id) => document.getElementById(id);
   const timers = {};
@@ -17,15 +17,16 @@ window.qs = window.qs || {};
     timers[name] = setTimeout(action, delay);
   };
 
-  let page, query, good, changed, inFlight, seen, cancelled, figure;
-  let serial = 0;
+  let page, query, good, changed, inFlight, seen, cancelled, figure, limit, drawnTab;
+  let [serial, refusals] = [0, 0];
   const longest = {}; // by list: its items, and those that were cut off its end
 
   qs.narrow = () => innerWidth < 760;
 
   function send() {
     if (inFlight || !page) return;
-    inFlight = { page, query: { ...query }, changed: [...changed], good, narrow: qs.narrow(), seen: seen ?? 0, serial: ++serial };
+    const progress = { polling: seen !== null, seen: seen ?? 0 };
+    inFlight = { page, query: { ...query }, changed: [...changed], good, narrow: qs.narrow(), ...progress, serial: ++serial };
     changed = new Set();
     later("slow", 400, () => document.body.classList.add("solving"));
     byId("view").ariaBusy = "true";
@@ -41,33 +42,28 @@ window.qs = window.qs || {};
       changed.add(name);
     }
     if (!changed.size) return;
-    [seen, cancelled] = [null, false];
-    later("address", ADDRESS_PAUSE, writeAddress);
+    [seen, cancelled, refusals] = [null, false, 0];
+    qs.address.writeSoon(query);
     send();
   }
 
   // A click, unlike each step of a drag, is something that Back should undo.
   function jump(changes) {
     if (Object.entries(changes).every(([name, text]) => query[name] === text)) return;
-    writeAddress();
-    history.pushState(null, "", location.href);
+    qs.address.write({ ...query });
     set(changes);
-    writeAddress();
-  }
-
-  function writeAddress() {
-    const search = new URLSearchParams(query).toString().replaceAll("%2C", ",");
-    history.replaceState(null, "", `${location.pathname}?${search}`);
+    qs.address.push(query);
   }
 
   function receive(reply) {
     if (!inFlight || (reply.serial !== inFlight.serial && !reply.refused)) return;
-    inFlight = null;
+    const { polling } = inFlight;
+    [inFlight, refusals] = [null, 0];
     clearTimeout(timers.slow);
     clearTimeout(timers.lost);
     document.body.classList.remove("solving");
-    byId("offline").replaceChildren(...(reply.refused ? [reply.refused] : []));
-    if (reply.refused) return;
+    byId("offline").textContent = reply.refused ?? "";
+    if (reply.refused) return giveUp();
 
     // The server may adjust the query, but never what the user has changed since it was sent.
     const newer = Object.fromEntries([...changed].map((name) => [name, query[name]]));
@@ -78,8 +74,9 @@ window.qs = window.qs || {};
     seen = overtaken ? null : reply.seen;
     if (overtaken || (seen !== null && !cancelled)) send();
 
-    paint(reply);
-    later("address", ADDRESS_PAUSE, writeAddress);
+    if (reply.pending && polling) markBusy(); // the last draft stays
+    else paint(reply);
+    qs.address.writeSoon(query);
   }
 
   function paintPanel(html) {
@@ -90,7 +87,9 @@ window.qs = window.qs || {};
     }
   }
 
-  function paint({ regions, stale, scene, ...reply }) {
+  const markBusy = () => (byId("view").ariaBusy = String(Boolean(inFlight)));
+
+  function paint({ regions, stale, scene, pending, ...reply }) {
     document.body.classList.toggle("stale", stale);
     document.body.classList.toggle("cancelled", cancelled);
     document.body.classList.toggle("presenting", reply.query.present === "1");
@@ -98,28 +97,63 @@ window.qs = window.qs || {};
     const current = () => !changed.size && !inFlight?.changed.length;
     for (const id of ["lesson", "answer", "tabs", "progress"]) qs.patch(id, regions[id]);
     if (current()) qs.patch("options", regions.options, true);
-    qs.watch(scene);
-    figure = reply.figure;
-    qs.plot(figure, click).then(() =>
-      // The answer and the chart reach the screen first.
-      later("rest", ONE_FRAME, () => {
-        for (const id of ["tools", "details"]) qs.patch(id, regions[id]);
-        if (current()) paintPanel(regions.panel);
-        byId("view").ariaBusy = String(Boolean(inFlight));
-      }),
-    );
+
+    // While the open tab is being drawn anew, its last picture stays, faded.
+    const keepPicture = pending && drawnTab === regions.tabs;
+    document.body.classList.toggle("outdated", keepPicture);
+    if (!keepPicture) {
+      [figure, drawnTab] = [reply.figure, regions.tabs];
+      qs.watch(scene);
+    }
+    const paintTheRest = () => {
+      for (const id of keepPicture ? ["tools"] : ["tools", "details"]) qs.patch(id, regions[id]);
+      if (current()) paintPanel(regions.panel);
+      showTooLong();
+    };
+    if (!window.Plotly) paintTheRest();
+    // The answer and the chart reach the screen first.
+    const plotted = keepPicture ? Promise.resolve() : qs.plot(figure, click);
+    plotted.then(() => later("rest", ONE_FRAME, () => (paintTheRest(), markBusy())));
   }
 
-  // A failed request brings no reply.
+  // A failed request brings no reply. Send it again, unless the server is well and only fails this one.
   function watchOver(request) {
-    later("lost", RETRY_PAUSE, () => {
+    later("lost", RETRY_PAUSE, async () => {
       if (qs.dashIsWaiting()) return watchOver(request);
+      const serverIsWell = await fetch("health").then(({ ok }) => ok, () => false);
+      if (inFlight !== request) return;
+      request.changed.forEach((name) => changed.add(name));
+      [inFlight, refusals] = [null, serverIsWell ? refusals + 1 : 0];
+      if (refusals >= MOST_REFUSALS) {
+        byId("offline").textContent = "The server cannot take this setting; it may be too large. Change it to go on.";
+        return giveUp();
+      }
       byId("offline").textContent = "The server did not answer, so these results are out of date. Trying again…";
       document.body.classList.add("stale");
-      request.changed.forEach((name) => changed.add(name));
-      inFlight = null;
       send();
     });
+  }
+
+  function giveUp() {
+    clearTimeout(timers.slow);
+    document.body.classList.remove("solving");
+    document.body.classList.add("stale");
+    markBusy();
+  }
+
+  // A text that would not fit in the address stays in its box, and is never sent.
+  function fits(input, text) {
+    const size = qs.address.length({ ...query, [input.dataset.set]: text });
+    const [ours, most] = [size, limit].map((bytes) => `${Math.ceil(bytes / 1024).toLocaleString("en")} kB`);
+    const name = input.ariaLabel ?? input.labels[0]?.textContent;
+    input.setCustomValidity(size > limit ? `“${name}” is too long, so it is not used: ${ours}, and the limit is ${most}. Paste fewer values.` : "");
+    showTooLong();
+    return size <= limit;
+  }
+
+  function showTooLong() {
+    const refused = [...document.querySelectorAll("[data-set]:invalid")].find((input) => input.validity.customError);
+    byId("too-long").textContent = refused?.validationMessage ?? "";
   }
 
   function sliderText(slider) {
@@ -174,7 +208,7 @@ window.qs = window.qs || {};
   function commit(input) {
     clearTimeout(timers.typing);
     const text = textOf(input);
-    if (text !== null) set({ [input.dataset.set]: text });
+    if (text !== null && fits(input, text)) set({ [input.dataset.set]: text });
   }
 
   function click(event) {
@@ -196,17 +230,17 @@ window.qs = window.qs || {};
   }
 
   async function copyLink(button) {
-    writeAddress();
+    const link = qs.address.link(query);
     try {
-      await navigator.clipboard.writeText(location.href);
+      await navigator.clipboard.writeText(link);
       button.textContent = "Copied";
       later("copied", 2000, () => (button.textContent = "Copy the link"));
     } catch {
-      prompt("Copy this link:", location.href); // the clipboard needs HTTPS or localhost
+      prompt("Copy this link:", link); // the clipboard needs HTTPS or localhost
     }
   }
 
-  const saveChart = (format) => figure && qs.saveChart(format, `queuescope-${page}-${query.tab ?? "chart"}`);
+  const saveChart = (format) => figure && window.Plotly && qs.saveChart(format, `queuescope-${page}-${query.tab ?? "chart"}`);
   const pause = (stop) => {
     cancelled = stop;
     document.body.classList.toggle("cancelled", stop);
@@ -258,17 +292,20 @@ window.qs = window.qs || {};
   for (const name of ["themechange", "resize"]) {
     addEventListener(name, () => page && !matchMedia("print").matches && qs.plot(figure, click));
   }
-  addEventListener("pagehide", () => page && writeAddress());
+  addEventListener("pagehide", () => page && qs.address.write(query));
   addEventListener("popstate", (event) => {
     event.stopImmediatePropagation(); // Dash would redraw only for a query that it has not seen
-    clearTimeout(timers.address);
+    qs.address.stop();
     page = inFlight = null;
     location.reload();
   });
-  matchMedia("(max-width: 759px)").addEventListener("change", () => changed?.add("width") && send());
+  matchMedia("(max-width: 759px)").addEventListener("change", () => {
+    seen = null;
+    if (changed?.add("width")) send();
+  });
 
   function start(data) {
-    [page, query, good] = [data.page, data.query, {}];
+    [page, query, good, limit] = [data.page, data.query, {}, data.limit];
     [changed, inFlight, seen, cancelled] = [new Set(), null, null, false];
     for (const [id, html] of Object.entries(data.regions)) qs.patch(id, html);
     paintPanel(data.regions.panel);
@@ -278,8 +315,11 @@ window.qs = window.qs || {};
 
   // Dash may call back before React has put the page into the document.
   const onceThere = (id, action) => function attempt(data) {
-    if (byId(id)) action(data);
-    else setTimeout(attempt, 10, data);
+    if (!byId(id)) setTimeout(attempt, 10, data);
+    else if (qs.address && qs.patch && qs.plot && qs.watch) {
+      action(data);
+      byId("unloaded")?.remove();
+    }
     return dash_clientside.no_update;
   };
   const show = onceThere("document", (html) => qs.patch("document", html));

@@ -10,15 +10,15 @@ import statistics
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 import orjson
 
 from benchmarks.report import Row
-from harness.callbacks import ROUTE, slider_body, unwrap
-from harness.processes import Process, gunicorn, workers_of
+from harness.callbacks import ROUTE, drawn, slider_body, unwrap
+from harness.processes import gunicorn, megabytes
 from solvers.warm_up import warm_up
 
 USERS, SECONDS = 40, 60
@@ -53,11 +53,11 @@ def rows() -> Iterator[Row]:
         yield Row(
             "95th percentile: 40 users against one", classroom(USERS, SECONDS), alone, at_most=5
         )
-        before = _megabytes(master)
+        before = megabytes(master)
         classroom(USERS, SECONDS)
         yield Row(
             "Memory: after another minute against before",
-            _megabytes(master),
+            megabytes(master),
             before,
             at_most=1.05,
             unit="MB",
@@ -81,7 +81,10 @@ def _user(address: str, seed: int, seconds: int) -> list[float]:
         time.sleep(max(start + second - time.monotonic(), 0))
         page, name, low, high = SLIDERS[(seed + second) % len(SLIDERS)]
         sent = time.perf_counter()
-        reply = _ask(connection, {"page": page, "query": {name: repr(chance.uniform(low, high))}})
+        reply = drawn(
+            partial(_ask, connection),
+            {"page": page, "query": {name: repr(chance.uniform(low, high))}},
+        )
         times.append(1000 * (time.perf_counter() - sent))
         if reply["stale"] or not reply["figure"]:
             raise AssertionError(f"A step on /{page} drew nothing.")
@@ -91,17 +94,13 @@ def _user(address: str, seed: int, seconds: int) -> list[float]:
 def _heavy_user(address: str, query: dict[str, str], seconds: int) -> None:
     """Keeps a long job going, and starts another when it ends."""
     connection, end = http.client.HTTPConnection(address, timeout=60), time.monotonic() + seconds
-    seen, fastest = 0, 20
+    seen, fastest = None, 20
     while time.monotonic() < end:
         speeds = query.get("service_rates", "20,8,4,2,1").replace("20", str(fastest), 1)
-        seen = (
-            _ask(
-                connection,
-                {"page": "repair", "query": query | {"service_rates": speeds}, "seen": seen},
-            )["seen"]
-            or 0
-        )
-        fastest += not seen
+        request = {"page": "repair", "query": query | {"service_rates": speeds}}
+        seen = _ask(connection, request | {"seen": seen or 0, "polling": seen is not None})["seen"]
+        if seen is None:
+            fastest += 1
 
 
 def _ask(connection: http.client.HTTPConnection, request: dict[str, Any]) -> dict[str, Any]:
@@ -112,8 +111,3 @@ def _ask(connection: http.client.HTTPConnection, request: dict[str, Any]) -> dic
     if response.status != 200:
         raise AssertionError(f"A request failed with status {response.status}.")
     return unwrap(response.read())
-
-
-def _megabytes(master: Process) -> float:
-    pages = (Path(f"/proc/{pid}/statm").read_text().split()[1] for pid in workers_of(master))
-    return sum(map(int, pages)) * 4096 / 1e6

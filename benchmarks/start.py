@@ -1,34 +1,34 @@
-"""The first start: how soon the home page comes, and how soon the first answer."""
+"""The first start: how soon the first answer comes, with the kernels still to compile."""
 
+import statistics
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 
-import orjson
-
 from benchmarks.report import Row
-from harness.callbacks import ROUTE, layout_body
-from harness.processes import ROOT, fetch, free_port, running, wait_until
+from harness.processes import ROOT, ask, free_port, has_kernels, running, wait_until
+
+TURNS = 3
 
 
 def rows() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as kernels:
-        (cold_home, cold_answer), (warm_home, warm_answer) = _start(kernels), _start(kernels)
-    yield Row("Start to home page: cold kernels against warm", cold_home, warm_home, unit="s")
-    yield Row(
-        "Start to first answer: cold kernels against warm", cold_answer, warm_answer, unit="s"
-    )
+    cold, warm = [], []
+    for _ in range(TURNS):
+        with tempfile.TemporaryDirectory() as kernels:
+            cold.append(_start(kernels))
+            warm.append(_start(kernels))
+    work = "Start to first answer: cold kernels against warm"
+    yield Row(work, statistics.median(cold), statistics.median(warm), at_most=1.5, unit="s")
 
 
-def _start(kernels: str) -> tuple[float, float]:
+def _start(kernels: str) -> float:
+    """Until the sentence and the chart of /retrial. The server then runs until it has its kernels."""
     port, started = free_port(), time.perf_counter()
     url = f"http://127.0.0.1:{port}"
     command = (sys.executable, "app.py", "--no-browser", f"--port={port}")
     with running(*command, cwd=ROOT, NUMBA_CACHE_DIR=kernels):
-        wait_until(
-            lambda: fetch(url + ROUTE, orjson.dumps(layout_body("/")))[0] == 200, "the home page"
-        )
-        home = time.perf_counter() - started
-        wait_until(lambda: fetch(f"{url}/api/retrial")[0] == 200, "an answer")
-        return home, time.perf_counter() - started
+        wait_until(lambda: ask(url, {"page": "retrial", "query": {}})["figure"], "an answer")
+        seconds = time.perf_counter() - started
+        wait_until(lambda: has_kernels(url), "the kernels", 120)
+    return seconds

@@ -1,5 +1,6 @@
 """Requests to the app's Dash callbacks, as a browser makes them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import orjson
@@ -35,3 +36,22 @@ def layout_body(path: str, search: object = "") -> dict[str, Any]:
 
 def unwrap(body: bytes) -> dict[str, Any]:
     return orjson.loads(body)["response"]["reply"]["data"]
+
+
+Ask = Callable[[dict[str, Any]], dict[str, Any]]  # from a request to its reply
+
+
+def drawn(ask: Ask, request: dict[str, Any]) -> dict[str, Any]:
+    """The first reply in which the open tab is drawn, if only as a draft."""
+    reply = ask(request)
+    while reply["pending"]:
+        reply = ask(request | {"polling": True})
+    return reply
+
+
+def finished(ask: Ask, request: dict[str, Any]) -> dict[str, Any]:
+    """The reply once any long job is done."""
+    reply = ask(request)
+    while reply["seen"] is not None:
+        reply = ask(request | {"polling": True, "seen": reply["seen"]})
+    return reply

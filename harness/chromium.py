@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from playwright.sync_api import Browser, Playwright
+from playwright.sync_api import Browser, Page, Playwright
 
 
 def on_path() -> str | None:
@@ -16,6 +16,12 @@ def on_path() -> str | None:
 def launch(playwright: Playwright) -> Browser:
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     return playwright.chromium.launch(executable_path=on_path(), args=quiet)
+
+
+def bytes_received(page: Page) -> int:
+    """Over the network, headers included, since the page was opened."""
+    entries = "[...performance.getEntriesByType('navigation'), ...performance.getEntriesByType('resource')]"
+    return sum(page.evaluate(f"{entries}.map((entry) => entry.transferSize)"))
 
 
 def install() -> None:

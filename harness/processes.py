@@ -9,7 +9,11 @@ import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import orjson
+
+from harness.callbacks import ROUTE, slider_body, unwrap
 
 Found = TypeVar("Found")
 Process = subprocess.Popen[bytes]
@@ -32,6 +36,23 @@ def fetch(url: str, body: bytes | None = None) -> tuple[int, bytes]:
             return reply.status, reply.read()
     except urllib.error.HTTPError as error:
         return error.code, error.read()
+
+
+def ask(url: str, request: dict[str, Any]) -> dict[str, Any]:
+    """One call of the page's callback."""
+    status, body = fetch(url + ROUTE, orjson.dumps(slider_body(request)))
+    if status != 200:
+        raise AssertionError(f"The callback failed with status {status}.")
+    return unwrap(body)
+
+
+def has_kernels(url: str) -> bool:
+    return orjson.loads(fetch(f"{url}/health")[1])["kernels"] == "ready"
+
+
+def installed(program: str) -> str:
+    """A command of this environment, which unlike `python -m` has no current folder on its path."""
+    return str(Path(sys.executable).with_name(program))
 
 
 def wait_until(condition: Callable[[], Found], what: str, seconds: float = 60) -> Found:
@@ -66,10 +87,10 @@ def running(*command: str, cwd: Path = ROOT, **environment: str) -> Iterator[Pro
 def gunicorn(*options: str, port: int = 0, **environment: str) -> Iterator[tuple[str, Process]]:
     """The app with the settings of `gunicorn.conf.py`. Yields its address and its process."""
     address = f"127.0.0.1:{port or free_port()}"
-    command = (sys.executable, "-m", "gunicorn", "app:server", "--bind", address, *options)
+    command = (installed("gunicorn"), "app:server", "--bind", address, *options)
     url = f"http://{address}{environment.get('QUEUESCOPE_PREFIX', '')}"
     with running(*command, cwd=ROOT, **environment) as process:
-        wait_until(lambda: fetch(f"{url}/health")[0] == 200, "the app")
+        wait_until(lambda: has_kernels(url), "the app", 120)
         yield url, process
 
 
@@ -77,3 +98,12 @@ def workers_of(master: Process) -> list[int]:
     """Process ids, on Linux."""
     children = Path(f"/proc/{master.pid}/task/{master.pid}/children")
     return [int(pid) for pid in children.read_text().split()]
+
+
+def megabytes(process: Process) -> float:
+    """The memory of a process and its children, on Linux."""
+    total = 0
+    for pid in (process.pid, *workers_of(process)):
+        lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+        total += sum(int(line.split()[1]) for line in lines if line.startswith("VmRSS:"))
+    return total * 1024 / 1e6

@@ -1,13 +1,86 @@
-"""Compile the kernels, or load them from disk, before the first user needs them."""
+"""Compile the kernels, or load them from disk. `python -m solvers.warm_up` does it ahead of time."""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+from functools import cache
+from pathlib import Path
 
 from solvers import pool
+from solvers.engine import compiled, kernel_store
 from solvers.pool import busy_period, waiting
 from solvers.pool.facility import facility
 from solvers.simulation import experiment
 
+log = logging.getLogger(__name__)
+_starting = threading.Lock()
+
 
 def warm_up() -> None:
-    """One small system that calls every kernel."""
+    """Here and now. Processes take turns, so one compiles and the others load."""
+    with kernel_store.lock("compile"):
+        kernel_store.remove_damaged()
+        try:
+            _call_every_kernel()
+        except Exception:
+            log.warning("The stored kernels did not load, so they are compiled again.")
+            kernel_store.remove_damaged(everything=True)
+            _call_every_kernel()
+        kernel_store.seal()
+
+
+def in_background() -> None:
+    """Start it once in this process, and let small solves run uncompiled meanwhile.
+
+    Never call this before a fork: the child would inherit the locks, but not the thread.
+    """
+    with _starting:
+        _start()
+
+
+def can_solve() -> bool:
+    """A check of health: M/M/1 at half load holds one customer on average."""
+    run = pool.run(pool.Pool.of(1, [2]), pool.Policy.FASTEST_FREE)
+    return abs(run.mean_in_system.item() - 1) < 1e-9
+
+
+@cache
+def _start() -> None:
+    compiled.ready.clear()
+    threading.Thread(target=_prepare, name="warm-up", daemon=True).start()
+
+
+def _prepare() -> None:
+    compiled.is_preparing.set(True)
+    try:
+        if not kernel_store.is_sealed():
+            _compile_elsewhere()
+        warm_up()
+    except Exception:
+        log.exception("The kernels could not be prepared, so each is compiled when first needed.")
+    finally:
+        compiled.ready.set()
+
+
+def _compile_elsewhere() -> None:
+    """The compiler is mostly Python, and in this process it would slow every request.
+
+    If the other process fails, `warm_up` meets the same error here and reports it.
+    """
+    subprocess.run(
+        [sys.executable, "-m", "solvers.warm_up"],
+        cwd=Path(__file__).parent.parent,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(kernel_store.FOLDER.parent)},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        check=False,
+    )
+
+
+def _call_every_kernel() -> None:
     run = pool.run(pool.Pool.of(1, [2, 0.5], 8), pool.Policy.OPTIMAL)
     waiting.delays(run)
     busy_period.peaks(run)

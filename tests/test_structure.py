@@ -5,11 +5,11 @@ import sys
 import zipfile
 from pathlib import Path
 
-from harness.processes import ROOT
+from harness.processes import ROOT, installed
 
 
 def test_imports_keep_to_the_contracts_in_pyproject():
-    command = [Path(sys.executable).with_name("lint-imports"), "--no-cache"]
+    command = [installed("lint-imports"), "--no-cache"]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
 

@@ -1,23 +1,27 @@
 """A pool's results at one setting, cached by policy, and the JSON answer."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import partial
 
 from pages.pool.inputs import PoolInputs
 from queuescope.compute.cache import cached
 from queuescope.model.page import Asked, Json
+from queuescope.model.tab import Job
 from solvers import pool
 from solvers.pool import Policy, case
 from solvers.pool.busy_period import Peaks
 from solvers.pool.case import Summary
-from solvers.pool.waiting import PERCENTILES, Percentile
+from solvers.pool.waiting import PERCENTILES
 
 WITH_PEAKS, WITH_PERCENTILES = EXTRAS = ("busy_period", "percentiles")
 
 
 def summary(inputs: PoolInputs, policy: Policy) -> Summary:
     """Random selection has no thresholds, even where it is solved as another policy."""
-    found = cached(case.summarise, inputs.case(policy))
+    subject = inputs.case(policy)
+    found = cached(case.summarise, subject, seconds=subject.seconds)
     return replace(found, thresholds=()) if policy == Policy.RANDOM else found
 
 
@@ -27,16 +31,11 @@ def stable_summaries(inputs: PoolInputs) -> dict[Policy, Summary]:
     return {policy: result for policy, result in found.items() if result.stable}
 
 
-def peaks(inputs: PoolInputs, policy: Policy) -> Peaks:
-    """For a stable policy."""
-    return cached(case.peaks, inputs.case(policy))
-
-
-def percentiles(inputs: PoolInputs, policy: Policy) -> dict[Percentile, float]:
-    """NaN for a policy that is unstable or moves work."""
-    if policy.moves_work or not summary(inputs, policy).stable:
-        return dict.fromkeys(PERCENTILES, math.nan)
-    return cached(case.percentiles, inputs.case(policy))
+def peaks(inputs: PoolInputs, policies: Sequence[Policy], job: Job) -> list[Peaks]:
+    """Of the first of some stable policies, as far as the job gets."""
+    cases = [inputs.case(policy) for policy in policies]
+    slices = [partial(case.peaks, subject) for subject in cases]
+    return job.run(slices, sum(map(case.peak_seconds, cases)))
 
 
 def stability_limit(inputs: PoolInputs, policy: Policy) -> float:
@@ -61,9 +60,14 @@ def _entry(inputs: PoolInputs, policy: Policy, asked: Asked) -> Json:
     levels = [None if math.isinf(level) else int(level) for level in result.thresholds]
     entry = flattened(result) | {"thresholds": levels or None}
     if WITH_PEAKS in asked.extras:
-        entry |= _peaks_entry(peaks(inputs, policy) if result.stable else None)
+        entry |= _peaks_entry(peaks(inputs, [policy], asked.job)[0] if result.stable else None)
     if WITH_PERCENTILES in asked.extras:
-        entry |= {which.key: time for which, time in percentiles(inputs, policy).items()}
+        times = dict.fromkeys(PERCENTILES, math.nan)
+        if result.stable and not policy.moves_work:
+            subject = inputs.case(policy)
+            work = partial(case.percentiles, subject)
+            [times] = asked.job.run([work], case.percentile_seconds(subject))
+        entry |= {which.key: time for which, time in times.items()}
     return entry
 
 

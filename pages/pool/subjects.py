@@ -6,13 +6,15 @@ from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import POLICIES
+from queuescope.compute.cache import cached
 from queuescope.model.measures import Series
 from queuescope.model.subjects import Observations, Observed, Subject, Subjects
 from solvers.errors import Refusal
 from solvers.pool import Policy, waiting
-from solvers.pool.case import Summary
+from solvers.pool.case import Case, Summary
 from solvers.pool.facility import facility
 from solvers.pool.waiting import Delay, Percentile
+from solvers.simulation.facility import Facility
 from solvers.simulation.intervals import Mean, Quantile
 
 _QUICK_PERCENTILES = 0.25  # seconds; slower ones are left to their own tab
@@ -24,21 +26,27 @@ def _stable(inputs: PoolInputs) -> list[Subject]:
 
 
 def _subject(inputs: PoolInputs, policy: Policy, summary: Summary) -> Subject:
-    catalogue, run = measures(inputs.nouns), inputs.case(policy).run()
+    catalogue, case = measures(inputs.nouns), inputs.case(policy)
+    system, percentiles = cached(_prepared, case, seconds=case.seconds)
     exact = {
         catalogue.mean_in_system.key: summary.mean_in_system,
         catalogue.mean_wait.key: summary.mean_wait,
         catalogue.mean_sojourn.key: summary.mean_sojourn,
         catalogue.p_loss.key: summary.p_loss,
     }
-    if waiting.seconds(run) < _QUICK_PERCENTILES:
-        with suppress(Refusal):
-            exact |= {
-                which.key: time for which, time in results.percentiles(inputs, policy).items()
-            }
+    exact |= {which.key: time for which, time in percentiles.items()}
     apart = "it has other servers" if policy == Policy.EQUAL_SERVERS else ""
     marks = [summary.thresholds]
-    return Subject(POLICIES[policy], facility(run), exact, summary.mean_in_system, marks, apart)
+    return Subject(POLICIES[policy], system, exact, summary.mean_in_system, marks, apart)
+
+
+def _prepared(case: Case) -> tuple[Facility, dict[Percentile, float]]:
+    """The system for the simulator, and its exact percentiles if they are quick to find."""
+    run = case.run()
+    if waiting.seconds(run) < _QUICK_PERCENTILES:
+        with suppress(Refusal):
+            return facility(run), waiting.delays(run).percentiles()
+    return facility(run), {}
 
 
 def _observations(inputs: PoolInputs) -> Observations:

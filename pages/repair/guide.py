@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.results import summary
+from queuescope.compute.cache import cached
 from queuescope.inputs.parameters import Query
 from queuescope.model.page import Step
 from queuescope.text import wording
 from queuescope.text.wording import number
-from solvers.pool import Policy
+from solvers.pool import Policy, case
 
 
 def _figure(measure: str, scale: str = "linear") -> Query:
@@ -83,7 +83,7 @@ LESSON: tuple[Step[PoolInputs], ...] = (
         {"tab": "busy"},
         lambda inputs: (
             f"More than the mean suggests. On average {number(summary(inputs, Policy.OPTIMAL).mean_waiting)} wait, "
-            f"but it takes {results.peaks(inputs, Policy.OPTIMAL).max_waiting_p99:.0f} places to get through nearly every busy period."
+            f"but it takes {cached(case.peaks, inputs.case(Policy.OPTIMAL)).max_waiting_p99:.0f} places to get through nearly every busy period."
         ),
     ),
 )

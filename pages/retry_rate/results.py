@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pages.retry_rate.inputs import RetryInputs
-from queuescope.compute import jobs, trials
+from queuescope.compute import trials
 from queuescope.compute.cache import cached
 from queuescope.model.page import Asked, Json
 from queuescope.model.tab import Job
@@ -62,7 +63,7 @@ class ClassResult:
 def exact(inputs: RetryInputs) -> Costs:
     """For one class or two."""
     pace = inputs.pace()
-    return cached(two_classes.costs, pace.clients, pace.rates)
+    return cached(two_classes.costs, pace.clients, pace.rates, seconds=two_classes.seconds(*pace))
 
 
 def equilibrium(inputs: RetryInputs) -> Play:
@@ -86,7 +87,7 @@ def answer(inputs: RetryInputs, asked: Asked) -> Json:
     if inputs.classes <= 2:
         found = _solved(inputs)
     else:
-        found = _simulated(inputs, asked.run.design(), jobs.Job())
+        found = _simulated(inputs, asked.run.design(), asked.job)
     classes = [result.flattened() | {"method": result.method} for result in found]
     answer = {
         "formula_rates": rates[0],
@@ -96,10 +97,11 @@ def answer(inputs: RetryInputs, asked: Asked) -> Json:
     }
     if WITH_EQUILIBRIUM not in asked.extras:
         return answer
+    slices = [partial(game.equilibrium, clients), partial(game.social_optimum, clients)]
+    slices += [partial(game.best_reply, clients, i, found[1 - i].retrial_rate) for i in (0, 1)]
+    selfish, social, *replies = asked.job.run(slices, game.seconds(clients))
     for player, entry in enumerate(classes):
-        reply = cached(game.best_reply, clients, player, found[1 - player].retrial_rate)
-        entry["best_reply"] = reply.rates[player]
-    selfish, social = equilibrium(inputs), social_optimum(inputs)
+        entry["best_reply"] = replies[player].rates[player]
     return answer | {
         "equilibrium_rates": selfish.rates,
         "equilibrium_costs": selfish.costs,

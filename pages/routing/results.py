@@ -7,17 +7,18 @@ from pages.routing.inputs import RoutingInputs
 from pages.routing.policies import bits
 from queuescope.compute.cache import cached
 from queuescope.model.page import Asked, Json
-from solvers.routing import Policy, case, patterns
+from solvers.routing import Policy, case, patterns, policies
 from solvers.routing.case import Summary
 
 
 def summary(inputs: RoutingInputs, policy: Policy) -> Summary:
-    return cached(case.summarise, inputs.case(policy))
+    work = policies.seconds(inputs.network(), policy)
+    return cached(case.summarise, inputs.case(policy), seconds=work)
 
 
-def ranked(inputs: RoutingInputs, policies: Sequence[Policy]) -> list[tuple[Policy, Summary]]:
+def ranked(inputs: RoutingInputs, candidates: Sequence[Policy]) -> list[tuple[Policy, Summary]]:
     """Those that are stable, the best first. Of two that agree up to rounding, the earlier."""
-    found = [(policy, summary(inputs, policy)) for policy in policies]
+    found = [(policy, summary(inputs, policy)) for policy in candidates]
     stable = [(policy, result) for policy, result in found if result.stable]
     return sorted(stable, key=lambda entry: float(f"{entry[1].mean_in_system:.11g}"))
 

@@ -6,11 +6,11 @@ from queuescope.compute.cache import cached
 from queuescope.model.measures import Series
 from queuescope.model.page import Asked, Json
 from solvers.service_rate.schedules import Outcome
-from solvers.service_rate.strategies import Best, Strategy
+from solvers.service_rate.strategies import Best, Strategy, seconds
 
 
 def best(inputs: SpeedInputs) -> Best:
-    return cached(_best, inputs)
+    return cached(_best, inputs, seconds=seconds(inputs.capacity, inputs.strategy))
 
 
 def free(inputs: SpeedInputs) -> Outcome:

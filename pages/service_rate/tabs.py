@@ -16,7 +16,7 @@ from queuescope.text import wording
 from queuescope.text.markup import note
 from solvers.arrays import Floats
 from solvers.service_rate.schedules import Outcome
-from solvers.service_rate.strategies import Ramp, Strategy
+from solvers.service_rate.strategies import Ramp, Strategy, seconds
 
 
 def _profit(setting: Setting[SpeedInputs, NoOptions]) -> Content:
@@ -24,7 +24,8 @@ def _profit(setting: Setting[SpeedInputs, NoOptions]) -> Content:
     series = BEST[inputs.strategy]
     star = figures.star(best.setting[0], best.outcome.profit[0], series.name, series.colour, 18)
     if best.profit_curve is None:
-        x, y = cached(Ramp.profit_by_slope, inputs.ramp(), best.setting.tolist())
+        work = seconds(inputs.capacity, inputs.strategy)
+        x, y = cached(Ramp.profit_by_slope, inputs.ramp(), best.setting.tolist(), seconds=work)
         x_axis = figures.axis(
             f"Slope: gain in speed for each customer present (per {setting.unit})"
         )

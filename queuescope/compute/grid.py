@@ -174,9 +174,21 @@ class Grid(Generic[Own]):
         return inputs
 
 
+def value_now(
+    sweeps: Sweeps[Own], inputs: Own, series: Series, quantity: Quantity[Own], job: Job
+) -> float | None:
+    """At the inputs themselves. None if the job leaves it for later."""
+    work = partial(_value, sweeps, inputs, series, quantity.key)
+    return next(iter(job.run([work], sweeps.seconds(inputs, series, quantity))), None)
+
+
 def coarseness(count: int) -> Ints:
     """0 for every eighth place, then 1, 2 and 3 for those that halve the gaps."""
     return 3 - np.log2(np.gcd(np.arange(count), 8)).astype(int)
+
+
+def _value(sweeps: Sweeps[Own], inputs: Own, series: Series, quantity_key: str) -> float:
+    return float(sweeps.quantity(inputs, quantity_key).compute(inputs, series).values[0])
 
 
 def _slice(

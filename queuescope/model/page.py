@@ -13,7 +13,7 @@ from queuescope.model.inputs import Edit, Own
 from queuescope.model.measures import Measure
 from queuescope.model.subjects import RunOptions, Subjects
 from queuescope.model.sweeps import Sweeps
-from queuescope.model.tab import Tab
+from queuescope.model.tab import Job, Tab
 from queuescope.text.markup import Node
 
 Json = dict[str, Any]  # on its way out, and never read back
@@ -41,6 +41,7 @@ class Asked(NamedTuple):
 
     extras: Collection[str]
     run: RunOptions
+    job: Job  # for any of it that may be long; it always finishes
 
 
 @dataclass(frozen=True)

@@ -103,9 +103,10 @@ def progress(done: int, total: int) -> Markup:
     """Of a long job, in slices. Nothing once it is finished."""
     if done == total:
         return join()
+    words = f"{100 * done // total}% done, so this is a rough draft." if done else "Solving…"
     return join(
-        tag("progress", value=done, max=total, aria_label="Progress"),
-        tag("span", f"{100 * done // total}% done, so this is a rough draft."),
+        tag("progress", value=done or None, max=total, aria_label="Progress"),
+        tag("span", words),
         button("Cancel", data_do="cancel", class_="while-running"),
         button("Cancelled. Resume", data_do="resume", class_="while-cancelled"),
     )

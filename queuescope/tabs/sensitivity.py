@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
-from queuescope.compute.grid import Grid
+from queuescope.compute.grid import Grid, value_now
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
 from queuescope.model.inputs import Own
@@ -62,7 +62,9 @@ def _offers(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
 
 def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     inputs, measure = setting.inputs, setting.options.measure
-    base = float(measure.compute(inputs, setting.options.policy).values[0])
+    base = value_now(sweeps, inputs, setting.options.policy, measure, setting.job)
+    if base is None:
+        return Content(verdict="Solving…")
     if not np.isfinite(base) or base == 0:
         reason = "is 0" if base == 0 else "has no value"
         return Content(

@@ -9,7 +9,7 @@ import numpy as np
 from markupsafe import Markup
 
 from queuescope.compute import target
-from queuescope.compute.grid import Grid
+from queuescope.compute.grid import Grid, value_now
 from queuescope.compute.target import Goal, Range, Search
 from queuescope.inputs import forms
 from queuescope.inputs.axes import Axis
@@ -112,14 +112,15 @@ def _search(
     sweeps: Sweeps[Own], inputs: Own, options: Options[Own], within: Range, job: Job
 ) -> Search:
     grid = Grid(sweeps, inputs, [options.vary], [options.policy], options.measure)
-    goal = Goal(options.goal == "largest", options.at_most, _bound(inputs, options))
+    goal = Goal(options.goal == "largest", options.at_most, _bound(sweeps, inputs, options, job))
     return target.search(grid, within, goal, job)
 
 
-def _bound(inputs: Own, options: Options[Own]) -> float:
+def _bound(sweeps: Sweeps[Own], inputs: Own, options: Options[Own], job: Job) -> float:
     """Left blank, it is the measure as it is now, with room for rounding."""
     if options.bound is None:
-        now = float(options.measure.compute(inputs, options.policy).values[0])
+        if (now := value_now(sweeps, inputs, options.policy, options.measure, job)) is None:
+            return math.nan  # the job is not finished, so the search will do nothing
         if not math.isfinite(now):
             raise Refusal("bound", "The measure has no value at this setting, so type a bound.")
         return now + 1e-12 * abs(now) * (1 if options.at_most else -1)

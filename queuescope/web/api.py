@@ -7,8 +7,8 @@ import numpy as np
 import orjson
 from flask import Blueprint, Response, request
 
+from queuescope.compute.gates import Unavailable
 from queuescope.compute.jobs import Job
-from queuescope.compute.unavailable import Unavailable
 from queuescope.inputs import forms
 from queuescope.inputs.parameters import Choices, Option, Query
 from queuescope.inputs.parsing import quote
@@ -56,14 +56,15 @@ def answer(page: Page[Own], query: Query) -> Json:
     include = Choices(name=INCLUDE, words="", optional="none", options=offered)
     extras, run_parameters = include.parse(query.get(INCLUDE, "")), forms.declared(RunOptions)
     run = forms.read_active(RunOptions, run_parameters, query).or_refusal()
+    job = Job()
     result = {
         "parameters": forms.as_json(page.parameters, inputs),
-        **page.answer(inputs, Asked(extras, run)),
+        **page.answer(inputs, Asked(extras, run, job)),
     }
     if page.subjects and SIMULATION in extras:
         result[SIMULATION] = {
             "parameters": forms.as_json(run_parameters, run),
-            **simulate.answer(page.subjects, inputs, run, Job()),
+            **simulate.answer(page.subjects, inputs, run, job),
         }
     return result
 

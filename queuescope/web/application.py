@@ -1,25 +1,34 @@
 """Puts the Dash app together from pages and documents."""
 
+import mimetypes
 import os
-import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
+from wsgiref.types import StartResponse, WSGIEnvironment
 
 import dash
 from dash import ClientsideFunction, Input, Output
+from flask import Flask
 
 from queuescope.compute.cache import cache
 from queuescope.model.page import Page
 from queuescope.web import api, dash_internals, security, shell
+from queuescope.web.compression import compress
 from queuescope.web.reply import reply
 from queuescope.web.shell import Document
-from solvers.warm_up import warm_up
+from solvers import warm_up
+from solvers.engine import compiled
+
+# Python asks the system, and some Windows machines call a script text/plain. Browsers then refuse it.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def build(pages: Mapping[str, Page[Any]], documents: Sequence[Document], assets: Path) -> dash.Dash:
     """Dash keeps one registry of pages, so a process builds one app."""
+    for extension, kind in _TYPES.items():
+        mimetypes.add_type(kind, extension)
     root = f"/{os.environ.get('QUEUESCOPE_PREFIX', '').strip('/')}/".replace("//", "/")
     app = dash.Dash(
         "queuescope",
@@ -40,11 +49,31 @@ def build(pages: Mapping[str, Page[Any]], documents: Sequence[Document], assets:
     cache.init_app(server)
     server.register_blueprint(api.routes(pages), url_prefix=f"{root}api")
     server.add_url_rule(f"{root}plotly.js", view_func=shell.plotly_script)
-    server.add_url_rule(f"{root}health", "health", lambda: {"status": "ok"})
+    server.add_url_rule(f"{root}health", "health", _health)
+    server.after_request(compress)
     security.protect(app)
     dash_internals.finish_set_up(app)
-    threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
+    _warm_up_when_serving(server)
     return app
+
+
+def _warm_up_when_serving(server: Flask) -> None:
+    """Not as the app is built: gunicorn's --preload builds it and then forks."""
+    serve = server.wsgi_app
+
+    def warmed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        warm_up.in_background()
+        return serve(environ, start_response)
+
+    server.wsgi_app = warmed  # type: ignore[method-assign]
+
+
+def _health() -> tuple[dict[str, str], int]:
+    """It solves a small queue, so it cannot say ok while solving hangs or fails."""
+    kernels = "ready" if compiled.ready.is_set() else "compiling"
+    if warm_up.can_solve():
+        return {"status": "ok", "kernels": kernels}, 200
+    return {"status": "failing", "kernels": kernels}, 503
 
 
 def _add_layouts(

@@ -1,6 +1,8 @@
 """The flags of `queuescope` and of `python app.py`, and the server that both start."""
 
 import argparse
+import logging
+import sys
 import threading
 import webbrowser
 from collections.abc import Callable, Sequence
@@ -10,6 +12,11 @@ import waitress
 
 if TYPE_CHECKING:
     from dash import Dash
+
+# A browser keeps up to six connections open. On Windows, one `select` can watch only 512.
+_CONNECTIONS = 500 if sys.platform == "win32" else 1000
+_THREADS = 64  # a whole class may be waiting for one heavy solve
+_IDLE_SECONDS = 15
 
 
 def serve(load: Callable[[], "Dash"], arguments: Sequence[str] | None = None) -> None:
@@ -23,9 +30,19 @@ def serve(load: Callable[[], "Dash"], arguments: Sequence[str] | None = None) ->
     options = parser.parse_args(arguments)
     host, port = options.host, options.port
     app = load()
+    _allow_open_files(4 * _CONNECTIONS)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
     try:
         server = waitress.create_server(
-            app.server, host=host, port=port, threads=8, max_request_body_size=2**20
+            app.server,
+            host=host,
+            port=port,
+            threads=_THREADS,
+            connection_limit=_CONNECTIONS,
+            asyncore_use_poll=True,  # where there is one
+            channel_timeout=_IDLE_SECONDS,
+            cleanup_interval=5,
+            max_request_body_size=2**20,
         )
     except (OSError, ValueError) as error:
         raise SystemExit(
@@ -36,6 +53,17 @@ def serve(load: Callable[[], "Dash"], arguments: Sequence[str] | None = None) ->
     if not options.no_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     server.run()
+
+
+def _allow_open_files(wanted: int) -> None:
+    """macOS starts a process with room for 256, which 43 browsers would fill."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < wanted:
+            allowed = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
 
 
 def _in_address(host: str) -> str:

@@ -1,13 +1,20 @@
-"""The one callback of the app: a page's state goes in, and what to paint comes out."""
+"""The one callback of the app: a page's state goes in, and what to paint comes out.
+
+The sentence is solved in the request itself. The open tab is drawn as an errand, so that however
+long it takes, the sentence follows the slider. Until it is drawn, the reply says `pending`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, Field, ValidationError
 
+from queuescope.compute import errands
+from queuescope.compute.gates import Unavailable
 from queuescope.compute.jobs import Job
-from queuescope.compute.unavailable import Unavailable
+from queuescope.inputs import forms
 from queuescope.model.inputs import Own
 from queuescope.model.page import Headline, Json, Page
 from queuescope.model.state import State, resolve
@@ -17,6 +24,9 @@ from queuescope.render.answer import answer
 from queuescope.text.markup import tag, warning
 from solvers.errors import Refusal
 
+_STEP_SECONDS = 0.25  # that a change waits for a tab which may be quick
+_POLL_SECONDS = 0.15  # that asking again waits; a change must wait for it to end
+
 
 class Request(BaseModel):
     page: str
@@ -24,6 +34,7 @@ class Request(BaseModel):
     changed: list[str] = Field(default=[], max_length=200)
     good: dict[str, str] = Field(default={}, max_length=200)
     narrow: bool = False
+    polling: bool = False  # nothing has changed; the browser is waiting for the tab
     seen: int = Field(default=0, ge=0)  # slices of a long job
     serial: int = Field(default=0, ge=0, lt=2**53)
 
@@ -43,20 +54,26 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
     except (ValidationError, KeyError):
         return {"refused": "The request was malformed. Reload the page."}
 
-    state, headline = _solved(page, request)
-    content, problems, done, total = _draw(state, request)
+    try:
+        state, headline = _solved(page, request)
+        pinned = _pinned(page, state)
+    except Unavailable as trouble:
+        return {"refused": str(trouble)}
+    drawing = _drawn_in_time(page, state, request)
+    content, problems, done, total = drawing or _Drawing(Content(), total=1)
     return {
         "serial": request.serial,
         "query": state.query,
         "stale": bool(state.errors),
         "seen": None if done == total else max(done, request.seen),
+        "pending": drawing is None,
         "figure": content.figure,
         "scene": content.scene,
         "regions": {
             "panel": regions.panel(page, state, headline.suggestions),
             "tools": regions.tools(page, state, content.figure is not None),
             "lesson": regions.lesson(page, state),
-            "answer": answer(page, state, headline, _pinned(page, state)),
+            "answer": answer(page, state, headline, pinned),
             "tabs": regions.tabs(state),
             "options": regions.options(state, problems, content.verdict),
             "progress": regions.progress(done, total),
@@ -80,6 +97,17 @@ def _pinned(page: Page[Own], state: State[Own]) -> Headline | None:
         return page.headline(state.baseline, state.frame.unit) if state.baseline else None
     except Refusal:
         return None
+
+
+def _drawn_in_time(page: Page[Own], state: State[Own], request: Request) -> _Drawing | None:
+    frame, options = state.frame, tuple(forms.write(state.offered, state.options).items())
+    key = page, frame.tab.key, frame.unit, state.inputs, options, state.baseline
+    return errands.attempt(
+        (key, request.narrow, request.seen),
+        partial(_draw, state, request),
+        _POLL_SECONDS if request.polling else _STEP_SECONDS,
+        unless_long=not request.polling,
+    )
 
 
 def _draw(state: State[Own], request: Request) -> _Drawing:

@@ -1,5 +1,8 @@
 """Limits on requests, and the headers of every response."""
 
+import os
+import re
+
 from dash import Dash
 from dash.exceptions import DependencyException
 from flask import Response, request
@@ -12,15 +15,18 @@ _POLICY = (
     "default-src 'self'; "
     "style-src 'self' 'unsafe-inline'; "  # plotly.js styles its charts inline
     "img-src 'self' data: blob:; "
-    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors {ancestors}; "
     "script-src 'self'"
 )
+_ORIGIN = re.compile(r"https?://(\*\.)?[a-z0-9-]+(\.[a-z0-9-]+)*(:\d{1,5})?", re.ASCII)
 
 
 def protect(app: Dash) -> None:
     """Refuse oversized and malformed requests, and add the headers."""
     server = app.server
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    embedders = frame_origins(os.environ.get("QUEUESCOPE_FRAME_ORIGINS", ""))
+    policy = _POLICY.format(ancestors=" ".join(["'self'", *embedders]))
 
     def refuse_nonsense() -> tuple[dict[str, object], int] | None:
         if len(request.query_string) > MAX_ADDRESS_BYTES:
@@ -34,9 +40,10 @@ def protect(app: Dash) -> None:
         return None
 
     def add_headers(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = " ".join([_POLICY, *app.csp_hashes()])
+        response.headers["Content-Security-Policy"] = " ".join([policy, *app.csp_hashes()])
         response.headers["X-Content-Type-Options"] = "nosniff"
-        response.headers["X-Frame-Options"] = "SAMEORIGIN"
+        if not embedders:  # this older header cannot name them
+            response.headers["X-Frame-Options"] = "SAMEORIGIN"
         response.headers["Referrer-Policy"] = "strict-origin"  # an address holds the user's data
         response.headers["Permissions-Policy"] = "camera=(), geolocation=(), microphone=()"
         return response
@@ -44,6 +51,18 @@ def protect(app: Dash) -> None:
     server.before_request(refuse_nonsense)
     server.after_request(add_headers)
     server.register_error_handler(DependencyException, lambda _: (_error("No such file."), 404))
+
+
+def frame_origins(setting: str) -> list[str]:
+    """The sites that may embed a page. A mistake stops the start, rather than opening it wider."""
+    origins = [origin.removesuffix("/") for origin in setting.lower().replace(",", " ").split()]
+    for origin in origins:
+        if not _ORIGIN.fullmatch(origin):
+            raise SystemExit(
+                f"QUEUESCOPE_FRAME_ORIGINS: {origin!r} is not an origin. "
+                "Give a scheme and a host with no path, as in https://courses.example.edu."
+            )
+    return origins
 
 
 def _error(message: str) -> dict[str, object]:

@@ -17,8 +17,16 @@ from queuescope.model.state import known_names, resolve
 from queuescope.render import regions
 from queuescope.text.markup import join, tag
 from queuescope.web import dash_internals
+from queuescope.web.security import MAX_ADDRESS_BYTES
 
 Layout = Callable[..., Any]
+
+# It needs no script or style sheet, since any of them may be what failed. A page that starts removes it.
+_UNLOADED = (
+    "<style>#unloaded { position: fixed; top: 8rem; padding: 0 2rem; visibility: hidden; animation: unloaded 0s 8s forwards }"
+    "@keyframes unloaded { to { visibility: visible } }</style>"
+    '<p id="unloaded">Part of this page has not arrived. If it stays like this, <a href="">reload it</a>.</p>'
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +72,7 @@ def index(pages: Iterable[Page[Any]], documents: Iterable[Document], root: str) 
     icon = tag("link", rel="icon", href=f"{root}assets/logo.svg")
     return (
         '<!DOCTYPE html><html lang="en"><head>{%metas%}<title>{%title%}</title>'
-        f"{icon}{{%css%}}{dash_internals.STYLE}</head><body>{header}"
+        f"{icon}{{%css%}}{dash_internals.STYLE}</head><body>{header}{_UNLOADED}"
         "<noscript>Queuescope needs JavaScript. Its JSON routes under /api do not.</noscript>"
         '{%app_entry%}<div id="tip" role="tooltip" hidden></div>{%config%}{%scripts%}{%renderer%}</body></html>'
     )
@@ -100,6 +108,7 @@ def _start(page: Page[Any], typed: Query) -> dict[str, object]:
     return {
         "page": page.slug,
         "query": state.query,
+        "limit": MAX_ADDRESS_BYTES,
         "plotly": f"plotly.js?{plotly.__version__}",
         "regions": {
             "panel": regions.panel(page, state, {}),
@@ -117,7 +126,7 @@ def _empty_regions(page: Page[Any]) -> html.Main:
     return html.Main(
         [
             html.Div([html.H1(page.question), html.Div(id="tools")], className="title-row"),
-            html.P(id="offline", role="alert"),
+            *(html.P(id=name, role="alert") for name in ("offline", "too-long", "no-charts")),
             html.P(id="ignored"),
             html.Div(id="lesson"),
             html.Div(id="answer"),

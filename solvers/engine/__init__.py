@@ -6,10 +6,18 @@ policy at any number of parameter points (`solve`) and answers first-passage que
 
 from solvers.engine.chain import Chain, Event, Place, build
 from solvers.engine.passage import PhaseType, peak_cdf, visited
-from solvers.engine.policy_iteration import STABLE_BELOW, Solution, solve, tail_load, tail_ratio
+from solvers.engine.policy_iteration import (
+    STABLE_BELOW,
+    USUAL_ROUNDS,
+    Solution,
+    solve,
+    tail_load,
+    tail_ratio,
+)
 
 __all__ = [
     "STABLE_BELOW",
+    "USUAL_ROUNDS",
     "Chain",
     "Event",
     "PhaseType",

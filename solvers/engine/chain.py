@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.engine.compiled import kernel
+from solvers.engine.compiled import kernel, sized
 
 # What a transition out of the top level does in the tail. RETURN is a whole excursion above it.
 DOWN, LOCAL, UP, RETURN = range(4)
@@ -54,6 +54,12 @@ class Chain(NamedTuple):
     tail_move: Ints  # for the transitions of the top level
     tail_target: Ints  # their target's position within its level
 
+    @property
+    def steps(self) -> float:
+        """Roughly, in one elimination and in the tail: each rate may fill a level's width."""
+        width = len(self.level) / (int(self.level[-1]) + 1)
+        return len(self.target) * (6 + width) + 100 * self.tail_size**3
+
     def find(self, level: Ints, phase: Ints) -> Ints:
         """The index of each (level, phase), or -1 where there is no such state."""
         keys, wanted = _key(self.level, self.phase), _key(level, phase)
@@ -83,7 +89,7 @@ def build(level: Ints, phase: Ints, events: Sequence[Event], endless: bool = Fal
             np.copyto(goal[0, e, o], place.level, where=place.allowed)
             goal[1, e, o] = place.phase
     first = np.searchsorted(level, np.arange(level[-1] + 2))
-    return _assemble(
+    return sized(_assemble, 4 * goal.size)(
         level.astype(np.int32), phase.astype(np.int32), first, weight, kind, goal, endless
     )
 

@@ -192,13 +192,16 @@ def stationary(factors: Factors, states: int) -> Floats:
             if power[k] == power[i]:
                 weight[k] += flow
             elif weight[k] == 0 or (power[k] < power[i] and flow > 0):
-                weight[k], power[k] = math.ldexp(weight[k], power[k] - power[i]) + flow, power[i]
+                weight[k], power[k] = (
+                    math.ldexp(weight[k], int(power[k] - power[i])) + flow,
+                    power[i],
+                )
             else:
-                weight[k] += math.ldexp(flow, power[i] - power[k])
+                weight[k] += math.ldexp(flow, int(power[i] - power[k]))
 
     by_state = np.zeros(states)
     for i in range(n):
-        shift = power[i] - highest
+        shift = int(power[i] - highest)
         by_state[order[i]] = math.ldexp(weight[i], shift) if shift else weight[i]
     return by_state
 

@@ -9,7 +9,7 @@ from scipy.special import gammaln
 
 from solvers.arrays import Floats, Ints
 from solvers.engine.chain import Chain
-from solvers.engine.compiled import kernel
+from solvers.engine.compiled import kernel, sized
 from solvers.engine.elimination import eliminate, ordering
 
 _LEFT_OVER = 1e-12  # the probability that a passage outlasts the computation
@@ -21,7 +21,7 @@ _MAX_STEPS = 4_000_000
 
 def visited(chain: Chain, policy: Ints) -> Ints:
     """The states that a policy reaches from state 0, in order."""
-    return np.sort(ordering(chain.start, chain.targets(policy), 0, False))
+    return np.sort(sized(ordering, len(chain.target))(chain.start, chain.targets(policy), 0, False))
 
 
 def peak_cdf(chain: Chain, rates: Floats, policy: Ints, height: Ints) -> Floats:
@@ -34,7 +34,9 @@ def peak_cdf(chain: Chain, rates: Floats, policy: Ints, height: Ints) -> Floats:
     target, rate = chain.targets(policy), chain.weight * rates[chain.kind]
     away = visited(chain, policy)[1:]
     order = np.append(away[np.argsort(height[away], kind="stable")], 0).astype(np.int32)
-    _, first, split, column, value, _ = eliminate(chain.start, target, rate, order)
+    _, first, split, column, value, _ = sized(eliminate, chain.steps)(
+        chain.start, target, rate, order
+    )
 
     last = len(order) - 1
     home = np.flatnonzero(column[: first[last]] == last)
@@ -70,7 +72,8 @@ class PhaseType:
         small = len(initial) <= _DENSE_STATES
         if not small and self._clock * mean * max(step.nnz / 4, 1e4) > _SERIES_BUDGET:
             raise OverflowError("The chain is too large for its range of time scales.")
-        self._ticks = _survival_by_tick(
+        usual_ticks = 30 * self._clock * mean + 300
+        self._ticks = sized(_survival_by_tick, step.nnz * usual_ticks)(
             step.indptr.astype(np.int64),
             step.indices.astype(np.int32),
             step.data,

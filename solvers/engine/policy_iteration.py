@@ -15,7 +15,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.engine.chain import DOWN, LOCAL, RETURN, UP, Chain
-from solvers.engine.compiled import kernel
+from solvers.engine.compiled import kernel, sized
 from solvers.engine.elimination import eliminate, ordering, reward_until_pivot, stationary
 from solvers.engine.tail import geometric_ratio, geometric_sum, return_rates
 from solvers.errors import Refusal
@@ -24,6 +24,7 @@ from solvers.errors import Refusal
 STABLE_BELOW = 1 - 1e-12
 _TIE = 2e-14  # options whose values agree this closely are equally good
 _PIVOT_SHARE = 1e-2
+USUAL_ROUNDS = 3
 _MAX_ROUNDS = 1000
 
 
@@ -78,20 +79,22 @@ def solve(
     if chain.tail_size:
         solution.load[:] = tail_load(chain, rates)
     costs = np.array(cost, float, ndmin=2, order="C")
-    if not _solve_points(chain, _matrix(rates), costs, float(cost_per_level), optimise, solution):
+    solve_points = sized(_solve_points, points * chain.steps * (USUAL_ROUNDS if optimise else 1))
+    if not solve_points(chain, _matrix(rates), costs, float(cost_per_level), optimise, solution):
         raise Refusal("request", "The rates are too far apart for policy iteration to settle.")
     return solution
 
 
 def tail_load(chain: Chain, rates: Floats) -> Floats:
     """The drift condition: an endless chain is stable at the rows where this is below 1."""
-    return _loads(chain, _matrix(rates))
+    steps = len(rates) * (len(chain.tail_move) + chain.tail_size**3)
+    return sized(_loads, steps)(chain, _matrix(rates))
 
 
 def tail_ratio(chain: Chain, rates: Floats) -> Floats:
     """The matrix R at one stable point."""
-    blocks = _blocks(chain, _matrix(rates))
-    return geometric_ratio(blocks[DOWN], blocks[LOCAL], blocks[UP])
+    blocks = sized(_blocks, len(chain.tail_move))(chain, _matrix(rates))
+    return sized(geometric_ratio, 100 * chain.tail_size**3)(blocks[DOWN], blocks[LOCAL], blocks[UP])
 
 
 def _matrix(rates: Floats) -> Floats:

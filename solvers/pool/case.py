@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.pool import busy_period, policies, waiting
+from solvers.pool import busy_period, derived, policies, waiting
 from solvers.pool.solved import Run
 from solvers.pool.system import Policy, Pool
 from solvers.pool.waiting import Delay, Percentile
@@ -39,6 +39,11 @@ class Case(NamedTuple):
             return self
         alike = len(set(self.service_rates)) == 1 and self.policy != Policy.PREEMPTIVE_THRESHOLDS
         return self._replace(policy=Policy.FASTEST_FREE if alike else self.policy, own=())
+
+    @property
+    def seconds(self) -> float:
+        """Roughly, for `run`. Refuses a case that is past the limits."""
+        return policies.check(self.pool, [self.policy], self.own)
 
     def run(self) -> Run:
         return policies.run(self.pool, self.policy, self.own)
@@ -128,6 +133,16 @@ def summarise(case: Case) -> Summary:
 def peaks(case: Case) -> busy_period.Peaks:
     """Of a busy period, for a stable case."""
     return busy_period.peaks(case.run())
+
+
+def peak_seconds(case: Case) -> float:
+    """Roughly. Their order of elimination suits the peaks, not the chain, so it fills in more."""
+    return 30 * case.seconds
+
+
+def percentile_seconds(case: Case) -> float:
+    """Roughly, for `percentiles` or `tail`."""
+    return derived.percentile_seconds(case.pool, case.seconds)
 
 
 def percentiles(case: Case) -> dict[Percentile, float]:

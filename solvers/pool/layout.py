@@ -1,16 +1,22 @@
 """A pool's chain, together with what its states and choices mean."""
 
+import threading
+from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from solvers import engine
 from solvers.arrays import Bools, Floats, Ints
 from solvers.pool import chains
 from solvers.pool.chains import ARRIVAL, RETRIAL, SERVE, WAIT
 from solvers.pool.shape import Configurations, Shape, configurations
+
+_KEPT_TRANSITIONS = 600_000  # about 50 MB
+_OVERHEAD = 500  # of a layout, in transitions
 
 
 class Flow(NamedTuple):
@@ -126,13 +132,23 @@ class Layout:
         }
 
 
+def _size(plan: Layout) -> int:
+    return len(plan.chain.target) + _OVERHEAD
+
+
+# Bounded by size, so that many small layouts stay at hand and a huge one is not kept at all.
+_kept: LRUCache[Hashable, Layout] = LRUCache(_KEPT_TRANSITIONS, getsizeof=_size)
+_lock = threading.Lock()
+
+
+@cached(_kept, lock=_lock)
 def layout(shape: Shape) -> Layout:
-    """Many small layouts are kept, but only the last few large ones."""
-    large = shape.configuration_count * (shape.top + 1) * len(shape.pattern) > 2_500
-    return (_large_layout if large else _small_layout)(shape)
+    """The chain with every choice that the shape leaves open."""
+    table = configurations(shape.sizes, shape.rule == "preemptive")
+    return Layout(shape, chains.chain(shape, table), table)
 
 
-@lru_cache(16)
+@cached(_kept, lock=_lock)
 def preemptive_threshold_layout(shape: Shape, thresholds: tuple[float, ...]) -> Layout:
     """The thresholds are built into this chain, which leaves no choice."""
     table = configurations(shape.sizes, True)
@@ -141,14 +157,6 @@ def preemptive_threshold_layout(shape: Shape, thresholds: tuple[float, ...]) -> 
 
 def forget_layouts() -> None:
     """So that a benchmark can time the building too."""
-    for cached in (_small_layout, _large_layout, preemptive_threshold_layout, configurations):
-        cached.cache_clear()
-
-
-def _build(shape: Shape) -> Layout:
-    table = configurations(shape.sizes, shape.rule == "preemptive")
-    return Layout(shape, chains.chain(shape, table), table)
-
-
-_small_layout = lru_cache(256)(_build)
-_large_layout = lru_cache(4)(_build)
+    with _lock:
+        _kept.clear()
+    configurations.cache_clear()

@@ -16,7 +16,6 @@ from solvers.pool.solved import Run, rate_table
 from solvers.pool.system import Policy, Pool
 
 _SHARED_LEVELS = 600  # up to here, solving levels that are not needed is quicker than grouping
-_ROUNDS = 3  # that policy iteration usually takes
 
 Runs = Iterator[tuple[Ints, Run]]
 Own = Sequence[float] | Floats  # the thresholds of `custom`: the same at all points, or by point
@@ -100,7 +99,9 @@ def check(pool: Pool, policies: Sequence[Policy], own: Sequence[float] = ()) -> 
             if policy == Policy.CUSTOM and pool.endless:
                 raise Refusal("thresholds", "They are too high to solve. Lower them.") from refusal
             raise
-        seconds += limits.size(shape).seconds * (_ROUNDS if policy == Policy.OPTIMAL else 1)
+        seconds += limits.size(shape).seconds * (
+            engine.USUAL_ROUNDS if policy == Policy.OPTIMAL else 1
+        )
     return seconds
 
 

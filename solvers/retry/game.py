@@ -46,6 +46,11 @@ def social_optimum(clients: Clients) -> Play:
     return _play(clients, _stationary_point(clients, np.ones((2, 2))))
 
 
+def seconds(clients: Clients) -> float:
+    """Roughly, for the equilibrium, the social optimum and some best replies together."""
+    return 150 * two_classes.seconds(clients, formulas.estimated_rates(clients), _COST_ERROR)
+
+
 def rates_to_reply_to(clients: Clients) -> Floats:
     """[point, class]: rates around the paper's estimate, the nearest first. NaN if overloaded."""
     least, guess = _slowest(clients), formulas.estimated_rates(clients)[0]

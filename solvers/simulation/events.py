@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.engine.compiled import kernel, step
+from solvers.engine.compiled import kernel, sized, step
 from solvers.simulation.facility import OUTSIDER, Customers, Facility
 
 # What a row of a trace says: an arrival waits, starts or is lost, the head of a line starts or
@@ -19,6 +19,7 @@ JOIN, START, LOSE, CALL, FAIL, DONE = range(6)
 _ARRIVAL, _RETRIAL, _COMPLETION = range(3)
 _NONE = -1  # in place of a server
 _FAILURES_SHOWN = 3  # between two other events of a trace
+_STEPS_PER_CUSTOMER = 300
 _LATE = 1e6  # shortest mean services, after which the clock restarts
 
 # Compiled code cannot change a tuple's fields, so what changes is kept in NumPy records.
@@ -115,7 +116,8 @@ def run(
     )
     world.servers.finish, world.clocks.hazard = np.inf, customers.gap[0]
     fastest = facility.schedule[:, 0].max() if len(facility.schedule) else facility.speeds.max()
-    _simulate(world, warm_up, math.inf if trace_rows else _LATE / float(fastest), random)
+    simulate = sized(_simulate, _STEPS_PER_CUSTOMER * count)
+    simulate(world, warm_up, math.inf if trace_rows else _LATE / float(fastest), random)
     clock, lines = world.clocks[0], world.lines
     return Tally(
         wait=world.wait,

@@ -65,6 +65,24 @@ def test_measures_match_a_dense_solve(seed, policy):
     assert run.p_loss[0] == pytest.approx(offered @ full / offered.sum(), abs=1e-11)
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_the_blocked_time_is_a_share_of_time_in_a_dense_solve(seed):
+    """In a state where every source is inside, the rule still says if a newcomer would wait."""
+    system = random_small(seed)
+    own, brute = [1, 2, 4][: len(system[1])], BruteForce(*system)
+
+    def would_wait(waiting, busy):
+        if all(busy) or (waiting and math.isinf(brute.retrial_rate)):
+            return True
+        return waiting < brute.capacity and waiting + 1 < own[brute.next_server(busy)]
+
+    share = brute.stationary(own)
+    blocked = share @ [would_wait(*state) for state in brute.states]
+    cycles = share[0] * brute.arrival_rate * (1 if math.isinf(brute.sources) else brute.sources)
+    found = pool.run(Pool.of(*system), "custom", own).mean_blocked_time[0]
+    assert found == pytest.approx(blocked / cycles, rel=1e-8)
+
+
 @given(pools(), st.sampled_from(["otp", "htp", "stp", "ffs", "rss", "ps", "hs"]))
 def test_flows_balance(system, policy):
     run = pool.run(Pool.of(*system), policy)

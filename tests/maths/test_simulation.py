@@ -19,7 +19,7 @@ from solvers.simulation.service_times import ServiceTimes
 CONFIDENCE = 0.9999  # some 150 intervals are checked, and all should hold
 
 
-def simulate(system, times=None, customers=600_000):
+def simulate(system, times=None, customers=1_200_000):
     design = Design(customers, 7, times or ServiceTimes())
     return [experiment.replicate(system, design, i) for i in range(20)]
 
@@ -98,7 +98,10 @@ def test_many_classes_succeed_at_the_rate_that_flow_balance_demands():
 )
 def test_a_run_that_is_too_short_for_its_load_is_flagged(load, customers, short):
     system = facility(pool.run(Pool.of(load, [1]), "ffs"))
-    assert intervals.too_short(system, simulate(system, customers=customers), customers) == short
+    assert (
+        intervals.too_short(system, simulate(system, customers=customers), Design(customers, 7))
+        == short
+    )
 
 
 def test_two_policies_see_the_same_arrivals_and_a_seed_repeats():

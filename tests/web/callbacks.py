@@ -1,17 +1,21 @@
 """Turns of the page's callback, through a test client."""
 
-from harness.callbacks import ROUTE, slider_body, unwrap
+from functools import partial
+
+from harness.callbacks import ROUTE, drawn, finished, slider_body, unwrap
 
 
-def turn(client, page, query, **more):
-    response = client.post(ROUTE, json=slider_body({"page": page, "query": query, **more}))
+def ask(client, request):
+    response = client.post(ROUTE, json=slider_body(request))
     assert response.status_code == 200
     return unwrap(response.data)
 
 
+def turn(client, page, query, **more):
+    """The first reply with the tab drawn."""
+    return drawn(partial(ask, client), {"page": page, "query": query, **more})
+
+
 def settled(client, page, query, **more):
     """The reply once any long job has finished."""
-    reply = turn(client, page, query, **more)
-    while reply["seen"] is not None:
-        reply = turn(client, page, query, seen=reply["seen"], **more)
-    return reply
+    return finished(partial(ask, client), {"page": page, "query": query, **more})

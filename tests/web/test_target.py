@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from pages import PAGES
 from queuescope.text.markup import address
 from solvers import pool
 from solvers.pool import Pool
@@ -70,3 +71,68 @@ def test_it_says_when_nothing_meets_the_target_or_everything_does(client):
     assert (none["found"], none["value"]) == (False, None)
     every = solve(client, "service-rate", "measure=p_loss&bound=1&vary_to=3")
     assert (every["value"], every["at_range_end"]) == (3, True)
+
+
+MM1 = "retrial_rate=inf&arrival_rate=1&service_rates=2&policy=ffs"
+
+
+@pytest.mark.parametrize(
+    ("slug", "query", "expected"),
+    [
+        # M/M/1 spends 1/(μ − λ) in the system, and holds λ/(μ − λ).
+        (
+            "retrial",
+            f"{MM1}&vary=service_rates.1&goal=smallest&measure=mean_sojourn&bound=0.001",
+            1001,
+        ),
+        ("retrial", f"{MM1}&vary=arrival_rate&bound=1e-5", 2e-5 / (1 + 1e-5)),
+        # With K places it loses 2^−(K+1)/(2 − 2^−(K+1)), just over 2^−(K+2).
+        ("retrial", f"{MM1}&vary=capacity&goal=smallest&measure=p_loss&bound=1e-30", 98),
+        # Equation 7, as above: (4 + γ)/(3(2γ − 1)) is 0.167 at γ = 2250.5.
+        (
+            "retry-rate",
+            "retrial_rates=2&vary=retrial_rates.1&goal=smallest&measure=mean_orbit&bound=0.167",
+            2250.5,
+        ),
+        # With no orbit the server is busy 2/5 of the time, so the profit is (3α − 2)·2/5.
+        (
+            "service-rate",
+            "strategy=proportional&capacity=0&top_rate=3&profit_step=0&vary=profit_base&goal=smallest&bound=-120.8",
+            -100,
+        ),
+    ],
+)
+def test_an_automatic_range_widens_to_the_closed_form(client, slug, query, expected):
+    found = solve(client, slug, query)
+    assert (found["found"], found["at_range_end"]) == (True, False)
+    assert found["value"] == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("slug", PAGES)
+def test_a_target_that_always_holds_is_followed_past_every_automatic_range(client, slug):
+    """Or up to where the system turns unstable, or to the parameter's own limit."""
+    page = PAGES[slug]
+    inputs = page.read({})
+    for axis in page.sweeps.axes(inputs):
+        found = solve(client, slug, f"vary={axis.key}&relation=at_most&bound=1e17")
+        usual = page.sweeps.span(inputs, axis)[1]
+        if found["at_range_end"] and axis.key not in ("low_until", "classes"):  # the model's limits
+            assert found["value"] > usual or found["value"] == axis.parameter.high, axis.key
+        else:
+            assert found["found"], axis.key
+
+
+def test_a_typed_end_is_kept_and_the_automatic_one_gives_way(client):
+    erlang_b = "retrial_rate=inf&arrival_rate=5&service_rates=1&capacity=0&vary=servers&goal=smallest&measure=p_loss&bound=0.01"
+    assert solve(client, "retrial", f"{erlang_b}&vary_to=8")["searched"] == [1, 8]
+    assert not solve(client, "retrial", f"{erlang_b}&vary_to=8")["found"]
+    assert solve(client, "retrial", f"{erlang_b}&vary_from=9")["value"] == 11
+
+
+def test_a_narrow_valley_beyond_the_range_is_found(client):
+    """Equation 12 puts the cheapest rate at (400² + 500·400)/100 = 3,600."""
+    system = "arrival_rates=400&service_rate=500&retrial_rates=2"
+    best = client.get("/api/retry-rate?arrival_rates=400&service_rate=500").json
+    bound = best["formula_costs"][0] * (1 + 1e-7)
+    found = solve(client, "retry-rate", f"{system}&vary=retrial_rates.1&bound={bound!r}")
+    assert found["value"] == pytest.approx(3600, rel=1e-3)

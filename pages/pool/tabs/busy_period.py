@@ -29,17 +29,20 @@ class _Periods(NamedTuple):
 
 def _draw(setting: Setting[PoolInputs, NoOptions]) -> Content:
     inputs, numbers = setting.inputs, setting.inputs.server_numbers()
+    if not (stable := results.stable_summaries(inputs)):
+        return Content(verdict=NO_DISTRIBUTION)
+    solved = results.peaks(inputs, list(stable), setting.job)
     found = [
         _Periods(
             POLICIES[policy],
             result.mean_busy_period,
             [(result.served_per_busy_period or ())[j - 1] for j in numbers],
-            results.peaks(inputs, policy),
+            peaks,
         )
-        for policy, result in results.stable_summaries(inputs).items()
+        for (policy, result), peaks in zip(stable.items(), solved, strict=False)
     ]
     if not found:
-        return Content(verdict=NO_DISTRIBUTION)
+        return Content(verdict="Solving…")
     charts = [_longest_queue(found)]
     if np.isfinite(found[0].served).all():
         charts.append(_served(inputs, found[0]))

@@ -12,7 +12,6 @@ from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import NO_DISTRIBUTION, POLICIES
-from pages.pool.sweeps import SWEEPS
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.numbers import NumberOrBlank
 from queuescope.inputs.parameters import named
@@ -85,8 +84,7 @@ def _solve(
 ) -> list[_Row]:
     inputs, delay = setting.inputs, setting.options.delay
     wanted = [Percentile(delay, level) for level in LEVELS]
-    quantity = measures(inputs.nouns).percentile(wanted[-1])
-    seconds = sum(SWEEPS.seconds(inputs, POLICIES[policy], quantity) for policy in means)
+    seconds = sum(case.percentile_seconds(inputs.case(policy)) for policy in means)
     slices = [partial(case.tail, inputs.case(policy), delay, within) for policy in means]
     return [
         _Row(POLICIES[policy], means[policy], [tail.percentiles[which] for which in wanted], tail)

@@ -19,8 +19,8 @@ from queuescope.render import figures
 from queuescope.tabs import offers
 from queuescope.text import wording
 from queuescope.text.markup import join, note, table
-from solvers import pool
 from solvers.arrays import Ints
+from solvers.engine import USUAL_ROUNDS
 from solvers.pool import Policy, inspection
 from solvers.pool.case import Summary
 from solvers.pool.inspection import Inspection
@@ -46,7 +46,8 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
     best = results.summary(inputs, Policy.OPTIMAL)
     if not best.stable:
         return Content(verdict=NO_OPTIMUM)
-    found = cached(inspection.inspect, inputs.case(Policy.OPTIMAL), numbers)
+    optimum = inputs.case(Policy.OPTIMAL)
+    found = cached(inspection.inspect, optimum, numbers, seconds=optimum.seconds)
     charts = [_action_chart(inputs, found), _length_chart(inputs, found)]
     if (server := setting.options.server or numbers[-1]) > 1:
         charts.insert(1, _threshold_chart(setting, server, best))
@@ -88,7 +89,7 @@ def _action_chart(inputs: PoolInputs, found: Inspection) -> Figure:
 def _threshold_chart(setting: Setting[PoolInputs, Options], server: int, best: Summary) -> Figure:
     inputs, optimum = setting.inputs, setting.inputs.case(Policy.OPTIMAL)
     levels = inspection.alternatives(optimum, best.thresholds, server)
-    seconds = pool.check(inputs.pool, [Policy.OPTIMAL]) / 3  # with nothing to iterate
+    seconds = optimum.seconds / USUAL_ROUNDS  # with nothing to iterate
     parts = np.array_split(levels, len(levels) if seconds > _SLICE_FROM else 1)
     slices = [partial(inspection.means_under, optimum, part) for part in parts]
     means = np.concatenate([np.zeros(0), *setting.job.run(slices, seconds * len(levels))])

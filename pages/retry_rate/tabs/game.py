@@ -15,7 +15,7 @@ from queuescope.model.tab import ApiRequest, Content, Figure, NoOptions, Setting
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import join, note, strong, table
-from solvers.retry import formulas, game, two_classes
+from solvers.retry import formulas, game
 from solvers.retry.game import Play
 
 _SELFISH, _SOCIAL = "Nash equilibrium", "Social optimum"
@@ -39,8 +39,7 @@ def _replies(setting: Setting[RetryInputs, NoOptions]) -> Content:
         for rates in others.tolist()
         for player in (0, 1)
     ]
-    seconds = 150 * two_classes.seconds(clients, formulas.estimated_rates(clients), 1e-6)
-    if len(found := setting.job.run(slices, seconds)) < 2:
+    if len(found := setting.job.run(slices, game.seconds(clients))) < 2:
         return Content(verdict="Solving…")
     selfish, social, *replies = found
     if np.isnan(selfish.rates).any() or np.isnan(social.rates).any():

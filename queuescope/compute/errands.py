@@ -1,0 +1,99 @@
+"""Work that goes on in a thread of its own, so that the request which wants it need not wait.
+
+A request waits a moment for an errand, and otherwise answers without it. The browser asks again and
+finds the same errand. Once nobody asks, the errand is abandoned at its next `check`.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from contextvars import ContextVar
+from typing import Any, Generic, TypeVar
+
+Result = TypeVar("Result")
+
+_GRACE_SECONDS = 0.3  # for the browser to ask again
+_KEPT_SECONDS = 5  # once finished
+_MOST_RUNNING = 64
+
+
+class Abandoned(Exception):
+    """Nobody is waiting for this errand any more."""
+
+
+class _Errand(Generic[Result]):
+    def __init__(self) -> None:
+        self.future: Future[Result] = Future()
+        self.wanted_until = 0.0
+        self.finished = threading.Event()
+        self.finished_or_long = threading.Event()
+
+    def run(self, work: Callable[[], Result]) -> None:
+        _current.set(self)
+        try:
+            self.future.set_result(work())
+        except Exception as error:
+            self.future.set_exception(error)
+        self.finished.set()
+        self.finished_or_long.set()
+
+    @property
+    def was_abandoned(self) -> bool:
+        return self.finished.is_set() and isinstance(self.future.exception(), Abandoned)
+
+
+_current: ContextVar[_Errand[Any] | None] = ContextVar("errand", default=None)
+_errands: dict[Hashable, _Errand[Any]] = {}
+_lock = threading.Lock()
+
+
+def attempt(
+    key: Hashable, work: Callable[[], Result], seconds: float, unless_long: bool
+) -> Result | None:
+    """Start or join the errand with this key. None if it is not done within so many seconds.
+
+    With `unless_long`, also None as soon as the work calls `announce_long`.
+    """
+    errand = _join(key, work, seconds)
+    if errand is None:
+        time.sleep(seconds)
+        return None
+    (errand.finished_or_long if unless_long else errand.finished).wait(seconds)
+    if not errand.finished.is_set():
+        return None
+    with _lock:
+        if key in _errands and _errands[key] is errand:
+            del _errands[key]
+    return None if errand.was_abandoned else errand.future.result()
+
+
+def announce_long() -> None:
+    """Tell whoever waits for the current errand not to."""
+    if errand := _current.get():
+        errand.finished_or_long.set()
+
+
+def check() -> None:
+    """Give up the current errand if it is no longer wanted. Does nothing outside an errand."""
+    if (errand := _current.get()) and time.monotonic() > errand.wanted_until:
+        raise Abandoned
+
+
+def _join(key: Hashable, work: Callable[[], Result], seconds: float) -> _Errand[Result] | None:
+    """None if too many are running."""
+    now = time.monotonic()
+    with _lock:
+        for old_key, old in list(_errands.items()):
+            if old.was_abandoned or (
+                old.finished.is_set() and now > old.wanted_until + _KEPT_SECONDS
+            ):
+                del _errands[old_key]
+        errand, is_new = _errands.get(key, _Errand()), key not in _errands
+        errand.wanted_until = max(errand.wanted_until, now + seconds + _GRACE_SECONDS)
+        if is_new:
+            if sum(not other.finished.is_set() for other in _errands.values()) >= _MOST_RUNNING:
+                return None
+            _errands[key] = errand
+            threading.Thread(target=errand.run, args=(work,), name="errand", daemon=True).start()
+    return errand

@@ -1,0 +1,78 @@
+"""Heavy work takes turns, across all the app's processes on a machine, and gives its memory back.
+
+There are two gates, so that the solve behind a slider never queues behind a long job.
+"""
+
+import ctypes
+import os
+import sys
+import threading
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+
+from filelock import Timeout
+
+from queuescope.compute import errands
+from solvers.engine import kernel_store
+
+MAX_SECONDS = 50  # that a request waits
+WIDTH = min(max((os.cpu_count() or 1) // 2, 1), 4)  # the other cores are left to light requests
+_LOOK_SECONDS = 0.05  # between two looks at whether the work is still wanted
+_POLL_SECONDS = 0.003
+
+
+class Unavailable(Exception):
+    """The work cannot be done just now, through no fault of the request."""
+
+
+class Gate:
+    """Lets `WIDTH` pieces of work run at once, and never two with the same key."""
+
+    def __init__(self, name: str, pause: float = 0) -> None:
+        self._threads = [threading.Lock() for _ in range(WIDTH)]
+        self._processes = [kernel_store.lock(f"{name}-{lane}") for lane in range(WIDTH)]
+        self._pause = pause
+
+    @contextmanager
+    def turn(self, key: str) -> Iterator[None]:
+        lane = zlib.crc32(key.encode()) % WIDTH
+        with ExitStack() as held:
+            wait_for(lambda seconds: self._threads[lane].acquire(timeout=seconds))
+            held.callback(self._threads[lane].release)
+            wait_for(lambda seconds: self._acquire_file(lane, seconds))
+            held.callback(self._processes[lane].release)
+            held.callback(_give_memory_back)
+            errands.check()
+            yield
+        time.sleep(self._pause)
+
+    def _acquire_file(self, lane: int, seconds: float) -> bool:
+        try:
+            self._processes[lane].acquire(timeout=seconds, poll_interval=_POLL_SECONDS)
+        except Timeout:
+            return False
+        return True
+
+
+SOLVES = Gate("solves")
+JOBS = Gate("jobs", pause=_POLL_SECONDS)  # locks are not fair, so let another job get in
+
+
+def wait_for(acquire: Callable[[float], bool]) -> None:
+    """Call `acquire` with a timeout until it succeeds, for as long as the work is wanted."""
+    deadline = time.monotonic() + MAX_SECONDS
+    while not acquire(_LOOK_SECONDS):
+        errands.check()
+        if time.monotonic() > deadline:
+            raise Unavailable("The server is busy with other heavy work. Try again in a minute.")
+
+
+def _give_memory_back() -> None:
+    """glibc keeps what each thread has freed. Other allocators return large blocks by themselves."""
+    if trim := getattr(_C_LIBRARY, "malloc_trim", None):
+        trim(0)
+
+
+_C_LIBRARY = ctypes.CDLL(None) if sys.platform == "linux" else None

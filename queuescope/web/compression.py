@@ -1,0 +1,42 @@
+"""gzip for responses. A script is compressed once, since a whole class asks for it at the same time."""
+
+import gzip
+import hashlib
+import threading
+
+from cachetools import LRUCache, cached
+from flask import Response, request
+
+_TYPES = ("text/", "application/json", "application/javascript", "image/svg+xml")
+_SMALLEST = 1400  # bytes: less than this is one packet anyway
+_KEPT_BYTES = 8 * 2**20
+
+
+def compress(response: Response) -> Response:
+    """For `Flask.after_request`."""
+    if response.status_code != 200 or not (response.mimetype or "").startswith(_TYPES):
+        return response
+    response.vary.add("Accept-Encoding")
+    if not request.accept_encodings["gzip"]:
+        return response
+    response.direct_passthrough = False  # a file's content is needed here
+    if len(body := response.get_data()) < _SMALLEST:
+        return response
+    tag, _ = response.get_etag()
+    is_file = bool(tag or response.cache_control.max_age)
+    response.set_data(_thoroughly(body) if is_file else gzip.compress(body, 1, mtime=0))
+    response.content_encoding = "gzip"
+    if tag:
+        response.set_etag(tag, weak=True)  # the bytes differ, though the content is the same
+        response.headers.remove("Accept-Ranges")
+        response.make_conditional(request)
+    return response
+
+
+@cached(
+    LRUCache(_KEPT_BYTES, getsizeof=len),
+    key=lambda body: hashlib.sha256(body).digest(),
+    condition=threading.Condition(),
+)
+def _thoroughly(body: bytes) -> bytes:
+    return gzip.compress(body, 6, mtime=0)
