@@ -63,7 +63,7 @@ window.qs = window.qs || {};
     clearTimeout(timers.lost);
     document.body.classList.remove("solving");
     byId("offline").textContent = reply.refused ?? "";
-    if (reply.refused) return giveUp();
+    if (reply.refused) return changed.size ? send() : giveUp();
 
     // The server may adjust the query, but never what the user has changed since it was sent.
     const newer = Object.fromEntries([...changed].map((name) => [name, query[name]]));

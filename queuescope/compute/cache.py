@@ -38,7 +38,10 @@ def cached(
     key = key_of(partial(function, *arguments))
     if (result := cache.get(key)) is not None:
         return result
-    gate = gates.SOLVES if seconds > HEAVY_SECONDS else None
+    gate = None
+    if seconds > HEAVY_SECONDS:
+        errands.announce_long()
+        gate = gates.JOBS if errands.is_running() else gates.SOLVES  # a tab never holds up a slider
     return once(key, lambda: computed(key, lambda: function(*arguments), gate))
 
 

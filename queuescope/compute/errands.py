@@ -68,6 +68,11 @@ def attempt(
     return None if errand.was_abandoned else errand.future.result()
 
 
+def is_running() -> bool:
+    """Whether this thread is an errand's."""
+    return _current.get() is not None
+
+
 def announce_long() -> None:
     """Tell whoever waits for the current errand not to."""
     if errand := _current.get():

@@ -33,6 +33,7 @@ class Job:
     seen: int = 0  # slices that the browser has been shown
     done: int = 0
     total: int = 0
+    seconds: float = 0  # as estimated, for all the work so far
     started: float = field(default_factory=time.monotonic)
 
     @property
@@ -43,6 +44,7 @@ class Job:
         """The results of the first slices. `seconds` estimates them all together."""
         earlier_work_is_left = not self.finished
         self.total += len(slices)
+        self.seconds += seconds
         if earlier_work_is_left:
             return []
         results = []
@@ -51,7 +53,7 @@ class Job:
             if (result := cache.get(key)) is None:
                 if self._time_is_up():
                     break
-                result = _result(key, work, is_long=seconds > LONG_SECONDS)
+                result = _result(key, work, is_long=self.seconds > LONG_SECONDS)
             results.append(result)
             self.done += 1
         return results

@@ -30,8 +30,12 @@ class Store(BaseCache):
 
     @classmethod
     def factory(cls, app: Any, config: Any, args: Any, kwargs: Any) -> "Store":
-        megabytes = float(os.environ.get("QUEUESCOPE_CACHE_MB", _MEGABYTES))
-        return cls(int(megabytes * 2**20), os.environ.get("REDIS_URL"))
+        setting = os.environ.get("QUEUESCOPE_CACHE_MB") or _MEGABYTES
+        try:
+            limit = int(float(setting) * 2**20)
+        except (ValueError, OverflowError):
+            raise SystemExit(f"QUEUESCOPE_CACHE_MB must be a number, not {setting!r}.") from None
+        return cls(max(limit, 0), os.environ.get("REDIS_URL"))
 
     @property
     def size(self) -> float:

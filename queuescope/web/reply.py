@@ -25,7 +25,7 @@ from queuescope.text.markup import tag, warning
 from solvers.errors import Refusal
 
 _STEP_SECONDS = 0.25  # that a change waits for a tab which may be quick
-_POLL_SECONDS = 0.15  # that asking again waits; a change must wait for it to end
+_POLL_SECONDS = 0.1  # that asking again waits; a change must wait for it to end
 
 
 class Request(BaseModel):

@@ -131,8 +131,8 @@ def test_an_errand_that_nobody_asks_for_stops_and_its_work_passes_to_who_still_w
     wait_until(lambda: all(t.name != "errand" for t in threading.enumerate()), "it to stop", 20)
 
     heavy = partial(cached, slow, "wanted", seconds=1)
-    with ThreadPoolExecutor(1) as thread, gates.SOLVES.turn(key_of(partial(slow, "wanted"))):
-        errands.attempt("left too", heavy, 0.05, unless_long=False)  # it queues at the gate
+    with ThreadPoolExecutor(1) as thread, gates.JOBS.turn(key_of(partial(slow, "wanted"))):
+        errands.attempt("left too", heavy, 0.05, unless_long=False)  # it queues at its gate
         sharing = thread.submit(heavy)
         wait_until(lambda: all(t.name != "errand" for t in threading.enumerate()), "it to stop", 20)
     assert sharing.result() == "wanted"

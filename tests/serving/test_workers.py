@@ -31,7 +31,7 @@ JOBS = {
     "other thresholds": ("repair", {"tab": "policy", "sources": "3000", "retrial_rate": "50"}),
     "a map of routing": ("routing", {"tab": "map"}),
     "a curve of speeds": ("service-rate", {"tab": "curves", "capacity": "150"}),
-    "exact costs": ("retry-rate", {"arrival_rates": "1.15,1.15"}),
+    "exact costs": ("retry-rate", {"arrival_rates": "1.28,1.28"}),
     "best replies": ("retry-rate", {"tab": "replies", "arrival_rates": "1.05,1.05"}),
     "classes": ("retry-rate", {"tab": "classes", "arrival_rates": "3x0.5", "customers": "3000000"}),
 }
