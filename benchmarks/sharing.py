@@ -44,4 +44,5 @@ def _memory(users: int) -> Memory:
             peak = max(peak, megabytes(master))
         if {reply.result()[0] for reply in replies} != {200}:
             raise AssertionError("The heavy link was not answered.")
+        time.sleep(5)  # large chains are kept for a moment
         return Memory(before, peak, megabytes(master))

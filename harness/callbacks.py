@@ -9,6 +9,7 @@ ROUTE = "/_dash-update-component"
 
 
 def slider_body(request: object) -> dict[str, Any]:
+    """The body that carries a request to `web.reply`."""
     return {
         "output": "reply.data",
         "outputs": {"id": "reply", "property": "data"},
@@ -35,6 +36,7 @@ def layout_body(path: str, search: object = "") -> dict[str, Any]:
 
 
 def unwrap(body: bytes) -> dict[str, Any]:
+    """The reply in the body of Dash's response."""
     return orjson.loads(body)["response"]["reply"]["data"]
 
 

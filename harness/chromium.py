@@ -14,6 +14,7 @@ def on_path() -> str | None:
 
 
 def launch(playwright: Playwright) -> Browser:
+    """Headless, and without Chromium's own network traffic."""
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     return playwright.chromium.launch(executable_path=on_path(), args=quiet)
 

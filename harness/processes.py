@@ -23,6 +23,7 @@ _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def free_port() -> int:
+    """On loopback."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
@@ -47,6 +48,7 @@ def ask(url: str, request: dict[str, Any]) -> dict[str, Any]:
 
 
 def has_kernels(url: str) -> bool:
+    """Whether the process that answers has finished compiling."""
     return orjson.loads(fetch(f"{url}/health")[1])["kernels"] == "ready"
 
 
@@ -56,6 +58,7 @@ def installed(program: str) -> str:
 
 
 def wait_until(condition: Callable[[], Found], what: str, seconds: float = 60) -> Found:
+    """The first true result. A refused connection counts as false."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         try:
@@ -69,6 +72,7 @@ def wait_until(condition: Callable[[], Found], what: str, seconds: float = 60) -
 
 @contextmanager
 def running(*command: str, cwd: Path = ROOT, **environment: str) -> Iterator[Process]:
+    """A process that is stopped at the end of the block."""
     process = subprocess.Popen(
         command, cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
     )

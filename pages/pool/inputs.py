@@ -1,7 +1,9 @@
 """The parameters of a pool. A page declares again those that it words or defaults in its own way."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -145,7 +147,11 @@ class PoolInputs(Inputs):
         for policy in self.policies:
             if policy not in self.offered():
                 raise Refusal("policies", f"The policy {policy} needs {_NEEDS[policy]}.")
-        pool.check(self.pool, self.shown(), own)
+        _checked_seconds(self)
+
+    def seconds(self, policy: Policy) -> float:
+        """Roughly, to solve it."""
+        return _checked_seconds(self).get(policy) or self.case(policy).seconds
 
     @property
     def nouns(self) -> Nouns:
@@ -192,6 +198,11 @@ class PoolInputs(Inputs):
     def server_numbers(self) -> list[int]:
         """Every server, or in a large pool the first of each speed."""
         return [places[0] + 1 for places in rows_of(self.service_rates)] or [1]
+
+
+@lru_cache(64)  # every solve of a request asks
+def _checked_seconds(inputs: PoolInputs) -> Mapping[Policy, float]:
+    return pool.check(inputs.pool, inputs.shown(), inputs.thresholds)
 
 
 _NEEDS = {

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 
 from pages.pool.inputs import PoolInputs
@@ -20,8 +20,7 @@ WITH_PEAKS, WITH_PERCENTILES = EXTRAS = ("busy_period", "percentiles")
 
 def summary(inputs: PoolInputs, policy: Policy) -> Summary:
     """Random selection has no thresholds, even where it is solved as another policy."""
-    subject = inputs.case(policy)
-    found = cached(case.summarise, subject, seconds=subject.seconds)
+    found = cached(case.summarise, inputs.case(policy), seconds=inputs.seconds(policy))
     return replace(found, thresholds=()) if policy == Policy.RANDOM else found
 
 
@@ -50,9 +49,11 @@ def answer(inputs: PoolInputs, asked: Asked) -> Json:
 
 def flattened(result: Summary) -> Json:
     """The fields of a summary, with those of its orbit and population among them."""
-    fields = asdict(result)
-    orbit, population = fields.pop("orbit"), fields.pop("population")
-    return fields | (orbit or {}) | (population or {})
+    fields = dict(vars(result))
+    for part in (fields.pop("orbit"), fields.pop("population")):
+        if part:
+            fields |= vars(part)
+    return fields
 
 
 def _entry(inputs: PoolInputs, policy: Policy, asked: Asked) -> Json:

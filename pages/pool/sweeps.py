@@ -28,7 +28,7 @@ def _seconds(inputs: PoolInputs, series: Series, quantity: PoolQuantity) -> floa
     system, policies = inputs.pool, [Policy(series.key)]
     if quantity.key == EXCESS.key:
         policies.append(Policy.OPTIMAL)
-    once = pool.check(system, policies, resized(inputs.thresholds, system.servers))
+    once = sum(pool.check(system, policies, resized(inputs.thresholds, system.servers)).values())
     return derived.percentile_seconds(system, once) if quantity.slow else once
 
 

@@ -11,6 +11,7 @@ _AT_ONCE = "Give each broken machine to the fastest free repairer at once. "
 
 
 def headline(inputs: PoolInputs, unit: str) -> Headline:
+    """What stands above the tabs."""
     return sentence.headline(inputs, unit, _advice)
 
 

@@ -13,6 +13,7 @@ from solvers.pool.case import Summary
 
 
 def headline(inputs: PoolInputs, unit: str) -> Headline:
+    """What stands above the tabs."""
     return sentence.headline(inputs, unit, _advice)
 
 

@@ -38,6 +38,13 @@ def _exact(read: Callable[[Costs], Floats]) -> Compute:
     )
 
 
+def _stable_orbits(batch: RetryInputs, series: Series) -> Column:
+    """1 for the first class, plus 2 for the second."""
+    if (stable := batch.pace().stable).shape[1] != 2:
+        raise Refusal("arrival_rates", "This is for two classes.")
+    return Column(stable @ np.array([1.0, 2.0]))
+
+
 COST = Quantity(
     "cost",
     "cost",
@@ -75,9 +82,9 @@ BEST_PAUSE = Quantity(
     "The mean time between two attempts: one over the retry rate.",
     compute=_of_class(lambda pace: 1 / formulas.estimated_rates(pace.clients)),
 )
-STABLE_ORBITS: Quantity[RetryInputs] = Quantity(
+STABLE_ORBITS = Quantity(
     "stability",
     "stable orbits",
-    whole=True,  # 1 for the first class, plus 2 for the second
-    compute=lambda batch, series: Column(batch.pace().stable[:, :2] @ np.array([1.0, 2.0])),
+    whole=True,
+    compute=_stable_orbits,
 )

@@ -21,6 +21,7 @@ _WHOLE_CLASS = (
 
 
 def headline(inputs: RetryInputs, unit: str) -> Headline:
+    """What stands above the tabs."""
     return _advice(inputs, unit)._replace(cautions=[_WHOLE_CLASS])
 
 

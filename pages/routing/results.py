@@ -7,13 +7,13 @@ from pages.routing.inputs import RoutingInputs
 from pages.routing.policies import bits
 from queuescope.compute.cache import cached
 from queuescope.model.page import Asked, Json
-from solvers.routing import Policy, case, patterns, policies
+from solvers.routing import Policy, case, patterns
 from solvers.routing.case import Summary
 
 
 def summary(inputs: RoutingInputs, policy: Policy) -> Summary:
-    work = policies.seconds(inputs.network(), policy)
-    return cached(case.summarise, inputs.case(policy), seconds=work)
+    """The limits keep these chains small, so none counts as heavy."""
+    return cached(case.summarise, inputs.case(policy))
 
 
 def ranked(inputs: RoutingInputs, candidates: Sequence[Policy]) -> list[tuple[Policy, Summary]]:

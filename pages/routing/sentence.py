@@ -23,6 +23,7 @@ _COIN_SHARE = replace(SPLIT_SHARE, name="best coin, to queue 1")
 
 
 def headline(inputs: RoutingInputs, unit: str) -> Headline:
+    """What stands above the tabs."""
     candidates = [Policy.BALANCED, Policy.BLOCK]
     if inputs.pattern:
         candidates.append(Policy.CUSTOM)

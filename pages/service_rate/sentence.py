@@ -19,6 +19,7 @@ def profit_of(outcome: Outcome) -> str:
 
 
 def headline(inputs: SpeedInputs, unit: str) -> Headline:
+    """What stands above the tabs."""
     best = results.best(inputs)
     outcome = best.outcome
     earns = strong(f"{profit_of(outcome)} per {unit}")

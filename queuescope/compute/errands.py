@@ -1,4 +1,4 @@
-"""Work that goes on in a thread of its own, so that the request which wants it need not wait.
+"""Work that goes on in another thread, so that the request which wants it need not wait.
 
 A request waits a moment for an errand, and otherwise answers without it. The browser asks again and
 finds the same errand. Once nobody asks, the errand is abandoned at its next `check`.
@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from contextvars import ContextVar
+from functools import partial
+from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
 Result = TypeVar("Result")
@@ -46,6 +48,8 @@ class _Errand(Generic[Result]):
 _current: ContextVar[_Errand[Any] | None] = ContextVar("errand", default=None)
 _errands: dict[Hashable, _Errand[Any]] = {}
 _lock = threading.Lock()
+_tasks: SimpleQueue[Callable[[], None]] = SimpleQueue()
+_spare_threads = threading.Semaphore(0)
 
 
 def attempt(
@@ -100,5 +104,21 @@ def _join(key: Hashable, work: Callable[[], Result], seconds: float) -> _Errand[
             if sum(not other.finished.is_set() for other in _errands.values()) >= _MOST_RUNNING:
                 return None
             _errands[key] = errand
-            threading.Thread(target=errand.run, args=(work,), name="errand", daemon=True).start()
+            _start(partial(errand.run, work))
     return errand
+
+
+def _start(task: Callable[[], None]) -> None:
+    """Threads are reused, since starting one shows in a slider step.
+
+    They are daemons, unlike an executor's, so that stopping the server waits for none of them.
+    """
+    _tasks.put(task)
+    if not _spare_threads.acquire(blocking=False):
+        threading.Thread(target=_serve, name="errands", daemon=True).start()
+
+
+def _serve() -> None:
+    while True:
+        _tasks.get()()
+        _spare_threads.release()

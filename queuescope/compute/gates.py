@@ -15,12 +15,14 @@ from contextlib import ExitStack, contextmanager
 from filelock import Timeout
 
 from queuescope.compute import errands
-from solvers.engine import kernel_store
+from solvers.engine import kept, kernel_store
 
 MAX_SECONDS = 50  # that a request waits
 WIDTH = min(max((os.cpu_count() or 1) // 2, 1), 4)  # the other cores are left to light requests
 _LOOK_SECONDS = 0.05  # between two looks at whether the work is still wanted
 _POLL_SECONDS = 0.003
+_IDLE_SECONDS = 3  # for which large chains are kept, since a drag will want them again
+_C_LIBRARY = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 class Unavailable(Exception):
@@ -70,9 +72,26 @@ def wait_for(acquire: Callable[[float], bool]) -> None:
 
 
 def _give_memory_back() -> None:
+    """What the work has freed at once, and its large chains if no more work follows."""
+    global _idle
+    _trim()
+    with _idle_lock:
+        _idle.cancel()
+        _idle = threading.Timer(_IDLE_SECONDS, _forget_chains)
+        _idle.daemon = True
+        _idle.start()
+
+
+def _forget_chains() -> None:
+    kept.forget()
+    _trim()
+
+
+def _trim() -> None:
     """glibc keeps what each thread has freed. Other allocators return large blocks by themselves."""
     if trim := getattr(_C_LIBRARY, "malloc_trim", None):
         trim(0)
 
 
-_C_LIBRARY = ctypes.CDLL(None) if sys.platform == "linux" else None
+_idle = threading.Timer(_IDLE_SECONDS, _forget_chains)  # not started
+_idle_lock = threading.Lock()

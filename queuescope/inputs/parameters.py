@@ -17,6 +17,7 @@ Query = Mapping[str, str]  # as typed
 
 
 def always(form: object) -> bool:
+    """The default of every condition on a form."""
     return True
 
 

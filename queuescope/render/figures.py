@@ -52,6 +52,7 @@ def chart(
     shapes: Sequence[Shape] = (),
     **layout: Any,
 ) -> Figure:
+    """One pair of axes."""
     return {
         "data": list(traces),
         "layout": {"xaxis": x, "yaxis": y, "shapes": list(shapes), **layout},
@@ -64,6 +65,7 @@ def stroke(name: str, colour: str, dash: str = "solid") -> Series:
 
 
 def line(x: ArrayLike, y: ArrayLike, series: Series, steps: bool = False, **settings: Any) -> Trace:
+    """In the series' colour and dash. A missing value leaves a gap."""
     style = {"color": series.colour, "dash": series.dash, "shape": "hv" if steps else "linear"}
     return {
         "type": "scatter",
@@ -85,6 +87,7 @@ def points(
     size: int = 11,
     **settings: Any,
 ) -> Trace:
+    """Markers, in one colour or each in its own."""
     marker = {"color": colour, "symbol": symbol, "size": size}
     return {
         "type": "scatter",
@@ -103,6 +106,7 @@ def star(x: float, y: float, name: str, colour: str, size: int = 16, **settings:
 
 
 def bars(x: ArrayLike, y: ArrayLike, name: str, colour: str | list[str], **settings: Any) -> Trace:
+    """Upright, unless `orientation` says otherwise."""
     return {
         "type": "bar",
         "x": plain(x),
@@ -114,6 +118,7 @@ def bars(x: ArrayLike, y: ArrayLike, name: str, colour: str | list[str], **setti
 
 
 def tick_labels(series: Sequence[Series], narrow: bool) -> list[str]:
+    """The series' names, wrapped on a phone."""
     return ["<br>".join(textwrap.wrap(s.label, 17 if narrow else 99)) for s in series]
 
 
@@ -176,6 +181,7 @@ def now(at: float, span: Sequence[float]) -> list[Shape]:
 
 
 def shade(low: float, high: float, label: str = "unstable") -> Shape:
+    """A grey band between two values of x."""
     return {
         "type": "rect",
         "xref": "x",

@@ -33,10 +33,12 @@ def tag(element: str, /, *children: Node, **attributes: object) -> Markup:
 
 
 def strong(text: str) -> Markup:
+    """The part of a sentence that holds the answer."""
     return tag("strong", text)
 
 
 def button(words: str, **attributes: object) -> Markup:
+    """With `data_set` and `value`, a click sets that parameter."""
     return tag("button", words, type="button", **attributes)
 
 
@@ -49,10 +51,12 @@ def term(text: str, explanation: str) -> Markup:
 
 
 def warning(*children: Node) -> Markup:
+    """Words in the colour of alarm."""
     return tag("span", *children, class_="warning")
 
 
 def formula(text: str) -> Markup:
+    """Set in a serif face."""
     return tag("span", text, class_="formula")
 
 

@@ -69,6 +69,7 @@ def sentence_case(text: str) -> str:
 
 
 def subscript(index: int) -> str:
+    """As in the ₁₂ of μ₁₂."""
     return str(index).translate(_SUBSCRIPTS)
 
 

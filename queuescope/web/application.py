@@ -36,7 +36,9 @@ def build(pages: Mapping[str, Page[Any]], documents: Sequence[Document], assets:
         pages_folder="",
         assets_folder=str(assets),
         url_base_pathname=root,
-        index_string=shell.index(pages.values(), documents, root),
+        index_string=shell.index(
+            pages.values(), documents, root, (assets / "logo.svg").read_bytes()
+        ),
         title="Queuescope",
         update_title="",
         suppress_callback_exceptions=True,

@@ -8,7 +8,8 @@ from cachetools import LRUCache, cached
 from flask import Response, request
 
 _TYPES = ("text/", "application/json", "application/javascript", "image/svg+xml")
-_SMALLEST = 1400  # bytes: less than this is one packet anyway
+_SMALLEST_FILE = 1400  # bytes: less than this is one packet anyway
+_SMALLEST_REPLY = 100_000  # unpacking a slider's reply costs the browser more than it saves
 _KEPT_BYTES = 8 * 2**20
 
 
@@ -20,10 +21,10 @@ def compress(response: Response) -> Response:
     if not request.accept_encodings["gzip"]:
         return response
     response.direct_passthrough = False  # a file's content is needed here
-    if len(body := response.get_data()) < _SMALLEST:
-        return response
-    tag, _ = response.get_etag()
+    body, (tag, _) = response.get_data(), response.get_etag()
     is_file = bool(tag or response.cache_control.max_age)
+    if len(body) < (_SMALLEST_FILE if is_file else _SMALLEST_REPLY):
+        return response
     response.set_data(_thoroughly(body) if is_file else gzip.compress(body, 1, mtime=0))
     response.content_encoding = "gzip"
     if tag:

@@ -1,5 +1,6 @@
 """The Dash layouts: the frame of every page, a model's workbench, and a page of plain text."""
 
+from base64 import b64encode
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,7 +44,7 @@ class Document:
         return html.Main(parts, className="document")
 
 
-def index(pages: Iterable[Page[Any]], documents: Iterable[Document], root: str) -> str:
+def index(pages: Iterable[Page[Any]], documents: Iterable[Document], root: str, logo: bytes) -> str:
     """The HTML around Dash. The header is in it, so that it shows before any script has loaded."""
     links = [(page.slug, page.title) for page in pages]
     links += [(document.slug, document.title) for document in documents if document.title]
@@ -69,7 +70,8 @@ def index(pages: Iterable[Page[Any]], documents: Iterable[Document], root: str) 
         ),
         class_="site",
     )
-    icon = tag("link", rel="icon", href=f"{root}assets/logo.svg")
+    # Inline, because Chromium fetches an icon again at each change of address.
+    icon = tag("link", rel="icon", href=f"data:image/svg+xml;base64,{b64encode(logo).decode()}")
     return (
         '<!DOCTYPE html><html lang="en"><head>{%metas%}<title>{%title%}</title>'
         f"{icon}{{%css%}}{dash_internals.STYLE}</head><body>{header}{_UNLOADED}"

@@ -43,7 +43,7 @@ class Case(NamedTuple):
     @property
     def seconds(self) -> float:
         """Roughly, for `run`. Refuses a case that is past the limits."""
-        return policies.check(self.pool, [self.policy], self.own)
+        return policies.check(self.pool, [self.policy], self.own)[self.policy]
 
     def run(self) -> Run:
         return policies.run(self.pool, self.policy, self.own)

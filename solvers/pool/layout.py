@@ -1,22 +1,17 @@
 """A pool's chain, together with what its states and choices mean."""
 
-import threading
-from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from cachetools import LRUCache, cached
 
 from solvers import engine
 from solvers.arrays import Bools, Floats, Ints
+from solvers.engine import kept
 from solvers.pool import chains
 from solvers.pool.chains import ARRIVAL, RETRIAL, SERVE, WAIT
 from solvers.pool.shape import Configurations, Shape, configurations
-
-_KEPT_TRANSITIONS = 600_000  # about 50 MB
-_OVERHEAD = 500  # of a layout, in transitions
 
 
 class Flow(NamedTuple):
@@ -132,23 +127,14 @@ class Layout:
         }
 
 
-def _size(plan: Layout) -> int:
-    return len(plan.chain.target) + _OVERHEAD
-
-
-# Bounded by size, so that many small layouts stay at hand and a huge one is not kept at all.
-_kept: LRUCache[Hashable, Layout] = LRUCache(_KEPT_TRANSITIONS, getsizeof=_size)
-_lock = threading.Lock()
-
-
-@cached(_kept, lock=_lock)
+@kept.keep
 def layout(shape: Shape) -> Layout:
     """The chain with every choice that the shape leaves open."""
     table = configurations(shape.sizes, shape.rule == "preemptive")
     return Layout(shape, chains.chain(shape, table), table)
 
 
-@cached(_kept, lock=_lock)
+@kept.keep
 def preemptive_threshold_layout(shape: Shape, thresholds: tuple[float, ...]) -> Layout:
     """The thresholds are built into this chain, which leaves no choice."""
     table = configurations(shape.sizes, True)
@@ -157,6 +143,5 @@ def preemptive_threshold_layout(shape: Shape, thresholds: tuple[float, ...]) -> 
 
 def forget_layouts() -> None:
     """So that a benchmark can time the building too."""
-    with _lock:
-        _kept.clear()
+    kept.forget(small_ones_too=True)
     configurations.cache_clear()

@@ -88,9 +88,9 @@ def effective_arrival_rate(pool: Pool) -> Floats:
     return throughput
 
 
-def check(pool: Pool, policies: Sequence[Policy], own: Sequence[float] = ()) -> float:
-    """Refuse a single point that is past the limits. Otherwise, roughly the seconds it takes."""
-    seconds, scheduling = 0.0, formula(pool, Policy.SCHEDULING)
+def check(pool: Pool, policies: Sequence[Policy], own: Sequence[float] = ()) -> dict[Policy, float]:
+    """Refuse a single point that is past the limits. Otherwise, each policy's rough seconds."""
+    seconds, scheduling = {}, formula(pool, Policy.SCHEDULING)
     for policy in map(Policy, policies):
         shape = _likely_shape(pool, policy, own, scheduling)
         try:
@@ -99,7 +99,7 @@ def check(pool: Pool, policies: Sequence[Policy], own: Sequence[float] = ()) -> 
             if policy == Policy.CUSTOM and pool.endless:
                 raise Refusal("thresholds", "They are too high to solve. Lower them.") from refusal
             raise
-        seconds += limits.size(shape).seconds * (
+        seconds[policy] = limits.size(shape).seconds * (
             engine.USUAL_ROUNDS if policy == Policy.OPTIMAL else 1
         )
     return seconds

@@ -103,14 +103,14 @@ class Run:
     def mean_sojourn(self) -> Floats:
         return ratio(self.mean_in_system, self.throughput)
 
-    @property
+    @cached_property
     def mean_running(self) -> Floats:
         """Sources that are outside. Summed directly, since N − mean can cancel to nothing."""
         if math.isinf(self.pool.sources):
             return np.full(len(self.pool), np.nan)
         return self._occupancy @ (self.pool.sources - self.layout.in_system)
 
-    @property
+    @cached_property
     def mean_working(self) -> Floats:
         """Those outside whose last visit was served: one who is turned away leaves unserved.
 
@@ -135,7 +135,7 @@ class Run:
     def p_occupied(self) -> Floats:
         return self._share(self.layout.in_system > 0)
 
-    @property
+    @cached_property
     def p_loss(self) -> Floats:
         return ratio(self._occupancy @ self.layout.losses, self._offered).clip(max=1)
 
@@ -170,7 +170,9 @@ class Run:
         It takes the share of the time in which an arrival would be blocked. Only for a Poisson
         stream is that also the share of the arrivals.
         """
-        blocked = self._flow(self.layout.blocked_moments) + self._blocked_with_everyone_in()
+        blocked = self.p_blocked
+        if math.isfinite(self.pool.sources):
+            blocked = self._flow(self.layout.blocked_moments) + self._blocked_with_everyone_in()
         return ratio(blocked, self._cycle_rate)
 
     @cached_property

@@ -49,6 +49,7 @@ def _prefixes(pool: Pool) -> tuple[Floats, Floats, Floats]:
 
 
 def floor(value: Floats) -> Floats:
+    """Round down, but not a whole number that rounding error has put just below itself."""
     return np.floor(value + _WHOLE)
 
 

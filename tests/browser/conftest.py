@@ -29,13 +29,8 @@ class Visitor:
             lambda message: message.type == "error" and self.problems.append(message.text),
         )
         page.on("pageerror", lambda error: self.problems.append(error.stack))
-        page.on("request", self._note)
+        page.on("request", lambda request: self.requests.append(request.url))
         self.sentence = page.locator(".sentence")
-
-    def _note(self, request):
-        # Chromium fetches the icon again by itself, a moment after each change of address.
-        if request.url != f"{self.site}/assets/logo.svg":
-            self.requests.append(request.url)
 
     def open(self, path):
         self.page.goto(f"{self.site}/{path}")

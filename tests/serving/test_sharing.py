@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -16,6 +17,7 @@ from queuescope.compute import errands, gates
 from queuescope.compute.cache import cache, cached, key_of
 from queuescope.compute.store import Store
 from queuescope.web.security import frame_origins
+from solvers.engine import kept
 from solvers.errors import Refusal
 from solvers.pool import case, layout
 from tests.web.callbacks import ask, settled
@@ -39,6 +41,10 @@ def fresh(client):
     cache.clear()
     calls.clear()
     most_at_once[0] = 0
+
+
+def no_errand_is_running():
+    return all(errand.finished.is_set() for errand in list(errands._errands.values()))
 
 
 def at_once(*works):
@@ -68,7 +74,7 @@ def test_heavy_solves_take_turns():
     assert most_at_once[0] <= gates.WIDTH
 
 
-def test_the_heavy_link_of_the_benchmark_counts_as_heavy_and_its_chain_is_not_kept(monkeypatch):
+def test_the_heavy_link_of_the_benchmark_counts_as_heavy_and_its_chain_is_soon_dropped(monkeypatch):
     turns = []
     monkeypatch.setattr(
         gates.SOLVES, "turn", lambda key, turn=gates.SOLVES.turn: turns.append(key) or turn(key)
@@ -79,7 +85,9 @@ def test_the_heavy_link_of_the_benchmark_counts_as_heavy_and_its_chain_is_not_ke
         page.read({"sources": "8000", "retrial_rate": "5", "arrival_rate": "0.002"}), "min"
     )
     assert len(turns) == 1
-    assert all(len(plan.chain.level) < 10_000 for plan in layout._kept.values())
+    largest = weakref.ref(max(kept._kept.values(), key=lambda built: len(built.chain.level)))
+    assert len(largest().chain.level) > 200_000
+    wait_until(lambda: largest() is None, "the chain to be dropped", 20)
 
 
 def test_another_process_waits_for_the_gate_and_a_killed_holder_lets_go():
@@ -119,7 +127,7 @@ def test_the_sentence_follows_a_slider_while_its_tab_is_stuck(client, monkeypatc
     finally:
         release.set()
     assert settled(client, "repair", {"tab": tab, "arrival_rate": "0.3"})["figure"]
-    wait_until(lambda: all(t.name != "errand" for t in threading.enumerate()), "the errands")
+    wait_until(no_errand_is_running, "the errands")
 
 
 def test_an_errand_that_nobody_asks_for_stops_and_its_work_passes_to_who_still_wants_it():
@@ -128,18 +136,18 @@ def test_an_errand_that_nobody_asks_for_stops_and_its_work_passes_to_who_still_w
             cached(slow, f"slice {len(calls)}")
 
     assert errands.attempt("left", endless, 0.01, unless_long=False) is None
-    wait_until(lambda: all(t.name != "errand" for t in threading.enumerate()), "it to stop", 20)
+    wait_until(no_errand_is_running, "it to stop", 20)
 
     heavy = partial(cached, slow, "wanted", seconds=1)
     with ThreadPoolExecutor(1) as thread, gates.JOBS.turn(key_of(partial(slow, "wanted"))):
         errands.attempt("left too", heavy, 0.05, unless_long=False)  # it queues at its gate
         sharing = thread.submit(heavy)
-        wait_until(lambda: all(t.name != "errand" for t in threading.enumerate()), "it to stop", 20)
+        wait_until(no_errand_is_running, "it to stop", 20)
     assert sharing.result() == "wanted"
 
 
 def test_responses_are_compressed_for_those_who_ask(client):
-    for path in ("/plotly.js", "/assets/workbench.js", "/api/repair"):
+    for path in ("/plotly.js", "/assets/workbench.js", "/api/retrial/csv?tab=watch"):
         plain, packed = (client.get(path, headers={"Accept-Encoding": e}) for e in ("", "br, gzip"))
         assert (plain.content_encoding, packed.content_encoding) == (None, "gzip")
         assert gzip.decompress(packed.data) == plain.data

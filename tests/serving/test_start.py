@@ -13,7 +13,7 @@ from pages import PAGES
 from solvers.engine import kernel_store
 from tests.web.callbacks import turn
 
-LARGE = "/api/repair?sources=2000&policies=otp"
+LARGE = "/api/repair?sources=2000&retrial_rate=50&policies=otp"  # heavy enough for a gate
 
 
 @contextmanager

@@ -39,7 +39,8 @@ def test_every_parameter_and_key_is_documented(client, slug):
             if response.status_code == 200:
                 found.update(keys(response.json))
                 extras.discard(extra)
-    found.update(keys(client.get(f"/api/{slug}/target?bound=1").json))
+    if page.sweeps:
+        found.update(keys(client.get(f"/api/{slug}/target?bound=1").json))
     assert extras == set()
     assert (
         found - set(re.findall(r"\w+(?:\.\d)?", " ".join(re.findall(r"`([^`\n]+)`", API)))) == set()

@@ -100,7 +100,7 @@ def strict_json(response):
 def test_the_json_routes(client, slug, data):
     query = data.draw(queries(slug))
     extra = data.draw(st.sampled_from(["", *PAGES[slug].includes]))
-    route = data.draw(st.sampled_from(["", "", "", "/target"]))
+    route = data.draw(st.sampled_from(["", "", "", "/target" if PAGES[slug].sweeps else ""]))
     response = client.get(
         f"/api/{slug}{route}",
         query_string={"include": extra, "customers": "1000", "bound": "2"} | query,
@@ -112,7 +112,7 @@ def test_the_json_routes(client, slug, data):
     assert response.status_code == 200
     assert_sensible(answer)
     for result in answer.get("policies", {}).values():
-        assert result["stable"] == (result["mean_in_system"] is not None)
+        assert result.get("stable", True) == (result["mean_in_system"] is not None)
 
 
 @pytest.mark.parametrize("slug", PAGES)

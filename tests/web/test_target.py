@@ -108,7 +108,7 @@ def test_an_automatic_range_widens_to_the_closed_form(client, slug, query, expec
     assert found["value"] == pytest.approx(expected, rel=1e-7)
 
 
-@pytest.mark.parametrize("slug", PAGES)
+@pytest.mark.parametrize("slug", [slug for slug, page in PAGES.items() if page.sweeps])
 def test_a_target_that_always_holds_is_followed_past_every_automatic_range(client, slug):
     """Or up to where the system turns unstable, or to the parameter's own limit."""
     page = PAGES[slug]
