@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from filelock import Timeout
+from filelock import FileLock, Timeout
 
 from queuescope.compute import errands
 from solvers.engine import kept, kernel_store
@@ -34,28 +34,22 @@ class Gate:
 
     def __init__(self, name: str, pause: float = 0) -> None:
         self._threads = [threading.Lock() for _ in range(WIDTH)]
-        self._processes = [kernel_store.lock(f"{name}-{lane}") for lane in range(WIDTH)]
-        self._pause = pause
+        self._name, self._pause = name, pause
 
     @contextmanager
     def turn(self, key: str) -> Iterator[None]:
         lane = zlib.crc32(key.encode()) % WIDTH
+        # Made anew, since a file lock that was made before a fork cannot be used after it.
+        among_processes = kernel_store.lock(f"{self._name}-{lane}")
         with ExitStack() as held:
             wait_for(lambda seconds: self._threads[lane].acquire(timeout=seconds))
             held.callback(self._threads[lane].release)
-            wait_for(lambda seconds: self._acquire_file(lane, seconds))
-            held.callback(self._processes[lane].release)
+            wait_for(lambda seconds: _acquire(among_processes, seconds))
+            held.callback(among_processes.release)
             held.callback(_give_memory_back)
             errands.check()
             yield
         time.sleep(self._pause)
-
-    def _acquire_file(self, lane: int, seconds: float) -> bool:
-        try:
-            self._processes[lane].acquire(timeout=seconds, poll_interval=_POLL_SECONDS)
-        except Timeout:
-            return False
-        return True
 
 
 SOLVES = Gate("solves")
@@ -69,6 +63,14 @@ def wait_for(acquire: Callable[[float], bool]) -> None:
         errands.check()
         if time.monotonic() > deadline:
             raise Unavailable("The server is busy with other heavy work. Try again in a minute.")
+
+
+def _acquire(lock: FileLock, seconds: float) -> bool:
+    try:
+        lock.acquire(timeout=seconds, poll_interval=_POLL_SECONDS)
+    except Timeout:
+        return False
+    return True
 
 
 def _give_memory_back() -> None:
