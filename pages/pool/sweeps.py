@@ -65,11 +65,9 @@ def _layers(inputs: PoolInputs) -> list[Layer[PoolInputs]]:
 
 
 def _cautions(inputs: PoolInputs, series: Series) -> list[str]:
-    policy = Policy(series.key)
     if not inputs.turns_away:
         return []
-    fitted = replace(inputs, thresholds=resized(inputs.thresholds, len(inputs.service_rates)))
-    return turned_away(fitted, results.summary(fitted, policy))
+    return turned_away(inputs, results.summary(inputs, Policy(series.key)))
 
 
 SWEEPS = Sweeps(

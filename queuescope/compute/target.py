@@ -1,9 +1,10 @@
 """The largest or smallest value of a parameter that keeps a quantity within a bound.
 
 Thresholds make quantities jump, so nothing is assumed about smoothness or monotony. The range is
-scanned, and widened at its automatic ends for as long as the answer may lie beyond them. Every cell
-in which the policy changes is searched for a hidden stretch that meets the target, and the outermost
-edge is then narrowed down. The answer always meets the target itself.
+scanned, and widened at its automatic ends for as long as the answer may lie beyond them. Past an
+answer that seems final it still looks as far as is cheap, since a quantity can dip and recover.
+Every cell in which the policy changes is searched for a hidden stretch that meets the target, and
+the outermost edge is then narrowed down. The answer always meets the target itself.
 """
 
 import math
@@ -25,7 +26,8 @@ _JUMP_ROUNDS = 5
 _MAX_CELLS = 12
 _STRETCH_POINTS = 16
 _STRETCH_SECONDS = 1.0  # a stretch gets fewer points rather than take longer
-_WIDENING_SECONDS = 8.0  # at each end
+_WIDENING_SECONDS = 8.0  # at each end, while there is reason to expect the answer there
+_GLANCE_SECONDS = 0.1  # for looking past an answer that seems final
 
 
 class Goal(NamedTuple):
@@ -74,12 +76,10 @@ class Search:
         """Whether the target still holds at the end of the range, so the answer may lie beyond."""
         return self.best == (len(self.at) - 1 if self.goal.largest else 0)
 
-    def may_lie_beyond(self, upward: bool) -> bool:
-        """Whether a wider range on that side could give an answer, or a better one."""
+    def is_promising(self, upward: bool) -> bool:
+        """Whether there is no answer yet, or the quantity meets or nears the target at that end."""
         if self.best is None:
             return True
-        if upward != self.goal.largest:
-            return False
         excess = self.goal.excess(self.value)
         outermost = excess[::-1] if upward else excess
         nearing = len(outermost) > 1 and outermost[0] < outermost[1]
@@ -121,8 +121,9 @@ def search(grid: Grid[Any], within: Range, goal: Goal, job: Job) -> Search:
 
 def _widened(found: Search, grid: Grid[Any], end: float, upward: bool, job: Job) -> Search:
     """Stretch after stretch, until the answer is inside or nothing further can be solved in time."""
-    factor, budget = 2.0, _WIDENING_SECONDS
-    while job.finished and found.may_lie_beyond(upward):
+    factor, spent = 2.0, 0.0
+    while job.finished and (found.best is None or upward == found.goal.largest):
+        budget = (_WIDENING_SECONDS if found.is_promising(upward) else _GLANCE_SECONDS) - spent
         further = found.axis.beyond(end, factor, upward)
         if further == end:
             break
@@ -132,13 +133,13 @@ def _widened(found: Search, grid: Grid[Any], end: float, upward: bool, job: Job)
                 break
             factor = math.sqrt(factor)  # come closer to what is too large
             continue
-        affordable = min(max(int(_STRETCH_SECONDS / seconds), 1), _STRETCH_POINTS)
+        affordable = min(max(int(min(_STRETCH_SECONDS, budget) / seconds), 1), _STRETCH_POINTS)
         count = 1 if found.is_level(upward) else affordable
         spread = np.geomspace if end * further > 0 else np.linspace
         new = spread(end, further, count + 1)[1:]
         new = np.setdiff1d(new.round() if found.axis.parameter.whole else new, found.at)
         found = _with_points(found, grid, new, seconds, job)
-        end, budget = further, budget - seconds * len(new)
+        end, spent = further, spent + seconds * len(new)
         if affordable == _STRETCH_POINTS and not found.axis.parameter.whole:
             factor = min(factor**2, 1000)
     return found

@@ -16,7 +16,7 @@ from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.numbers import Span
 from queuescope.inputs.parameters import named
-from queuescope.model.inputs import Own
+from queuescope.model.inputs import Edit, Own
 from queuescope.model.measures import SHARE, Series
 from queuescope.model.page import Json
 from queuescope.model.sweeps import Quantity, Sweeps
@@ -84,12 +84,13 @@ def answer(sweeps: Sweeps[Own], inputs: Own, options: Options[Own], job: Job) ->
     result: Json = {"found": False, "value": None, "measure": None, "query": None, "warnings": []}
     if (best := found.best) is not None:
         at = float(found.at[best])
+        there = _moved(inputs, found.axis, at)
         result = {
             "found": True,
             "value": at,
             "measure": found.value[best],
-            "query": _query(found.axis, inputs, at),
-            "warnings": sweeps.cautions(found.axis.moved(inputs, at), options.policy),
+            "query": _query(there),
+            "warnings": sweeps.cautions(there, options.policy),
         }
     return result | {"at_range_end": found.is_open, "searched": _searched(found, within)}
 
@@ -129,15 +130,21 @@ def _bound(sweeps: Sweeps[Own], inputs: Own, options: Options[Own], job: Job) ->
     return options.bound
 
 
-def _query(axis: Axis, inputs: Own, at: float) -> dict[str, str]:
-    return forms.write(forms.declared(type(inputs)), axis.moved(inputs, at))
+def _moved(inputs: Own, axis: Axis, at: float) -> Own:
+    """As if the user had set it, so that any list which depends on it follows."""
+    return axis.moved(inputs, at).adjusted(Edit([axis.name], given=forms.names(type(inputs))))
+
+
+def _query(inputs: Own) -> dict[str, str]:
+    return forms.write(forms.declared(type(inputs)), inputs)
 
 
 def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     within = _range(sweeps, setting.inputs, setting.options)
     found = _search(sweeps, setting.inputs, setting.options, within, setting.job)
+    low, high = map(wording.number, _searched(found, within))
     details = note(
-        f"{len(found.at)} values were solved, most closely where the policy changes. "
+        f"{len(found.at)} values from {low} to {high} were solved, most closely where the policy changes. "
         "An unstable system never meets the target. Type a share as 90% or as 0.9."
     )
     data = Data(
@@ -160,14 +167,14 @@ def _verdict(
         low, high = (wording.number(end) for end in _searched(found, within))
         return join(strong("No value"), f" of {name} from {low} to {high} keeps {demand}.")
     at = found.rounded(found.best)
-    text = _query(axis, setting.inputs, at)[axis.name]
-    cautions = sweeps.cautions(axis.moved(setting.inputs, at), setting.options.policy)
+    there = _moved(setting.inputs, axis, at)
+    cautions = sweeps.cautions(there, setting.options.policy)
     return join(
         f"The {setting.options.goal} {name} that keeps {demand} is ",
         strong(wording.number(at, 5)),
         ". ",
         _beyond(found, within) if found.is_open else None,
-        button("Use this value", data_set=axis.name, value=text),
+        button("Use this value", data_set=axis.name, value=_query(there)[axis.name]),
         (warning(f" With that value, {words}") for words in cautions),
     )
 

@@ -58,7 +58,7 @@ class Chain(NamedTuple):
     def steps(self) -> float:
         """Roughly, in one elimination and in the tail: each rate may fill a level's width."""
         width = len(self.level) / (int(self.level[-1]) + 1)
-        return len(self.target) * (6 + width) + 100 * self.tail_size**3
+        return len(self.target) * (6 + width) + 15 * self.tail_size**3
 
     def find(self, level: Ints, phase: Ints) -> Ints:
         """The index of each (level, phase), or -1 where there is no such state."""

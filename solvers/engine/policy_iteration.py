@@ -94,7 +94,7 @@ def tail_load(chain: Chain, rates: Floats) -> Floats:
 def tail_ratio(chain: Chain, rates: Floats) -> Floats:
     """The matrix R at one stable point."""
     blocks = sized(_blocks, len(chain.tail_move))(chain, _matrix(rates))
-    return sized(geometric_ratio, 100 * chain.tail_size**3)(blocks[DOWN], blocks[LOCAL], blocks[UP])
+    return sized(geometric_ratio, 15 * chain.tail_size**3)(blocks[DOWN], blocks[LOCAL], blocks[UP])
 
 
 def _matrix(rates: Floats) -> Floats:

@@ -136,3 +136,32 @@ def test_a_narrow_valley_beyond_the_range_is_found(client):
     bound = best["formula_costs"][0] * (1 + 1e-7)
     found = solve(client, "retry-rate", f"{system}&vary=retrial_rates.1&bound={bound!r}")
     assert found["value"] == pytest.approx(3600, rel=1e-3)
+
+
+def test_it_looks_past_an_answer_where_the_measure_dips_and_recovers(client):
+    def profit(rate):
+        return client.get(f"/api/service-rate?strategy=proportional&top_rate={rate}").json["profit"]
+
+    assert profit(6.5) > 4.09 > profit(10)
+    assert profit(1000) > 4.09
+    assert (
+        solve(client, "service-rate", "strategy=proportional&vary=top_rate&bound=4.09")["value"]
+        > 1000
+    )
+
+
+@pytest.mark.parametrize(
+    ("slug", "query"),
+    [
+        ("service-rate", "strategy=schedule&vary=capacity&measure=mean_orbit&bound=30&vary_to=40"),
+        ("retrial", "vary=servers&thresholds=1,3&policy=custom&bound=1.7&vary_to=4"),
+        (
+            "retry-rate",
+            "vary=classes&arrival_rates=.1,.1&retrial_rates=1,1&bound=3&measure=formula_cost",
+        ),
+    ],
+)
+def test_the_query_of_an_answer_can_be_asked_even_if_lists_must_follow(client, slug, query):
+    assert (
+        client.get(address(f"/api/{slug}", solve(client, slug, query)["query"])).status_code == 200
+    )
