@@ -114,7 +114,8 @@ def compute(mailbox: str, work: bytes) -> None:
 def _send(work: Callable[[], Result]) -> Result | Exception:
     mailbox = f"queuescope:mailbox:{uuid.uuid4().hex}"
     _redis.ping()  # it gives up sooner than Celery does
-    compute.apply_async((mailbox, pickle.dumps(work)), expires=_SILENCE_SECONDS)
+    # The expiry runs from before the first connection is made, so it must allow for that.
+    compute.apply_async((mailbox, pickle.dumps(work)), expires=_REST_SECONDS)
     last_heard = time.monotonic()
     while time.monotonic() - last_heard < _SILENCE_SECONDS:
         message: Any = _redis.blpop([mailbox], timeout=0.1)

@@ -6,6 +6,7 @@ import shlex
 import signal
 from contextlib import contextmanager
 from functools import partial
+from itertools import count
 
 import orjson
 import pytest
@@ -54,9 +55,22 @@ def finish(url, page, query):
     return finished(partial(ask, url), {"page": page, "query": query})
 
 
+def wait_until_it_uses_the_worker(site, url):
+    """A worker that is still starting does not answer, and the server then rests it for a while."""
+    seeds = count(100)
+
+    def is_used():
+        before = slices_done_by_workers(url)
+        finish(site, "retrial", SIMULATION | {"seed": str(next(seeds))})
+        return slices_done_by_workers(url) >= before + 40
+
+    wait_until(is_used, "the worker to be used", 120)
+
+
 def test_the_documented_worker_does_every_kind_of_job(redis):
     url, _ = redis
-    with worker(url), gunicorn(REDIS_URL=url) as (site, _):
+    with worker(url), gunicorn("--workers", "1", REDIS_URL=url) as (site, _):
+        wait_until_it_uses_the_worker(site, url)
         for name, (page, query) in JOBS.items():
             before = slices_done_by_workers(url)
             reply = finish(site, page, query)
@@ -71,9 +85,11 @@ def test_a_second_server_gets_the_results_and_both_outlive_redis(redis_on_a_sock
         gunicorn("--workers", "1", REDIS_URL=url) as (first, _),
         gunicorn("--workers", "1", REDIS_URL=url) as (second, _),
     ):
+        wait_until_it_uses_the_worker(first, url)
+        before = slices_done_by_workers(url)
         done = finish(first, "retrial", SIMULATION)
         assert "still wins" in done["regions"]["options"]
-        assert (taken := slices_done_by_workers(url)) >= 40
+        assert (taken := slices_done_by_workers(url)) >= before + 40
         assert finish(second, "retrial", SIMULATION)["figure"] == done["figure"]
         assert slices_done_by_workers(url) == taken
 
@@ -96,6 +112,7 @@ def test_with_no_worker_the_sentence_comes_first_and_the_map_still_comes(redis):
 def test_a_job_is_finished_when_its_worker_is_killed(redis, client):
     url, query = redis[0], SIMULATION | {"customers": "8000000"}
     with worker(url) as celery, gunicorn("--workers", "1", REDIS_URL=url) as (site, _):
+        wait_until_it_uses_the_worker(site, url)
         assert drawn(partial(ask, site), {"page": "retrial", "query": query})["seen"]
         for pid in (*workers_of(celery), celery.pid):
             os.kill(pid, signal.SIGKILL)
