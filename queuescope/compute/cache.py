@@ -21,7 +21,6 @@ Result = TypeVar("Result")
 Arguments = TypeVarTuple("Arguments")
 
 HEAVY_SECONDS = 0.05  # by a solver's own estimate; such a solve can take 100 MB
-_LOOK_SECONDS = 0.05
 
 cache = Cache(config={"CACHE_TYPE": "queuescope.compute.store.Store"})
 _in_flight: dict[str, Future[Any]] = {}
@@ -54,7 +53,7 @@ def once(key: str, work: Callable[[], Result]) -> Result:
             flight = _in_flight.setdefault(key, own)
         if flight is own:
             return _lead(key, work, own)
-        while not wait([flight], _LOOK_SECONDS).done:
+        while not wait([flight], errands.CHECK_SECONDS).done:
             errands.check()
         if not isinstance(flight.exception(), errands.Abandoned):
             return flight.result()

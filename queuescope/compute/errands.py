@@ -15,6 +15,7 @@ from typing import Any, Generic, TypeVar
 
 Result = TypeVar("Result")
 
+CHECK_SECONDS = 0.05  # between two calls of `check` by work that is waiting
 _GRACE_SECONDS = 0.3  # for the browser to ask again
 _KEPT_SECONDS = 5  # once finished
 _MOST_RUNNING = 64
@@ -98,7 +99,8 @@ def _join(key: Hashable, work: Callable[[], Result], seconds: float) -> _Errand[
                 old.finished.is_set() and now > old.wanted_until + _KEPT_SECONDS
             ):
                 del _errands[old_key]
-        errand, is_new = _errands.get(key, _Errand()), key not in _errands
+        is_new = key not in _errands
+        errand = _Errand() if is_new else _errands[key]
         errand.wanted_until = max(errand.wanted_until, now + seconds + _GRACE_SECONDS)
         if is_new:
             if sum(not other.finished.is_set() for other in _errands.values()) >= _MOST_RUNNING:

@@ -19,7 +19,6 @@ from solvers.engine import kept, kernel_store
 
 MAX_SECONDS = 50  # that a request waits
 WIDTH = min(max((os.cpu_count() or 1) // 2, 1), 4)  # the other cores are left to light requests
-_LOOK_SECONDS = 0.05  # between two looks at whether the work is still wanted
 _POLL_SECONDS = 0.003
 _IDLE_SECONDS = 3  # for which large chains are kept, since a drag will want them again
 _C_LIBRARY = ctypes.CDLL(None) if sys.platform == "linux" else None
@@ -59,7 +58,7 @@ JOBS = Gate("jobs", pause=_POLL_SECONDS)  # locks are not fair, so let another j
 def wait_for(acquire: Callable[[float], bool]) -> None:
     """Call `acquire` with a timeout until it succeeds, for as long as the work is wanted."""
     deadline = time.monotonic() + MAX_SECONDS
-    while not acquire(_LOOK_SECONDS):
+    while not acquire(errands.CHECK_SECONDS):
         errands.check()
         if time.monotonic() > deadline:
             raise Unavailable("The server is busy with other heavy work. Try again in a minute.")

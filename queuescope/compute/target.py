@@ -51,7 +51,7 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """Every value of the parameter that has been solved, in order. None is past the limits."""
+    """Every value of the parameter that has been solved, in order. All are within the limits."""
 
     axis: Axis
     goal: Goal
