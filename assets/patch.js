@@ -4,12 +4,14 @@ window.qs = window.qs || {};
 (() => {
   const shown = new WeakMap();
 
-  const inUse = (element) =>
-    element === qs.held || (element === document.activeElement && element.matches("textarea, [type=text], [type=range]"));
+  const isTypedIn = (element) => element === document.activeElement && element.matches("textarea, [type=text], [type=number], [type=range]");
+  const inUse = (element) => element === qs.held || isTypedIn(element);
 
   function patchElement(old, fresh) {
     if (old.validity?.customError && old.id !== fresh.id) old.setCustomValidity("");
-    const busy = inUse(old) || old.validity?.customError; // a text that was refused is kept too
+    if (old.matches(".item-row.new") && [...old.children].some(isTypedIn)) return;
+    if (old.heldFor !== fresh.dataset?.text) old.heldFor = undefined;
+    const busy = inUse(old) || old.heldFor !== undefined || old.validity?.customError; // a text that was refused is kept too
     for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
       // A slider keeps its scale while it is in use, or it would move under the hand.
       if (name === "open" || (busy && old.type === "range" && !/^(aria-|class)/.test(name))) continue;

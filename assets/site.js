@@ -1,4 +1,4 @@
-// What every page has: the theme, the current link in the menu, and explanations on hover and focus.
+// What every page has: the theme, the links between pages, and explanations on hover and focus.
 (() => {
   const root = document.documentElement;
   const dark = matchMedia("(prefers-color-scheme: dark)");
@@ -22,6 +22,19 @@
   for (const link of document.querySelectorAll(".site nav a")) {
     if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
   }
+
+  // The time unit follows the user. It goes into the link, so that an address without one always means minutes.
+  function carryUnit({ target }) {
+    const link = target.closest?.("a[href]:not([download])");
+    if (!link || link.origin !== location.origin || link.closest(".menu, .recomputed")) return;
+    const unit = window.qs?.unit?.() ?? new URLSearchParams(location.search).get("unit");
+    const address = new URL(link.href);
+    if (address.searchParams.has("unit") && link.carries !== link.href) return; // it has its own
+    if (unit && unit !== "min") address.searchParams.set("unit", unit);
+    else address.searchParams.delete("unit");
+    if (address.href !== link.href) link.carries = link.href = address.href;
+  }
+  for (const name of ["pointerover", "focusin", "click"]) addEventListener(name, carryUnit, true);
 
   const tip = document.getElementById("tip");
   let explained = null;

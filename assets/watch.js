@@ -17,6 +17,10 @@ window.qs = window.qs || {};
   const short = (value) => Number(value.toPrecision(3)).toLocaleString("en", { maximumSignificantDigits: 3 });
 
   let scene, players, now, end, playing, lastFrame, frame;
+  const lasting = (time) => {
+    const [name, length] = scene.clock.findLast(([, length]) => time >= 2 * length) ?? scene.clock[time ? 0 : 2];
+    return `${short(time / length)} ${name}`;
+  };
   const part = (selector) => document.querySelector(`#scene ${selector}`);
 
   class Player {
@@ -126,7 +130,7 @@ window.qs = window.qs || {};
     pen.text("Running mean number in system (dashed: exact)", box.x + 8, box.y + 10, "left", pen.soft);
     pen.stroke([at(0, high), at(0, 0), at(span, 0)], pen.soft, 1);
     for (const value of [0, high]) pen.text(short(value), left - 5, at(0, value)[1], "right", pen.soft);
-    pen.text(`time: ${short(span)} ${scene.unit}`, right, bottom + 11, "right", pen.soft);
+    pen.text(`time: ${lasting(span)}`, right, bottom + 11, "right", pen.soft);
     for (const { system, means, mean } of players) {
       if (system.exact) pen.stroke([at(0, system.exact), at(span, system.exact)], system.colour, 1.5, [6, 5]);
       pen.stroke([...means, [now, mean]].map((point) => at(...point)), system.colour, 2.5);
@@ -177,7 +181,7 @@ window.qs = window.qs || {};
     });
     drawMeans(pen, { x: 0, y: stage, width: pen.width, height: pen.height - stage });
     const means = players.map(({ mean, system }) => `${short(mean)}${system.exact ? ` (exact ${short(system.exact)})` : ""}`);
-    part("output").textContent = `Time ${short(now)} ${scene.unit}. Running mean ${means.join(" and ")}.`;
+    part("output").textContent = `Time ${lasting(now)}. Running mean ${means.join(" and ")}.`;
     part("[data-watch=play]").textContent = playing ? "Pause" : "Play";
   }
 

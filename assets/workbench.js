@@ -5,7 +5,7 @@
 window.qs = window.qs || {};
 
 (() => {
-  const TYPING_PAUSE = 600;
+  const TYPING_PAUSE = 450;
   const ONE_FRAME = 25;
   const RETRY_PAUSE = 1500;
   const MOST_REFUSALS = 3; // of one request, by a server that is otherwise well
@@ -19,8 +19,8 @@ window.qs = window.qs || {};
 
   let page, query, good, changed, inFlight, seen, cancelled, figure, limit, drawnTab;
   let [serial, refusals] = [0, 0];
-  const longest = {}; // by list: its items, and those that were cut off its end
 
+  qs.unit = () => query?.unit;
   qs.narrow = () => innerWidth < 760;
 
   function send() {
@@ -79,14 +79,6 @@ window.qs = window.qs || {};
     qs.address.writeSoon(query);
   }
 
-  function paintPanel(html) {
-    qs.patch("panel", html, true);
-    for (const list of document.querySelectorAll("[data-items]")) {
-      const [name, items] = [list.closest(".control").dataset.key, JSON.parse(list.dataset.items)];
-      if (!items.every((item, i) => item === longest[name]?.[i])) longest[name] = items;
-    }
-  }
-
   const markBusy = () => (byId("view").ariaBusy = String(Boolean(inFlight)));
 
   function paint({ regions, stale, scene, pending, ...reply }) {
@@ -107,7 +99,7 @@ window.qs = window.qs || {};
     }
     const paintTheRest = () => {
       for (const id of keepPicture ? ["tools"] : ["tools", "details"]) qs.patch(id, regions[id]);
-      if (current()) paintPanel(regions.panel);
+      if (current()) qs.patch("panel", regions.panel, true);
       showTooLong();
     };
     if (!window.Plotly) paintTheRest();
@@ -156,77 +148,23 @@ window.qs = window.qs || {};
     byId("too-long").textContent = refused?.validationMessage ?? "";
   }
 
-  function sliderText(slider) {
-    const { low, high } = slider.dataset;
-    if (low === undefined) return slider.value;
-    const value = low * (high / low) ** (slider.value / slider.max);
-    return String(Number(value.toPrecision(3)));
-  }
-
-  function listText(items) {
-    const runs = [];
-    for (const item of items) {
-      if (runs.at(-1)?.item === item) runs.at(-1).count++;
-      else runs.push({ item, count: 1 });
-    }
-    const pieces = runs.flatMap(({ item, count }) => (count > 2 ? `${count}x${item}` : Array(count).fill(item)));
-    return pieces.some((piece) => piece.includes(",")) ? `${pieces.join(";")};` : pieces.join(",");
-  }
-
-  const resized = (items, length) => Array.from({ length }, (_, i) => items[i] ?? items.at(-1));
-
-  // The text of the whole parameter after one of its inputs has changed; null if there is none yet.
-  function textOf(input) {
-    const data = input.dataset;
-    const control = input.closest(".control");
-    if (input.type === "checkbox" && !("member" in data)) return input.checked ? data.on : data.off;
-    if ("member" in data) {
-      input.checked ||= !control.querySelector(":checked"); // the last tick stays
-      return [...control.querySelectorAll(":checked")].map((box) => box.value).join(",");
-    }
-
-    const text = input.type === "range" ? sliderText(input) : input.value;
-    if (input.type === "range") input.parentNode.querySelector("[type=text]").value = text;
-    if ("item" in data) {
-      if (!text.trim()) return null;
-      const items = JSON.parse(control.querySelector("[data-items]").dataset.items);
-      for (const box of control.querySelectorAll("[type=text][data-item]")) {
-        items.fill(box.value.trim(), Number(box.dataset.item), Number(box.dataset.item) + Number(box.dataset.repeat));
-      }
-      return listText(items);
-    }
-    if ("length" in data) {
-      const box = input.parentNode.querySelector("[type=text]");
-      const valid = /^\s*\d+\s*$/.test(text) && text >= 1 && text <= Number(box.dataset.most);
-      control.querySelector(".error").textContent = valid ? "" : box.dataset.refusal;
-      if (!valid) return null;
-      return listText(resized(longest[data.set], Number(text)));
-    }
-    return text;
-  }
-
-  function commit(input) {
+  function commit(input, text = qs.fields.textOf(input)) {
     clearTimeout(timers.typing);
-    const text = textOf(input);
     if (text !== null && fits(input, text)) set({ [input.dataset.set]: text });
+  }
+
+  // The box then shows what the server makes of it, which is not what was typed.
+  function commitAndLeave(input, text) {
+    commit(input, text);
+    input.blur();
   }
 
   function click(event) {
     const point = event.points[0];
     const axes = figure?.layout.meta?.click;
     if (!point || !axes) return;
-    const changes = {};
-    const lists = {};
-    axes.forEach(({ name, list, items, whole }, i) => {
-      const at = [point.x, point.y][i];
-      const value = whole ? Math.round(at) : Number(at.toPrecision(3));
-      if (!list) return void (changes[name] = String(value));
-      const before = lists[name] ?? list;
-      lists[name] = items.length ? before.map((old, place) => (items.includes(place) ? value : old)) : resized(before, value);
-      changes[name] = listText(lists[name].map(String));
-    });
     document.activeElement.blur();
-    jump(changes);
+    jump(qs.fields.textsAt(axes, [point.x, point.y]));
   }
 
   async function copyLink(button) {
@@ -254,22 +192,32 @@ window.qs = window.qs || {};
     print: () => print(),
     cancel: () => pause(true),
     resume: () => pause(false),
+    add: (button) => button.parentNode.querySelector("[type=text]").focus(),
+    remove: (button) => jump(qs.fields.removeRow(button)),
   };
 
   const isField = (target) => page && target.matches("input[data-set], select[data-set], textarea[data-set]");
-  addEventListener("input", ({ target }) => {
+  const isBox = (target) => target.matches("[type=text], [type=number], textarea");
+  addEventListener("input", ({ target, inputType }) => {
     if (!isField(target)) return;
-    if (target.matches("[type=text], textarea")) later("typing", TYPING_PAUSE, () => commit(target));
+    const isTyped = isBox(target) && (target.type !== "number" || inputType); // not a click on a count's arrows
+    if (qs.fields.changesRows(target)) clearTimeout(timers.typing);
+    else if (isTyped) later("typing", TYPING_PAUSE, () => commit(target));
     else commit(target);
   });
-  addEventListener("change", ({ target }) => isField(target) && target.matches("[type=text], textarea") && commit(target));
+  addEventListener("change", ({ target }) => {
+    if (!isField(target) || !isBox(target)) return;
+    if (target.type === "text" && qs.fields.changesRows(target)) commitAndLeave(target);
+    else if (!qs.fields.changesRows(target)) commit(target);
+  });
   addEventListener("paste", (event) => {
     // A one-line box would run the lines of a pasted column together.
-    const lines = event.clipboardData.getData("text").trim().split(/\s*[\r\n]+\s*/);
-    if (!isField(event.target) || event.target.type !== "text" || lines.length < 2) return;
-    event.preventDefault();
-    event.target.value = lines.filter((line, i) => i || /\d/.test(line[0])).join(";");
-    commit(event.target);
+    const [input, pasted] = [event.target, event.clipboardData.getData("text").trim()];
+    if (!isField(input) || input.type !== "text") return;
+    if (/[\r\n\t]/.test(pasted)) {
+      event.preventDefault();
+      commitAndLeave(input, qs.fields.withColumn(input, pasted));
+    } else setTimeout(() => qs.fields.changesRows(input) && commitAndLeave(input));
   });
   addEventListener("pointerdown", ({ target }) => (qs.held = target.type === "range" ? target : null));
   addEventListener("pointerup", () => (qs.held = null));
@@ -308,7 +256,6 @@ window.qs = window.qs || {};
     [page, query, good, limit] = [data.page, data.query, {}, data.limit];
     [changed, inFlight, seen, cancelled] = [new Set(), null, null, false];
     for (const [id, html] of Object.entries(data.regions)) qs.patch(id, html);
-    paintPanel(data.regions.panel);
     qs.loadPlotly(data.plotly);
     send();
   }
@@ -316,7 +263,7 @@ window.qs = window.qs || {};
   // Dash may call back before React has put the page into the document.
   const onceThere = (id, action) => function attempt(data) {
     if (!byId(id)) setTimeout(attempt, 10, data);
-    else if (qs.address && qs.patch && qs.plot && qs.watch) {
+    else if (qs.address && qs.fields && qs.patch && qs.plot && qs.watch) {
       action(data);
       byId("unloaded")?.remove();
     }

@@ -8,6 +8,7 @@ from docs.standby import solver
 from docs.standby.solver import Outcome, Policy
 from queuescope import tabs
 from queuescope.compute.cache import cached
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import declare
 from queuescope.inputs.numbers import Count, Number
 from queuescope.model.inputs import Inputs
@@ -17,19 +18,37 @@ from queuescope.model.sweeps import Column, Layer, Quantity, Sweeps
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import join, strong, tag
+from queuescope.text.units import Unit
 from solvers.arrays import Floats
 
 
 @dataclass(frozen=True)
 class StandbyInputs(Inputs):
     arrival_rate: float = declare(
-        Number(symbol="λ", words="arrivals per {unit}", default="0.8", slider=(0.05, 2))
+        Number(
+            symbol="λ", words="arrivals per {unit}", default="0.8", kind=Kind.RATE, slider=(0.05, 2)
+        )
     )
     service_rate: float = declare(
-        Number(symbol="μ", words="services per {unit}", default="1", slider=(0.2, 5), log=True)
+        Number(
+            symbol="μ",
+            words="services per {unit}",
+            default="1",
+            kind=Kind.RATE,
+            mean_time="{} each",
+            slider=(0.2, 5),
+            log=True,
+        )
     )
     price: float = declare(
-        Number(symbol="c", words="cost per {unit} while on", default="20", low=0, slider=(0, 50))
+        Number(
+            symbol="c",
+            words="cost per {unit} while on",
+            default="20",
+            kind=Kind.FLOW,
+            low=0,
+            slider=(0, 50),
+        )
     )
     room: int = declare(
         Count(symbol="K", words="places in all", default="30", low=2, high=500, slider=(2, 60))
@@ -82,7 +101,7 @@ def _layers(inputs: StandbyInputs) -> list[Layer[StandbyInputs]]:
 SWEEPS = Sweeps(series=_series, quantities=_quantities, seconds=_seconds, layers=_layers)
 
 
-def _headline(inputs: StandbyInputs, unit: str) -> Headline:
+def _headline(inputs: StandbyInputs, unit: Unit) -> Headline:
     best = cached(StandbyInputs.solve, inputs, Policy.OPTIMAL)
     sentence = join("Never switch the standby server on.")
     if math.isfinite(threshold := best.threshold.item()):

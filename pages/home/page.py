@@ -41,7 +41,7 @@ def _home() -> Markup:
         tag("h1", "Queues, solved while you drag a slider"),
         tag(
             "p",
-            "Type in your own rates and get the best policy, what it saves, and why. The answers come from solving the system exactly, and anything estimated or simulated says so.",
+            "Type in your own numbers, such as 200/h or 5 min, and get the best policy, what it saves, and why. The answers come from solving the system exactly, and anything estimated or simulated says so.",
             class_="lead",
         ),
         tag("div", map(_card, PAGES.values()), trust, class_="cards"),

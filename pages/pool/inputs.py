@@ -1,38 +1,53 @@
 """The parameters of a pool. A page declares again those that it words or defaults in its own way."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Self
 
 from pages.pool.policies import POLICIES, THRESHOLD_HELP
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.axes import rows_of
 from queuescope.inputs.forms import declare
-from queuescope.inputs.numbers import Count, Number, Numbers, resized
+from queuescope.inputs.number_lists import Numbers, resized
+from queuescope.inputs.numbers import Count, Level, Number, NumberOrBlank
 from queuescope.inputs.parameters import Choices, named
 from queuescope.model.inputs import Edit, Inputs
+from queuescope.text import wording
 from solvers import pool
 from solvers.errors import Refusal
 from solvers.pool import Policy, Pool
 from solvers.pool.case import Case
+from solvers.pool.waiting import LEVELS, Delay, Percentile
 
 MAX_SERVERS = 1000
 MAX_POPULATION = 100_000
+
+
+def _places_in_all(inputs: "PoolInputs") -> str:
+    """Textbooks count the servers in their K."""
+    if not inputs.has_limited_room:
+        return ""
+    servers = len(inputs.service_rates)
+    return f"{inputs.capacity + servers:,} in all, with the {wording.count(servers, inputs.nouns.server)}"
+
 
 ARRIVAL_RATE = Number(
     symbol="λ",
     words="arrivals per {unit}",
     default="1.3",
-    mean_time="one every {}",
+    kind=Kind.RATE,
     slider=(0.05, 3),
 )
 SERVICE_RATES = Numbers(
     symbol="μ",
     words="services per {unit}",
-    help="One rate for each server, in any order: how many it finishes per unit of time while it works. Type 4x2.5 for four equal servers.",
+    help="How long a server takes, or how many it finishes per unit of time. A row is a group of equal servers. You can paste a list such as 8x60ms, 4x240ms into any row.",
+    example="2.2, 5 min or 8x60ms, 4x240ms",
     default="2.2,0.3",
+    kind=Kind.RATE,
     mean_time="{} each",
     log=True,
     most=MAX_SERVERS,
@@ -43,7 +58,8 @@ SERVICE_RATES = Numbers(
 SERVERS = Count(
     name="servers",
     words="servers",
-    help="A server that you add is a copy of the last one.",
+    help="All the rows together.",
+    caution="Each one that is added is a copy of the slowest, and the slowest is the first to go.",
     low=1,
     high=MAX_SERVERS,
 )
@@ -52,7 +68,7 @@ RETRIAL_RATE = Number(
     words="retries per {unit}",
     help="Those who must wait form an orbit, whose head tries again at this rate. With an unlimited rate it is an ordinary queue.",
     default="8.5",
-    mean_time="one every {}",
+    kind=Kind.RATE,
     slider=(0.1, 100),
     log=True,
     unlimited="ordinary queue",
@@ -63,6 +79,7 @@ SOURCES = Number(
     words="customers in all",
     help="With a limited population, λ is the rate of each one that is outside the system. Unlimited means a Poisson stream.",
     default="inf",
+    kind=Kind.COUNT,
     low=1,
     high=MAX_POPULATION,
     slider=(1, 100),
@@ -72,8 +89,10 @@ SOURCES = Number(
 )
 CAPACITY = Number(
     words="waiting places",
-    help="Servers are not counted. An arrival that finds the places full takes an idle server, or is lost if there is none.",
+    help="Servers are not counted here, though textbooks count them in their K. An arrival that finds the places full takes an idle server, or is lost if there is none.",
     default="inf",
+    kind=Kind.COUNT,
+    remark=_places_in_all,
     low=0,
     high=MAX_POPULATION,
     slider=(0, 50),
@@ -107,11 +126,31 @@ class PoolInputs(Inputs):
     retrial_rate: float = declare(RETRIAL_RATE)
     sources: float = declare(SOURCES)
     capacity: float = declare(CAPACITY)
+    within: float | None = declare(
+        NumberOrBlank(
+            words="Service level: start within",
+            help="Type a time such as 20 s to see the share of all arrivals whose service starts within it. Those who are lost count against it.",
+            optional="none",
+            kind=Kind.TIME,
+            low=0,
+            high=1e18,
+            slider=(0.02, 20),
+            log=True,
+        )
+    )
+    percentile: float | None = declare(
+        Level(
+            words="Percentile to show",
+            help="Such as 95 or 99.9. That percentile of the wait and of the time in system then stands among the key figures, and in the menus of the charts.",
+            optional="none",
+        )
+    )
     thresholds: tuple[float, ...] = declare(
         Numbers(
             words="Your thresholds",
             help=f"One for each server, fastest first, starting at 1 and never going down. {THRESHOLD_HELP}",
             optional="none",
+            example="1,3,3",
             low=1,
             high=MAX_POPULATION,
             whole=True,
@@ -194,6 +233,23 @@ class PoolInputs(Inputs):
         """Those that are ticked. The user's own thresholds always are."""
         wanted = {*(self.policies or Policy), Policy.CUSTOM}
         return [policy for policy in self.offered() if policy in wanted]
+
+    @property
+    def has_no_choice(self) -> bool:
+        """Whether the servers are equal, so that the policies shown are all the same one."""
+        idling = self.thresholds or Policy.PREEMPTIVE_THRESHOLDS in self.policies
+        return len(set(self.service_rates)) == 1 and not idling
+
+    def distinct(self, policies: Iterable[Policy]) -> list[Policy]:
+        """Those worth a line of their own."""
+        return list(policies)[: 1 if self.has_no_choice else None]
+
+    def levels(self) -> list[float]:
+        """Of the percentiles that are on offer."""
+        return sorted({*LEVELS, self.percentile or LEVELS[0]})
+
+    def percentiles(self) -> list[Percentile]:
+        return [Percentile(delay, level) for delay in Delay for level in self.levels()]
 
     def server_numbers(self) -> list[int]:
         """Every server, or in a large pool the first of each speed."""

@@ -7,13 +7,14 @@ import numpy as np
 
 from pages.pool.inputs import Nouns, PoolInputs
 from pages.pool.policies import THRESHOLD_HELP
-from queuescope.inputs.numbers import resized
+from queuescope.inputs.number_lists import resized
 from queuescope.model.measures import RATE, SHARE, TIME, Series
 from queuescope.model.sweeps import Column, Quantity
+from queuescope.text import wording
 from solvers import pool
 from solvers.arrays import Floats
 from solvers.pool import Policy, Pool, Run, Table, derived
-from solvers.pool.waiting import LEVELS, Delay, Percentile
+from solvers.pool.waiting import Delay, Percentile
 
 PoolQuantity = Quantity[PoolInputs]
 Compute = Callable[[PoolInputs, Series], Column]
@@ -39,6 +40,12 @@ def _read(measure: Callable[[Run], Floats], server: int = 1) -> Compute:
     )
 
 
+def _service_level(batch: PoolInputs, series: Series) -> Column:
+    return _solved_by(partial(derived.service_level, within=batch.within or 0))(batch, series)
+
+
+_NO_WITHIN = "A service level needs a time to start within. Give it one, such as 20 s."
+
 EXCESS = Quantity(
     "excess",
     "cost above the optimum",
@@ -53,6 +60,7 @@ class Measures:
 
     def __init__(self, nouns: Nouns) -> None:
         self.nouns, customers = nouns, f"{nouns.customer}s"
+        self.number_present = f"number {nouns.in_system}"
         self.mean_in_system = Quantity(
             "mean_in_system",
             f"mean number {nouns.in_system}",
@@ -183,7 +191,8 @@ class Measures:
         delays, numbers = (Delay.SOJOURN, Delay.WAIT), inputs.server_numbers()
         return [
             *fixed,
-            *(self.percentile(Percentile(delay, level)) for delay in delays for level in LEVELS),
+            self.service_level(inputs),
+            *(self.percentile(Percentile(d, level)) for d in delays for level in inputs.levels()),
             *map(self.utilisation, numbers),
             *map(self.served, numbers),
             *map(self.threshold, numbers[1:]),
@@ -195,12 +204,24 @@ class Measures:
     def mean(self, delay: Delay) -> PoolQuantity:
         return self.mean_sojourn if delay == Delay.SOJOURN else self.mean_wait
 
+    def service_level(self, inputs: PoolInputs) -> PoolQuantity:
+        return Quantity(
+            "service_level",
+            "service level",
+            SHARE,
+            f"The share of all {self.nouns.arrival}s whose service starts within your time. Any that are lost count against it.",
+            more_is_better=True,
+            slow=True,
+            lacks=("within", _NO_WITHIN) if inputs.within is None else None,
+            compute=_service_level,
+        )
+
     def percentile(self, which: Percentile) -> PoolQuantity:
         return Quantity(
             which.key,
-            f"{which.level}th percentile of the {self.words(which.delay)}",
+            f"{wording.ordinal(which.level)} percentile of the {self.words(which.delay)}",
             TIME,
-            f"{which.level}% of the {self.nouns.customer}s take no longer than this.",
+            f"{which.level:.9g}% of the {self.nouns.customer}s take no longer than this.",
             slow=True,
             compute=_solved_by(partial(derived.percentile, wanted=which)),
         )

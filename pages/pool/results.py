@@ -10,12 +10,14 @@ from queuescope.compute.cache import cached
 from queuescope.model.page import Asked, Json
 from queuescope.model.tab import Job
 from solvers import pool
+from solvers.errors import Refusal
 from solvers.pool import Policy, case
 from solvers.pool.busy_period import Peaks
-from solvers.pool.case import Summary
-from solvers.pool.waiting import PERCENTILES
+from solvers.pool.case import Summary, Waits
+from solvers.pool.waiting import Delay, Percentile
 
-WITH_PEAKS, WITH_PERCENTILES = EXTRAS = ("busy_period", "percentiles")
+EXTRAS = "busy_period", "percentiles", "distribution"
+WITH_PEAKS, WITH_PERCENTILES, WITH_DISTRIBUTION = EXTRAS
 
 
 def summary(inputs: PoolInputs, policy: Policy) -> Summary:
@@ -28,6 +30,15 @@ def stable_summaries(inputs: PoolInputs) -> dict[Policy, Summary]:
     """Of the policies that are shown."""
     found = {policy: summary(inputs, policy) for policy in inputs.shown()}
     return {policy: result for policy, result in found.items() if result.stable}
+
+
+def quick_waits(inputs: PoolInputs, policy: Policy) -> Waits:
+    """The service level and the percentiles that the user has asked for, unless they are slow."""
+    wanted = [Percentile(delay, inputs.percentile) for delay in Delay if inputs.percentile]
+    if inputs.within is None and not wanted:
+        return Waits(math.nan, {})
+    subject, seconds = inputs.case(policy), inputs.seconds(policy)
+    return cached(case.quick_waits, subject, inputs.within, wanted, seconds=seconds)
 
 
 def peaks(inputs: PoolInputs, policies: Sequence[Policy], job: Job) -> list[Peaks]:
@@ -62,14 +73,33 @@ def _entry(inputs: PoolInputs, policy: Policy, asked: Asked) -> Json:
     entry = flattened(result) | {"thresholds": levels or None}
     if WITH_PEAKS in asked.extras:
         entry |= _peaks_entry(peaks(inputs, [policy], asked.job)[0] if result.stable else None)
-    if WITH_PERCENTILES in asked.extras:
-        times = dict.fromkeys(PERCENTILES, math.nan)
-        if result.stable and not policy.moves_work:
-            subject = inputs.case(policy)
-            work = partial(case.percentiles, subject)
-            [times] = asked.job.run([work], case.percentile_seconds(subject))
+    if WITH_DISTRIBUTION in asked.extras:
+        work = partial(case.in_system, inputs.case(policy))
+        found = asked.job.run([work], inputs.seconds(policy)) if result.stable else [None]
+        entry["in_system_pmf"] = found[0]
+    has_waits = result.stable and not policy.moves_work
+    if inputs.within is not None:
+        level = _service_level(inputs, policy, inputs.within, asked) if has_waits else None
+        entry["service_level"] = level
+    if WITH_PERCENTILES in asked.extras or inputs.percentile:
+        subject, wanted = inputs.case(policy), inputs.percentiles()
+        times = dict.fromkeys(wanted, math.nan)
+        if has_waits:
+            quantiles = partial(case.percentiles, subject, wanted)
+            [times] = asked.job.run([quantiles], case.percentile_seconds(subject))
         entry |= {which.key: time for which, time in times.items()}
     return entry
+
+
+def _service_level(inputs: PoolInputs, policy: Policy, within: float, asked: Asked) -> float | None:
+    """One that is past the limits does not take the rest of the answer with it."""
+    subject = inputs.case(policy)
+    work = partial(case.service_level, subject, within)
+    try:
+        return asked.job.run([work], case.percentile_seconds(subject))[0]
+    except Refusal as refusal:
+        asked.warnings.append(f"within: The policy {policy} has no service level. {refusal}")
+        return None
 
 
 def _peaks_entry(found: Peaks | None) -> Json:

@@ -11,25 +11,28 @@ from pages.pool import results
 from pages.pool.inputs import Nouns, PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import THRESHOLD_HELP
-from queuescope.model.measures import Measure
+from queuescope.model.measures import SHARE, Measure
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
 from queuescope.text.markup import Node, button, join, strong, tag
+from queuescope.text.units import Unit
 from solvers import pool
 from solvers.pool import Policy
 from solvers.pool.case import Summary
+from solvers.pool.waiting import Percentile
 
-Advice = Callable[[PoolInputs, Summary, str], Node]  # given the optimum and the time unit
+Advice = Callable[[PoolInputs, Summary, Unit], Node]  # given the optimum and the time unit
 
 _SPOKEN_GROUPS = 4
 _NOTABLE_LOSS = 1e-6
 _THRESHOLDS = Measure("thresholds", "optimal thresholds", help=THRESHOLD_HELP)
+_TOO_SLOW = "see Percentiles"
 _DEPARTS = tag(
     "small", " In some states the optimum departs from this plain rule; the Policy tab shows where."
 )
 
 
-def headline(inputs: PoolInputs, unit: str, advice: Advice) -> Headline:
+def headline(inputs: PoolInputs, unit: Unit, advice: Advice) -> Headline:
     """`advice` is the page's own sentence for a stable system."""
     best = results.summary(inputs, Policy.OPTIMAL)
     offered = {"policies": ",".join(inputs.offered())}
@@ -38,7 +41,7 @@ def headline(inputs: PoolInputs, unit: str, advice: Advice) -> Headline:
         return Headline(remedy, trouble=True, suggestions=offered, cautions=_about_retries(inputs))
     sentence = join(advice(inputs, best, unit), None if best.is_threshold_rule else _DEPARTS)
     cautions = [*_about_losses(inputs, best), *_about_retries(inputs)]
-    return Headline(sentence, _cards(inputs, best), suggestions=offered, cautions=cautions)
+    return Headline(sentence, _cards(inputs, best, unit), suggestions=offered, cautions=cautions)
 
 
 def turned_away(inputs: PoolInputs, result: Summary) -> list[str]:
@@ -50,6 +53,16 @@ def turned_away(inputs: PoolInputs, result: Summary) -> list[str]:
     if result.population:
         words += f" A {nouns.customer} that is turned away does not count as running."
     return [words]
+
+
+def in_time(inputs: PoolInputs, unit: Unit) -> Markup | None:
+    """The service level, if the user has asked for it."""
+    level = results.quick_waits(inputs, Policy.OPTIMAL).service_level
+    if inputs.within is None or math.isnan(level):
+        return None
+    return join(
+        strong(wording.percent(level)), f" start within {wording.duration(inputs.within, unit)}. "
+    )
 
 
 def call_ins(nouns: Nouns, thresholds: Sequence[float], verb: str) -> Markup | None:
@@ -81,20 +94,43 @@ def _servers(noun: str, numbers: Sequence[int]) -> str:
     return f"{noun} {numbers[0]}" if len(numbers) == 1 else f"{noun}s {numbers[0]}–{numbers[-1]}"
 
 
-def _cards(inputs: PoolInputs, best: Summary) -> list[Card]:
-    catalogue = measures(inputs.nouns)
-    if inputs.has_limited_room:
-        last = Card(catalogue.p_loss, best.p_loss)
-    elif best.population:
-        last = Card(catalogue.availability, best.population.working_share)
-    else:
-        last = Card(catalogue.p_blocked, best.p_blocked)
-    return [
+def _cards(inputs: PoolInputs, best: Summary, unit: Unit) -> list[Card]:
+    catalogue, waits = measures(inputs.nouns), results.quick_waits(inputs, Policy.OPTIMAL)
+    cards = [
         Card(_THRESHOLDS, wording.levels(best.thresholds)),
         Card(catalogue.mean_in_system, best.mean_in_system),
         Card(catalogue.mean_sojourn, best.mean_sojourn),
-        last,
     ]
+    if inputs.has_no_choice:
+        busy = Measure(
+            "utilisation", "utilisation", SHARE, "The share of the time that each works."
+        )
+        cards[:2] = [
+            Card(busy, best.mean_busy / len(inputs.service_rates)),
+            Card(catalogue.mean_wait, best.mean_wait),
+        ]
+    if inputs.has_limited_room:
+        cards.append(Card(catalogue.p_loss, best.p_loss))
+    elif best.population:
+        cards.append(Card(catalogue.availability, best.population.working_share))
+    elif inputs.within is None:
+        cards.append(Card(catalogue.p_blocked, best.p_blocked))
+    if inputs.within is not None:
+        name = f"start within {wording.duration(inputs.within, unit)}"
+        cards.append(
+            _if_known(replace(catalogue.service_level(inputs), name=name), waits.service_level)
+        )
+    return cards + [_percentile_card(inputs, *entry) for entry in waits.percentiles.items()]
+
+
+def _percentile_card(inputs: PoolInputs, which: Percentile, time: float) -> Card:
+    catalogue = measures(inputs.nouns)
+    name = f"{catalogue.words(which.delay)}, p{which.level:.9g}"
+    return _if_known(replace(catalogue.percentile(which), name=name), time)
+
+
+def _if_known(measure: Measure, value: float) -> Card:
+    return Card(measure, _TOO_SLOW if math.isnan(value) else value)
 
 
 def _about_losses(inputs: PoolInputs, best: Summary) -> list[str]:
@@ -119,9 +155,9 @@ def _about_retries(inputs: PoolInputs) -> list[str]:
     ]
 
 
-def _remedy(inputs: PoolInputs, unit: str) -> Markup:
+def _remedy(inputs: PoolInputs, unit: Unit) -> Markup:
     nouns, limit = inputs.nouns, results.stability_limit(inputs, Policy.OPTIMAL)
-    below = strong(f"{wording.number(limit)} per {unit}")
+    below = strong(wording.rate(limit, unit))
     ordinary = replace(inputs, retrial_rate=math.inf).pool
     if not pool.stable(ordinary, Policy.OPTIMAL)[0]:
         line = "orbit" if inputs.has_orbit else "queue"
@@ -134,7 +170,7 @@ def _remedy(inputs: PoolInputs, unit: str) -> Markup:
     return join(
         "Unstable, but ",
         strong("only because retries are too slow"),
-        f". The load is {load}, yet {nouns.server}s stand idle between retries: with γ = {wording.number(inputs.retrial_rate)}, arrivals must stay below ",
+        f". The load is {load}, yet {nouns.server}s stand idle between retries: with γ = {wording.rate(inputs.retrial_rate, unit)}, arrivals must stay below ",
         below,
         ". ",
         button("Use an ordinary queue", data_set="retrial_rate", value="inf"),

@@ -1,6 +1,7 @@
 """What Simulate and Watch need to know about a pool."""
 
-from contextlib import suppress
+import math
+from operator import attrgetter
 
 from pages.pool import results
 from pages.pool.inputs import PoolInputs
@@ -9,15 +10,12 @@ from pages.pool.policies import POLICIES
 from queuescope.compute.cache import cached
 from queuescope.model.measures import Series
 from queuescope.model.subjects import Observations, Observed, Subject, Subjects
-from solvers.errors import Refusal
-from solvers.pool import Policy, waiting
+from solvers.pool import Policy, case
 from solvers.pool.case import Case, Summary
 from solvers.pool.facility import facility
 from solvers.pool.waiting import Delay, Percentile
 from solvers.simulation.facility import Facility
 from solvers.simulation.intervals import Mean, Quantile
-
-_QUICK_PERCENTILES = 0.25  # seconds; slower ones are left to their own tab
 
 
 def _stable(inputs: PoolInputs) -> list[Subject]:
@@ -26,38 +24,49 @@ def _stable(inputs: PoolInputs) -> list[Subject]:
 
 
 def _subject(inputs: PoolInputs, policy: Policy, summary: Summary) -> Subject:
-    catalogue, case = measures(inputs.nouns), inputs.case(policy)
-    system, percentiles = cached(_prepared, case, seconds=case.seconds)
+    catalogue, subject, seconds = (
+        measures(inputs.nouns),
+        inputs.case(policy),
+        inputs.seconds(policy),
+    )
+    system = cached(_facility, subject, seconds=seconds)
+    waits = cached(case.quick_waits, subject, inputs.within, _observed(inputs), seconds=seconds)
     exact = {
         catalogue.mean_in_system.key: summary.mean_in_system,
         catalogue.mean_wait.key: summary.mean_wait,
         catalogue.mean_sojourn.key: summary.mean_sojourn,
         catalogue.p_loss.key: summary.p_loss,
+        catalogue.service_level(inputs).key: waits.service_level,
+        **{which.key: time for which, time in waits.percentiles.items()},
     }
-    exact |= {which.key: time for which, time in percentiles.items()}
+    exact = {key: value for key, value in exact.items() if not math.isnan(value)}
     apart = "it has other servers" if policy == Policy.EQUAL_SERVERS else ""
     marks = [summary.thresholds]
     return Subject(POLICIES[policy], system, exact, summary.mean_in_system, marks, apart)
 
 
-def _prepared(case: Case) -> tuple[Facility, dict[Percentile, float]]:
-    """The system for the simulator, and its exact percentiles if they are quick to find."""
-    run = case.run()
-    if waiting.seconds(run) < _QUICK_PERCENTILES:
-        with suppress(Refusal):
-            return facility(run), waiting.delays(run).percentiles()
-    return facility(run), {}
+def _facility(subject: Case) -> Facility:
+    return facility(subject.run())
+
+
+def _observed(inputs: PoolInputs) -> list[Percentile]:
+    own = [Percentile(delay, inputs.percentile) for delay in Delay if inputs.percentile]
+    return list(dict.fromkeys([Percentile(Delay.WAIT, 95), Percentile(Delay.SOJOURN, 99), *own]))
 
 
 def _observations(inputs: PoolInputs) -> Observations:
     catalogue = measures(inputs.nouns)
-    wait, sojourn = Percentile(Delay.WAIT, 95), Percentile(Delay.SOJOURN, 99)
     others = [
         Observed(catalogue.mean_wait, Mean(lambda run: run.wait.mean)),
         Observed(catalogue.mean_sojourn, Mean(lambda run: run.sojourn.mean)),
-        Observed(catalogue.percentile(wait), Quantile(lambda run: run.wait, wait.level)),
-        Observed(catalogue.percentile(sojourn), Quantile(lambda run: run.sojourn, sojourn.level)),
+        *(
+            Observed(catalogue.percentile(which), Quantile(attrgetter(which.delay), which.level))
+            for which in _observed(inputs)
+        ),
     ]
+    if (within := inputs.within) is not None:
+        in_time = Mean(lambda run: run.service_level(within))
+        others.append(Observed(catalogue.service_level(inputs), in_time))
     if inputs.has_limited_room:
         others.append(Observed(catalogue.p_loss, Mean(lambda run: run.p_loss)))
     return Observations(catalogue.mean_in_system, Mean(lambda run: run.mean_in_system), others)

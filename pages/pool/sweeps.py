@@ -8,12 +8,14 @@ from pages.pool.measures import EXCESS, PoolQuantity, measures
 from pages.pool.policies import POLICIES
 from pages.pool.sentence import turned_away
 from queuescope.inputs.axes import Axis
-from queuescope.inputs.numbers import Span, resized
+from queuescope.inputs.number_lists import resized
+from queuescope.inputs.numbers import Span
 from queuescope.model.measures import Series
 from queuescope.model.sweeps import Layer, Sweeps, span_up_to
 from solvers import pool
 from solvers.arrays import Bools
 from solvers.pool import Policy, derived
+from solvers.pool.waiting import Delay, Percentile
 
 
 def _series(inputs: PoolInputs) -> list[Series]:
@@ -22,6 +24,11 @@ def _series(inputs: PoolInputs) -> list[Series]:
 
 def _quantities(inputs: PoolInputs) -> list[PoolQuantity]:
     return measures(inputs.nouns).at(inputs)
+
+
+def _any_percentile(inputs: PoolInputs, key: str) -> PoolQuantity | None:
+    which = Percentile.named(key)
+    return measures(inputs.nouns).percentile(which) if which else None
 
 
 def _seconds(inputs: PoolInputs, series: Series, quantity: PoolQuantity) -> float:
@@ -61,7 +68,13 @@ def _layers(inputs: PoolInputs) -> list[Layer[PoolInputs]]:
     for rival in (POLICIES[Policy.FASTEST_FREE], POLICIES[Policy.ESTIMATE]):
         excess = replace(EXCESS, name=f"extra cost of {rival.name.lower()}")
         layers.append(Layer(rival.key, rival, excess))
-    return [*layers, Layer(catalogue.mean_in_system.key, optimal, catalogue.mean_in_system)]
+    level = inputs.percentile or 95
+    plain = [
+        catalogue.mean_in_system,
+        catalogue.service_level(inputs),
+        *(catalogue.percentile(Percentile(delay, level)) for delay in (Delay.SOJOURN, Delay.WAIT)),
+    ]
+    return [*layers, *(Layer(quantity.key, optimal, quantity) for quantity in plain)]
 
 
 def _cautions(inputs: PoolInputs, series: Series) -> list[str]:
@@ -73,6 +86,7 @@ def _cautions(inputs: PoolInputs, series: Series) -> list[str]:
 SWEEPS = Sweeps(
     series=_series,
     quantities=_quantities,
+    unlisted=_any_percentile,
     seconds=_seconds,
     stable=_stable,
     span=_span,

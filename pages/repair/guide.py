@@ -56,7 +56,7 @@ LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
         "Should an idle repairer always take a broken machine?",
         {},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"No. With thresholds {_thresholds(inputs)}, an average of {_down(inputs, Policy.OPTIMAL)} machines are down. "
             f"If nobody is ever left idle, it is {_down(inputs, Policy.FASTEST_FREE)}."
         ),
@@ -64,7 +64,7 @@ LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
         "When do the slow repairers earn their keep?",
         {"tab": "staircase", "arrival_rate": "0.1"},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"When failures are frequent. The thresholds are {_thresholds(inputs)} here, "
             f"and {_thresholds(replace(inputs, arrival_rate=2 * inputs.arrival_rate))} with twice the failures. "
             "Follow the stairs down to the right."
@@ -73,7 +73,7 @@ LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
         "How much better could any rule be?",
         {"tab": "curves", "policies": "otp,ffs,ps"},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"If a faster repairer could take over half-done work, {_down(inputs, Policy.PREEMPTIVE)} machines would be down. "
             f"The optimum, {_down(inputs, Policy.OPTIMAL)}, lies in the band between that and {_down(inputs, Policy.FASTEST_FREE)}."
         ),
@@ -81,7 +81,7 @@ LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
         "How much floor space do the broken machines need?",
         {"tab": "busy"},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"More than the mean suggests. On average {number(summary(inputs, Policy.OPTIMAL).mean_waiting)} wait, "
             f"but it takes {cached(case.peaks, inputs.case(Policy.OPTIMAL)).max_waiting_p99:.0f} places to get through nearly every busy period."
         ),

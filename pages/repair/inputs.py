@@ -18,7 +18,6 @@ class RepairInputs(PoolInputs):
             default="0.5",
             words="failures per {unit} of a machine",
             help="How often one running machine breaks down. With unlimited machines, it is the rate of all failures together.",
-            mean_time="each runs {} between failures",
             slider=(0.01, 1),
         )
     )
@@ -37,7 +36,7 @@ class RepairInputs(PoolInputs):
             SERVICE_RATES,
             default="20,8,4,2,1",
             words="repairs per {unit}",
-            help="One rate for each repairer, in any order. Type 4x2.5 for a crew of four who each finish 2.5 repairs per unit of time.",
+            help="How long a repair takes, or how many a repairer finishes per unit of time. A row is a group of equal repairers. You can paste a list such as 2x6h, 15h into any row.",
             item="repairer",
             slider=(0.5, 50),
             count=_NOUNS.how_many("K", 10),

@@ -5,18 +5,20 @@ from pages.pool.inputs import PoolInputs
 from queuescope.model.page import Headline
 from queuescope.text import wording
 from queuescope.text.markup import Node, join, strong
+from queuescope.text.units import Unit
 from solvers.pool.case import Summary
 
-_AT_ONCE = "Give each broken machine to the fastest free repairer at once. "
 
-
-def headline(inputs: PoolInputs, unit: str) -> Headline:
+def headline(inputs: PoolInputs, unit: Unit) -> Headline:
     """What stands above the tabs."""
     return sentence.headline(inputs, unit, _advice)
 
 
-def _advice(inputs: PoolInputs, best: Summary, unit: str) -> Node:
-    rule = sentence.call_ins(inputs.nouns, best.thresholds, "Call in") or _AT_ONCE
+def _advice(inputs: PoolInputs, best: Summary, unit: Unit) -> Node:
+    if (rule := sentence.call_ins(inputs.nouns, best.thresholds, "Call in")) is None:
+        which = "any" if len(set(inputs.service_rates)) == 1 else "the fastest"
+        at_once = f"Give each broken machine to {which} free repairer at once. "
+        rule = join(at_once, sentence.in_time(inputs, unit))
     if best.population is None:
         down = strong(f"{wording.number(best.mean_in_system)} machines")
         return join(rule, "On average ", down, f" are {inputs.nouns.in_system}.")

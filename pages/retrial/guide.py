@@ -7,7 +7,8 @@ from pages.pool.inputs import PoolInputs
 from pages.pool.results import summary
 from queuescope.inputs.parameters import Query
 from queuescope.model.page import Step
-from queuescope.text.wording import number
+from queuescope.text.units import Unit
+from queuescope.text.wording import duration, number
 from solvers.pool import Policy
 
 _PAPER = "otp,stp,ffs,rss,hs"
@@ -80,15 +81,15 @@ def _present(inputs: PoolInputs, policy: Policy) -> str:
     return number(summary(inputs, policy).mean_in_system)
 
 
-def _wait(inputs: PoolInputs, policy: Policy) -> str:
-    return number(summary(inputs, policy).mean_wait)
+def _wait(inputs: PoolInputs, policy: Policy, unit: Unit) -> str:
+    return duration(summary(inputs, policy).mean_wait, unit)
 
 
 LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
         "A server is free and a customer is waiting. Should they take it?",
         {},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"Not always. Always taking it keeps {_present(inputs, Policy.FASTEST_FREE)} customers in the system. "
             f"Leaving the slow server idle until {_threshold(inputs)} are waiting keeps {_present(inputs, Policy.OPTIMAL)}."
         ),
@@ -96,7 +97,7 @@ LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
         "What if the threshold is a little off?",
         {"tab": "policy"},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"The middle chart has its lowest point at {_threshold(inputs)}. "
             f"With the scheduling threshold of {_threshold(inputs, Policy.SCHEDULING)}, "
             f"the mean rises from {_present(inputs, Policy.OPTIMAL)} to {_present(inputs, Policy.SCHEDULING)}."
@@ -105,7 +106,7 @@ LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
         "Does heavier traffic make the slow server more useful, or less?",
         {"tab": "map", "arrival_rate": "2"},
-        lambda inputs: (
+        lambda inputs, unit: (
             "More useful: everyone it takes shortens the wait of those still to come. "
             f"The threshold is {_threshold(inputs)} here, "
             f"and {_threshold(replace(inputs, arrival_rate=inputs.arrival_rate / 10))} at a tenth of the traffic."
@@ -114,17 +115,17 @@ LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
         "Can slow retries alone overload the system?",
         {"tab": "curves", "retrial_rate": "1.5"},
-        lambda inputs: (
-            f"Yes. The servers could finish {number(sum(inputs.service_rates))} per min, but they stand idle between retries, "
+        lambda inputs, unit: (
+            f"Yes. The servers could finish {number(sum(inputs.service_rates))} per {unit}, but they stand idle between retries, "
             f"so arrivals must stay below {number(results.stability_limit(inputs, Policy.OPTIMAL))}."
         ),
     ),
     Step(
         "Does the optimal policy also give the shortest wait?",
         {"tab": "percentiles", "delay": "wait"},
-        lambda inputs: (
-            f"No. It makes customers wait {_wait(inputs, Policy.OPTIMAL)} min on average "
-            f"against {_wait(inputs, Policy.FASTEST_FREE)}, and wins that back with faster service."
+        lambda inputs, unit: (
+            f"No. It makes customers wait {_wait(inputs, Policy.OPTIMAL, unit)} on average "
+            f"against {_wait(inputs, Policy.FASTEST_FREE, unit)}, and wins that back with faster service."
         ),
     ),
 )

@@ -18,4 +18,4 @@ class RetrialInputs(PoolInputs):
         replace(SERVICE_RATES, slider=(0.1, 10), count=NOUNS.how_many("c", 6))
     )
     retrial_rate: float = declare(RETRIAL_RATE)
-    capacity: float = declare(replace(CAPACITY, symbol="K", words="places in the orbit"))
+    capacity: float = declare(replace(CAPACITY, symbol="K"))

@@ -8,23 +8,27 @@ from pages.pool.results import summary
 from queuescope.model.page import Headline
 from queuescope.text import wording
 from queuescope.text.markup import Node, join, strong
+from queuescope.text.units import Unit
 from solvers.pool import Policy
 from solvers.pool.case import Summary
 
 
-def headline(inputs: PoolInputs, unit: str) -> Headline:
+def headline(inputs: PoolInputs, unit: Unit) -> Headline:
     """What stands above the tabs."""
     return sentence.headline(inputs, unit, _advice)
 
 
-def _advice(inputs: PoolInputs, best: Summary, unit: str) -> Node:
+def _advice(inputs: PoolInputs, best: Summary, unit: Unit) -> Node:
     levels = best.thresholds
     if (rule := sentence.call_ins(inputs.nouns, levels, "Bring in")) is None:
-        why = "With one server there is nothing to decide. "
-        if len(levels) > 1:
-            why = "Use every server as soon as it is free: none is slow enough to keep idle. "
-        time = strong(f"{wording.number(best.mean_sojourn)} {unit}")
-        return join(why, "Time in system is ", time, " on average.")
+        time = strong(wording.duration(best.mean_sojourn, unit))
+        return join(
+            _no_rule(inputs),
+            sentence.in_time(inputs, unit),
+            "Time in system is ",
+            time,
+            " on average.",
+        )
     if len(levels) == 2 and math.isfinite(levels[1]):
         waiting = strong(wording.count(levels[1], "customer"))
         rule = join("Keep the slow server idle until ", waiting, " are waiting. ")
@@ -38,3 +42,12 @@ def _advice(inputs: PoolInputs, best: Summary, unit: str) -> Node:
     return join(
         rule, f"{words} is ", strong(f"{saving} lower"), f" than if you always use {which}."
     )
+
+
+def _no_rule(inputs: PoolInputs) -> str:
+    servers = len(inputs.service_rates)
+    if servers == 1:
+        return "With one server there is nothing to decide. "
+    if len(set(inputs.service_rates)) == 1:
+        return f"With {servers:,} equal servers there is nothing to decide: use any that is free. "
+    return "Use every server as soon as it is free: none is slow enough to keep idle. "

@@ -66,36 +66,36 @@ LESSON: tuple[Step[RetryInputs], ...] = (
     Step(
         "Why not retry as fast as possible?",
         {},
-        lambda inputs: (
+        lambda inputs, unit: (
             "Faster retries empty the orbit, but more of them hit a busy server. "
-            f"The two costs balance at {_best_rate(inputs)} retries per min, "
+            f"The two costs balance at {_best_rate(inputs)} retries per {unit}, "
             f"where the total is {number(results.exact(inputs).cost[0, 0])}."
         ),
     ),
     Step(
         "Can retrying too slowly break a server that has time to spare?",
         {"retrial_rates": "0.55"},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"Yes. The server is busy only {percent(inputs.clients().load[0, 0], 2)} of the time, "
             f"yet {number(results.exact(inputs).mean_orbit[0, 0])} requests wait. "
-            f"Below {number(formulas.slowest_rates(inputs.clients())[0, 0])} retries per min, they pile up without end."
+            f"Below {number(formulas.slowest_rates(inputs.clients())[0, 0])} retries per {unit}, they pile up without end."
         ),
     ),
     Step(
         "Should you back off when the server gets busier?",
         {"tab": "rate", "arrival_rates": "2"},
-        lambda inputs: (
+        lambda inputs, unit: (
             "Not with these costs. Idle moments get rarer, so you must try more often to catch one: "
-            f"{_best_rate(inputs)} per min here, "
+            f"{_best_rate(inputs)} per {unit} here, "
             f"and {_best_rate(replace(inputs, arrival_rates=(inputs.arrival_rates[0] / 2,)))} at half the load."
         ),
     ),
     Step(
         "What if two teams each tune their own client?",
         _TWO | {"tab": "replies"},
-        lambda inputs: (
+        lambda inputs, unit: (
             "Each gains by retrying a little faster than the other would like. "
-            f"They settle at {number(results.equilibrium(inputs).rates[0])} per min, "
+            f"They settle at {number(results.equilibrium(inputs).rates[0])} per {unit}, "
             f"while {number(results.social_optimum(inputs).rates[0])} would be better for both."
         ),
     ),

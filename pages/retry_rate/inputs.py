@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import declare
-from queuescope.inputs.numbers import Count, Number, Numbers, resized
+from queuescope.inputs.number_lists import Numbers, resized
+from queuescope.inputs.numbers import Count, Number
 from queuescope.model.inputs import Edit, Inputs
 from solvers.errors import Refusal
 from solvers.retry.formulas import MAX_CLASSES, Clients, Pace
@@ -12,8 +14,9 @@ from solvers.retry.formulas import MAX_CLASSES, Clients, Pace
 _CLASSES = Count(
     name="classes",
     symbol="K",
-    words="classes of client",
+    words="classes",
     help="Each class has its own orbit and its own retry rate. They share the server.",
+    caution="A class that is added is a copy of the last one, and the last is the first to go.",
     low=1,
     high=MAX_CLASSES,
     slider=(1, 8),
@@ -26,9 +29,10 @@ class RetryInputs(Inputs):
         Numbers(
             symbol="λ",
             words="requests per {unit}",
-            help="One rate for each class of client. Type 10x0.2 for ten equal classes.",
+            help="The requests of each class of client, as a rate or as the time between two. You can paste a list such as 10x0.2 into any row.",
+            example="1, 200/h or every 5 s",
             default="1",
-            mean_time="every {}",
+            kind=Kind.RATE,
             slider=(0.02, 5),
             log=True,
             most=MAX_CLASSES,
@@ -42,6 +46,7 @@ class RetryInputs(Inputs):
             words="services per {unit}",
             help="The server takes one request at a time, and has no waiting room.",
             default="3",
+            kind=Kind.RATE,
             mean_time="{} each",
             slider=(0.5, 50),
             log=True,
@@ -54,7 +59,9 @@ class RetryInputs(Inputs):
             words="retries per {unit}",
             help="While a class has blocked requests, the first of them retries at this rate. Left blank, it follows the paper's formula.",
             optional="the formula",
-            mean_time="pause {}",
+            kind=Kind.RATE,
+            mean_time="a pause of {}",
+            follows="arrival_rates",
             slider=(0.1, 50),
             log=True,
             most=MAX_CLASSES,
@@ -68,7 +75,7 @@ class RetryInputs(Inputs):
             help="Other traffic on the same server, which gives up when it is blocked. For a single class only.",
             default="0",
             zero=True,
-            mean_time="one every {}",
+            kind=Kind.RATE,
             slider=(0, 10),
         )
     )
@@ -76,6 +83,7 @@ class RetryInputs(Inputs):
         Number(
             symbol="c₁",
             words="cost of a failed retry",
+            kind=Kind.MONEY,
             help="Charged on the mean number of failed retries of a blocked request.",
             default="1",
             slider=(0.04, 25),
@@ -86,6 +94,7 @@ class RetryInputs(Inputs):
         Number(
             symbol="c₂",
             words="cost of a waiting request",
+            kind=Kind.MONEY,
             help="Charged on the mean number of requests in the orbit.",
             default="1",
             slider=(0.04, 25),

@@ -11,6 +11,7 @@ from pages.retry_rate.inputs import RetryInputs
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
 from queuescope.text.markup import button, join, strong
+from queuescope.text.units import Unit
 from solvers.retry import formulas
 from solvers.retry.formulas import Costs, Pace
 
@@ -20,29 +21,29 @@ _WHOLE_CLASS = (
 )
 
 
-def headline(inputs: RetryInputs, unit: str) -> Headline:
+def headline(inputs: RetryInputs, unit: Unit) -> Headline:
     """What stands above the tabs."""
     return _advice(inputs, unit)._replace(cautions=[_WHOLE_CLASS])
 
 
-def _advice(inputs: RetryInputs, unit: str) -> Headline:
+def _advice(inputs: RetryInputs, unit: Unit) -> Headline:
     pace = inputs.pace()
     best = formulas.estimated_rates(pace.clients)[0]
     shown = np.nan_to_num(best, nan=inputs.service_rate)
-    hints = {"retrial_rates": ",".join(f"{rate:.4g}" for rate in shown)}
+    hints = {"retrial_rates": ", ".join(f"{rate:.4g}" for rate in shown)}
     if not pace.stable.all():
         return Headline(_remedy(inputs, pace, unit), trouble=True, suggestions=hints)
 
     advice = join(
         strong(f"{wording.number(best[0])} times per {unit}"),
         ", a mean pause of ",
-        strong(f"{wording.number(1 / best[0])} {unit}"),
+        strong(wording.duration(1 / best[0], unit)),
     )
     name = "mean pause" if inputs.classes == 1 else "mean pause, class 1"
     cards = [Card(replace(measures.BEST_PAUSE, name=name), 1 / pace.rates[0, 0])]
     if inputs.classes == 1:
         found = results.exact(inputs)
-        return Headline(_alone(pace, found, advice), cards + _cards(found), suggestions=hints)
+        return Headline(_alone(pace, found, advice, unit), cards + _cards(found), suggestions=hints)
 
     who = "each class" if len(set(inputs.arrival_rates)) == 1 else "class 1"
     opening = join(f"By the paper's estimate, {who} should retry ", advice, ". ")
@@ -63,11 +64,11 @@ def _cards(found: Costs) -> list[Card]:
         measures.MEAN_ORBIT: found.mean_orbit[0, 0],
     }
     if found.error_bound[0, 0] > results.EXACT:
-        return [Card(m, f"at least {m.show(value)}") for m, value in values.items()]
+        return [Card(m, f"at least {wording.number(value)}") for m, value in values.items()]
     return [Card(measure, value) for measure, value in values.items()]
 
 
-def _alone(pace: Pace, found: Costs, advice: Markup) -> Markup:
+def _alone(pace: Pace, found: Costs, advice: Markup, unit: Unit) -> Markup:
     rate, best = pace.rates[0, 0], formulas.best_rates(pace.clients)
     if math.isclose(rate, best[0, 0], rel_tol=1e-3):
         why = ". Any faster wastes attempts on a busy server, and any slower lets requests pile up."
@@ -76,7 +77,7 @@ def _alone(pace: Pace, found: Costs, advice: Markup) -> Markup:
     return join(
         "The best is to retry ",
         advice,
-        f". Your rate of {wording.number(rate)} costs ",
+        f". Your pause of {wording.duration(1 / rate, unit)} costs ",
         strong(f"{wording.percent(excess, 2)} more"),
         ".",
     )
@@ -94,7 +95,7 @@ def _against_exact(inputs: RetryInputs, found: Costs, estimate: float) -> str:
     )
 
 
-def _remedy(inputs: RetryInputs, pace: Pace, unit: str) -> Markup:
+def _remedy(inputs: RetryInputs, pace: Pace, unit: Unit) -> Markup:
     stable = pace.stable[0]
     first = int(stable.argmin())
     least = formulas.slowest_rates(pace.clients.as_estimated())[0, first]
@@ -108,12 +109,12 @@ def _remedy(inputs: RetryInputs, pace: Pace, unit: str) -> Markup:
     if math.isnan(least):
         return join(
             f"Unstable: {which} grows without end, however fast it retries. All requests together must stay below ",
-            strong(f"{wording.number(inputs.service_rate)} per {unit}"),
+            strong(wording.rate(inputs.service_rate, unit)),
             f".{others}",
         )
     return join(
         f"Unstable: {which} grows without end. {who} must retry more than ",
         strong(f"{wording.number(least)} times per {unit}"),
-        f", a mean pause under {wording.number(1 / least)} {unit}.{others} ",
+        f", a mean pause under {wording.duration(1 / least, unit)}.{others} ",
         button("Use the formula's rates", data_set="retrial_rates", value=""),
     )

@@ -80,7 +80,7 @@ LESSON: tuple[Step[RoutingInputs], ...] = (
     Step(
         "Without seeing the queues, can you beat a well-chosen coin?",
         {"policies": "balanced,bernoulli"},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"Yes. The best coin keeps {_mean(inputs, Policy.COIN)} customers in the system, "
             f"and a fixed pattern keeps {_mean(inputs, Policy.BALANCED)}. "
             "A coin sends unlucky streaks to one queue; a pattern never does."
@@ -89,7 +89,7 @@ LESSON: tuple[Step[RoutingInputs], ...] = (
     Step(
         "Is it only the number of ones that matters?",
         {"policies": "balanced,block"},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"No, so does their order. {_pattern_gives(inputs, Policy.BLOCK)} "
             f"and {_pattern_gives(inputs, Policy.BALANCED)}. Click the pattern to try your own."
         ),
@@ -97,7 +97,7 @@ LESSON: tuple[Step[RoutingInputs], ...] = (
     Step(
         "Should each queue get a share in proportion to its speed?",
         {"tab": "split", "arrival_rate": "8"},
-        lambda inputs: (
+        lambda inputs, unit: (
             "Not in light traffic. "
             f"Queue 1 has {percent(sum(inputs.queue1_rates) / inputs.network().total_rate[0], 2)} of the capacity, "
             f"but the best pattern gives it {percent(summary(inputs, Policy.BALANCED).share, 2)} of the customers."
@@ -106,7 +106,7 @@ LESSON: tuple[Step[RoutingInputs], ...] = (
     Step(
         "Can a coin ever win?",
         {"arrival_rate": "29", "queue1_rates": "15,3"},
-        lambda inputs: (
+        lambda inputs, unit: (
             f"Yes, close to full load. A pattern of period {inputs.period} cannot split finely enough, "
             f"while a coin with share {percent(summary(inputs, Policy.COIN).share)} is stable. "
             f"So is period {patterns.shortest_stable_period(inputs.network())}."

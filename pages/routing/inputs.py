@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from pages.routing.policies import POLICIES
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import declare
-from queuescope.inputs.numbers import Count, Number, Numbers
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.numbers import Count, Number
 from queuescope.inputs.parameters import Bits, Choices, named
 from queuescope.model.inputs import Edit, Inputs
 from solvers.errors import Refusal
@@ -15,10 +17,12 @@ from solvers.routing.case import Case
 _QUEUE = Numbers(
     words="",
     symbol="μ",
-    help="The rates of this queue's fast and slow server. The queue uses its slow server only when enough customers wait.",
+    help="The rates or mean times of this queue's fast and slow server. The queue uses its slow server only when enough customers wait.",
+    kind=Kind.RATE,
     mean_time="{} each",
     slider=(1, 50),
     log=True,
+    example="20, 4 or 60ms, 240ms",
     fewest=2,
     most=2,
     descending=True,
@@ -35,15 +39,15 @@ class RoutingInputs(Inputs):
             words="arrivals per {unit}",
             help="The whole stream, before it is split.",
             default="20",
-            mean_time="one every {}",
+            kind=Kind.RATE,
             slider=(0.5, 40),
         )
     )
     queue1_rates: tuple[float, ...] = declare(
-        replace(_QUEUE, words="queue 1, per {unit}", default="20,4")
+        replace(_QUEUE, words="servers of queue 1, per {unit}", default="20,4")
     )
     queue2_rates: tuple[float, ...] = declare(
-        replace(_QUEUE, words="queue 2, per {unit}", default="10,2")
+        replace(_QUEUE, words="servers of queue 2, per {unit}", default="10,2")
     )
     period: int = declare(
         Count(

@@ -13,6 +13,7 @@ from queuescope.model.measures import Measure
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
 from queuescope.text.markup import button, join, strong
+from queuescope.text.units import Unit
 from solvers.routing import MAX_PERIOD, Policy, patterns
 from solvers.routing.case import Summary
 
@@ -22,7 +23,7 @@ _PATTERN = Measure(
 _COIN_SHARE = replace(SPLIT_SHARE, name="best coin, to queue 1")
 
 
-def headline(inputs: RoutingInputs, unit: str) -> Headline:
+def headline(inputs: RoutingInputs, unit: Unit) -> Headline:
     """What stands above the tabs."""
     candidates = [Policy.BALANCED, Policy.BLOCK]
     if inputs.pattern:
@@ -77,13 +78,13 @@ def _gain(inputs: RoutingInputs, best: Summary, coin: Summary) -> Markup:
     )
 
 
-def _remedy(inputs: RoutingInputs, coin: Summary, unit: str) -> Markup:
+def _remedy(inputs: RoutingInputs, coin: Summary, unit: Unit) -> Markup:
     network = inputs.network()
     period = patterns.shortest_stable_period(network)
     if period is None or not coin.stable:
         return join(
             "Unstable however you split, with any period: arrivals must stay below ",
-            strong(f"{wording.number(network.total_rate[0])} per {unit}"),
+            strong(wording.rate(network.total_rate[0], unit)),
             ", the rate of all four servers.",
         )
     return join(

@@ -20,6 +20,7 @@ from queuescope.render.figures import Shape, Trace
 from queuescope.tabs import offers
 from queuescope.text import wording
 from queuescope.text.markup import Node, note, table, term
+from queuescope.text.units import Unit
 from solvers.routing import Policy, case
 from solvers.routing.case import Summary
 
@@ -33,8 +34,10 @@ def _compare(setting: Setting[RoutingInputs, NoOptions]) -> Content:
     found = {POLICIES[policy]: summary(inputs, policy) for policy in inputs.shown()}
     best = min((r.mean_in_system for r in found.values() if r.stable), default=math.nan)
     shown = _columns(Summary(stable=False))
-    head = ["Policy", "Pattern", "From the best", *(term(m.title(unit), m.help) for m in shown)]
-    details = table("All policies", head, (_row(s, result, best) for s, result in found.items()))
+    head = ["Policy", "Pattern", "From the best", *(term(m.heading, m.help) for m in shown)]
+    details = table(
+        "All policies", head, (_row(s, result, best, unit) for s, result in found.items())
+    )
     data = Data(
         ["policy", "pattern", *(m.key for m in shown)],
         [[s.key, bits(r.pattern), *_columns(r).values()] for s, r in found.items()],
@@ -62,12 +65,12 @@ def _columns(result: Summary) -> dict[Measure, float]:
     }
 
 
-def _row(series: Series, result: Summary, best: float) -> list[Node]:
+def _row(series: Series, result: Summary, best: float, unit: Unit) -> list[Node]:
     return [
         term(series.label, series.help),
         bits(result.pattern) or "–",
         _distance(result, best),
-        *(measure.show(value, digits=4) for measure, value in _columns(result).items()),
+        *(measure.show(value, unit, 4) for measure, value in _columns(result).items()),
     ]
 
 

@@ -6,6 +6,7 @@ from pages.service_rate.sentence import profit_of
 from queuescope.inputs.parameters import Query
 from queuescope.model.page import Step
 from queuescope.text.markup import formula, join, tag
+from queuescope.text.units import Unit
 from queuescope.text.wording import percent
 
 _EXAMPLE_2 = {"strategy": "proportional", "loss_fine": "1", "block_fine": "2"}
@@ -37,7 +38,7 @@ PRESETS: dict[str, Query] = {
 }
 
 
-def _when(inputs: SpeedInputs) -> str:
+def _when(inputs: SpeedInputs, unit: Unit) -> str:
     best, (at_once, never) = results.best(inputs), results.extremes(inputs)
     return (
         f"Once more than {best.setting[0]:.0f} customers are present, for a profit of {profit_of(best.outcome)}. "
@@ -45,7 +46,7 @@ def _when(inputs: SpeedInputs) -> str:
     )
 
 
-def _fined(inputs: SpeedInputs) -> str:
+def _fined(inputs: SpeedInputs, unit: Unit) -> str:
     best = results.best(inputs)
     return (
         f"The server speeds up sooner, above {best.setting[0]:.0f}. "
@@ -53,7 +54,7 @@ def _fined(inputs: SpeedInputs) -> str:
     )
 
 
-def _freely(inputs: SpeedInputs) -> str:
+def _freely(inputs: SpeedInputs, unit: Unit) -> str:
     return (
         f"Yes. Free to choose any tier at any number present, policy iteration earns {profit_of(results.free(inputs))} "
         f"against {profit_of(results.best(inputs).outcome)}. See which tier it leaves out."

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import declare
-from queuescope.inputs.numbers import Count, Number, Numbers, resized
+from queuescope.inputs.number_lists import Numbers, resized
+from queuescope.inputs.numbers import Count, Number
 from queuescope.inputs.parameters import Choice, named
 from queuescope.model.inputs import Edit, Inputs
 from queuescope.text import wording
@@ -27,7 +29,7 @@ _TIERS = Numbers(
     applies=_under(Strategy.TIERS, Strategy.SCHEDULE),
     column=_under(Strategy.SCHEDULE),
 )
-_MONEY = Number(words="", low=-1e9, high=1e9)
+_MONEY = Number(words="", kind=Kind.MONEY, low=-1e9, high=1e9)
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class SpeedInputs(Inputs):
             words="arrivals per {unit}",
             help="How many customers arrive per unit of time, at random.",
             default="2",
-            mean_time="one every {}",
+            kind=Kind.RATE,
             slider=(0.1, 5),
         )
     )
@@ -62,7 +64,7 @@ class SpeedInputs(Inputs):
             words="retries per {unit} of each customer",
             help="Every customer in the orbit retries on their own, at this rate.",
             default="1",
-            mean_time="one every {}",
+            kind=Kind.RATE,
             slider=(0.05, 20),
             log=True,
         )
@@ -72,6 +74,7 @@ class SpeedInputs(Inputs):
             symbol="m",
             words="places in the orbit",
             help="An arrival that finds the server busy and the orbit full is lost.",
+            remark=lambda inputs: f"{inputs.most_present:,} with the server",
             default="20",
             low=0,
             high=MAX_CAPACITY,
@@ -84,10 +87,12 @@ class SpeedInputs(Inputs):
             symbol="μ",
             words="services per {unit}",
             default="1.5,2,2.5",
+            kind=Kind.RATE,
             mean_time="{} each",
             slider=(0.5, 8),
             log=True,
             is_service_rate=True,
+            example="1.5, 2, 2.5 or 40s, 30s, 24s",
             help="The speed of each tier. In a schedule, one for each number present from 1 to m + 1; you can paste a column.",
         )
     )
@@ -96,6 +101,7 @@ class SpeedInputs(Inputs):
             _TIERS,
             symbol="α",
             words="earned per service",
+            kind=Kind.MONEY,
             default="0.5,1,0.8",
             low=-1e9,
             high=1e9,
@@ -120,6 +126,7 @@ class SpeedInputs(Inputs):
             words="services per {unit} when full",
             help="The speed with m + 1 customers present. Each customer fewer lowers it by the slope.",
             default="2.6",
+            kind=Kind.RATE,
             mean_time="{} each",
             slider=(0.5, 8),
             log=True,
@@ -154,6 +161,7 @@ class SpeedInputs(Inputs):
             _MONEY,
             symbol="c₁",
             words="fine per {unit} when full",
+            kind=Kind.FLOW,
             help="Paid for the time in which an arrival would be lost.",
             default="2",
             low=0,
@@ -165,6 +173,7 @@ class SpeedInputs(Inputs):
             _MONEY,
             symbol="c₂",
             words="fine per {unit} when busy",
+            kind=Kind.FLOW,
             help="Paid for the time in which an arrival would have to join the orbit.",
             default="1",
             low=0,

@@ -8,6 +8,7 @@ from pages.service_rate.measures import MEAN_ORBIT, P_LOSS, PROFIT, SETTINGS
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
 from queuescope.text.markup import Node, join, strong
+from queuescope.text.units import Unit
 from solvers.service_rate.schedules import Outcome
 from solvers.service_rate.strategies import Best, Strategy
 
@@ -18,7 +19,7 @@ def profit_of(outcome: Outcome) -> str:
     return wording.number(outcome.profit[0], 4)
 
 
-def headline(inputs: SpeedInputs, unit: str) -> Headline:
+def headline(inputs: SpeedInputs, unit: Unit) -> Headline:
     """What stands above the tabs."""
     best = results.best(inputs)
     outcome = best.outcome
@@ -72,7 +73,7 @@ def _freely(inputs: SpeedInputs, best: Best) -> str:
     return "No other choice of tiers earns more."
 
 
-def _ramp(inputs: SpeedInputs, best: Best, unit: str) -> Markup:
+def _ramp(inputs: SpeedInputs, best: Best, unit: Unit) -> Markup:
     if not (best.setting[0] > 0 and inputs.capacity):
         return join("Always work at the top rate")
     low, high = wording.number(best.outcome.service_rates[0, 0]), wording.number(inputs.top_rate)

@@ -64,6 +64,9 @@ class Grid(Generic[Own]):
     series: Sequence[Series]
     quantity: Quantity[Own]
 
+    def __post_init__(self) -> None:
+        self.quantity.check()
+
     def seconds(self, spans: Sequence[Span]) -> float:
         """For one point: the mean over the inputs and the corners that are within the limits."""
         estimates = [self._seconds(self.inputs), *map(self.seconds_at, product(*spans))]
@@ -178,6 +181,7 @@ def value_now(
     sweeps: Sweeps[Own], inputs: Own, series: Series, quantity: Quantity[Own], job: Job
 ) -> float | None:
     """At the inputs themselves. None if the job leaves it for later."""
+    quantity.check()
     work = partial(_value, sweeps, inputs, series, quantity.key)
     return next(iter(job.run([work], sweeps.seconds(inputs, series, quantity))), None)
 

@@ -9,6 +9,7 @@ the outermost edge is then narrowed down. The answer always meets the target its
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ import numpy as np
 from queuescope.compute.grid import Grid
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.numbers import Span
+from queuescope.inputs.spelling import Spelling
 from queuescope.model.tab import Job
 from solvers.arrays import Bools, Floats
 
@@ -90,14 +92,16 @@ class Search:
         last = self.value[-3:] if upward else self.value[:3]
         return len(last) == 3 and np.allclose(last, last[0], rtol=1e-9, atol=0)
 
-    def rounded(self, best: int) -> float:
-        """The answer to five digits, rounded towards the side that meets the target."""
+    def rounded(self, best: int, spelling: Spelling) -> float:
+        """The answer, with five digits as it is spelled, rounded to the side that meets the target."""
         at = float(self.at[best])
         if self.axis.parameter.whole or at == 0:
             return at
-        step = 10.0 ** (math.floor(math.log10(abs(at))) - 4)
-        steps = math.floor(at / step + 1e-9) if self.goal.largest else math.ceil(at / step - 1e-9)
-        rounded = float(f"{steps * step:.5g}")
+        number = spelling.number(at)
+        step = 10.0 ** (math.floor(math.log10(abs(number))) - 4)
+        downward = self.goal.largest != spelling.inverse
+        steps = math.floor(number / step + 1e-9) if downward else math.ceil(number / step - 1e-9)
+        rounded = spelling.value(Fraction(f"{steps * step:.5g}"))
         between = (self.at >= min(at, rounded)) & (self.at <= max(at, rounded))
         return rounded if self.meets[between].all() else at
 

@@ -1,7 +1,6 @@
 """The single numbers of a form that a curve, a map or a search can vary."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -11,11 +10,15 @@ import numpy as np
 
 from queuescope.inputs import forms
 from queuescope.inputs.forms import Form
-from queuescope.inputs.numbers import Numbers, Numeric, Span, resized
+from queuescope.inputs.number_lists import Numbers, resized
+from queuescope.inputs.numbers import Count, Number, Numeric, Span
+from queuescope.inputs.parameters import Query
+from queuescope.inputs.spelling import BARE, Spelling
 from queuescope.text import wording
+from queuescope.text.units import Unit
 from solvers.arrays import Floats, Ints, groups
 
-MAX_ROWS = 10  # a list with more different items than this gets no sliders, and no axes
+MAX_ROWS = 10  # a list with more different items than this gets no axes
 
 
 class Axis(NamedTuple):
@@ -27,14 +30,14 @@ class Axis(NamedTuple):
     items: tuple[int, ...] = ()  # the places in a list that take it
     is_length: bool = False
 
-    def title(self, unit: str) -> str:
+    def title(self, unit: Unit) -> str:
         symbol, words = self.parameter.symbol, self.parameter.words.format(unit=unit)
         return f"{symbol}, {words}" if symbol else wording.sentence_case(words)
 
     @property
     def brief(self) -> str:
         """For a menu."""
-        symbol, words = self.parameter.symbol, re.sub(",? per {unit}", "", self.parameter.words)
+        symbol, words = self.parameter.symbol, self.parameter.brief
         return f"{symbol}, {words}" if symbol else words
 
     def current(self, form: object) -> float:
@@ -42,6 +45,25 @@ class Axis(NamedTuple):
         if self.is_length:
             return float(len(value))
         return float(value[self.items[0]] if self.items else value)
+
+    def spelling(self, query: Query, unit: Unit) -> Spelling:
+        """In which the user has typed it."""
+        if self.is_length:
+            return BARE
+        typed = forms.typed(self.parameter, query)
+        return self.parameter.spelling(typed, unit, self.items[0] if self.items else 0)
+
+    def written(self, form: object, query: Query, unit: Unit) -> str:
+        """The text that sets its parameter as it is in the form, in the words of the query."""
+        return forms.rewrite(forms.declared(type(form)), form, query, unit)[self.name]
+
+    def texts(self, form: object, query: Query, unit: Unit) -> list[str] | None:
+        """Of each item of its list, in the order of `items`. None if it is in no list."""
+        parameter = next(p for p in forms.declared(type(form)) if p.name == self.name)
+        if not isinstance(parameter, Numbers):
+            return None
+        texts = parameter.texts(self.written(form, query, unit))
+        return [texts[i] for i in parameter.places([parameter.amount(t, unit) for t in texts])]
 
     def usual_span(self, form: object) -> Span:
         return self.parameter.span(self.current(form))
@@ -85,18 +107,18 @@ class Axis(NamedTuple):
 
 
 def axes_of(form: object) -> list[Axis]:
-    """One for each slider."""
+    """One for each number with a slider that cannot be blank, and for the length of a list."""
     found: list[Axis] = []
     for parameter in forms.active(forms.declared(type(form)), form):
         if isinstance(parameter, Numbers) and parameter.slider:
             found += _list_axes(parameter, forms.value_of(form, parameter.name))
-        elif isinstance(parameter, Numeric) and parameter.slider:
+        elif isinstance(parameter, Number | Count) and parameter.slider:
             found.append(Axis(parameter.name, parameter.name, parameter))
     return found
 
 
 def rows_of(items: Sequence[object]) -> list[tuple[int, ...]]:
-    """The places that share a slider: each its own, or in a long list each run of equal items."""
+    """The places that share an axis: each its own, or in a long list each run of equal items."""
     if len(items) <= MAX_ROWS:
         return [(place,) for place in range(len(items))]
     runs = [tuple(places) for _, places in groupby(range(len(items)), items.__getitem__)]

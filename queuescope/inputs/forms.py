@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from queuescope.inputs.parameters import Parameter, Query, Value
+from queuescope.text.units import Unit
 from solvers.errors import Refusal
 
 Form = TypeVar("Form")
@@ -28,7 +29,7 @@ class Reading(NamedTuple, Generic[Form]):
 
 def declare(parameter: Parameter[Value]) -> Value:
     """A field of a form, as in `rate: float = declare(Number(…))`. It gives the parameter its name."""
-    default = parameter.parse(parameter.default)
+    default = parameter.parse(parameter.default, Unit.MINUTE)
     return dataclasses.field(default=default, metadata={_DECLARATION: parameter})
 
 
@@ -43,25 +44,25 @@ def names(form: type) -> list[str]:
 
 
 def read(
-    form: type[Form], parameters: Parameters, query: Query, good: Query | None = None
+    form: type[Form], parameters: Parameters, query: Query, unit: Unit, good: Query | None = None
 ) -> Reading[Form]:
     """What `good` holds stands in for a bad value, or failing that the default."""
     values, errors = {}, {}
     for parameter in parameters:
         try:
-            value = parameter.parse(query.get(parameter.name, parameter.default))
+            value = parameter.under(query).parse(typed(parameter, query), unit)
         except Refusal as refusal:
             errors[parameter.name] = refusal.message
-            value = _stand_in(parameter, good or {})
+            value = _stand_in(parameter, good or {}, unit)
         values[_field(form, parameter.name)] = value
     return Reading(form(**values), errors)
 
 
 def read_active(
-    form: type[Form], parameters: Parameters, query: Query, good: Query | None = None
+    form: type[Form], parameters: Parameters, query: Query, unit: Unit, good: Query | None = None
 ) -> Reading[Form]:
     """The same, but a bad value is no error where it plays no part."""
-    found, errors = read(form, parameters, query, good)
+    found, errors = read(form, parameters, query, unit, good)
     in_use = {parameter.name for parameter in active(parameters, found)}
     return Reading(found, {name: message for name, message in errors.items() if name in in_use})
 
@@ -69,6 +70,11 @@ def read_active(
 def active(parameters: Iterable[Parameter[Any]], form: object) -> Parameters:
     """Those that play a part, given the form's other values."""
     return [parameter for parameter in parameters if parameter.applies(form)]
+
+
+def typed(parameter: Parameter[Any], query: Query) -> str:
+    """Its text in the query, or else its default."""
+    return query.get(parameter.name, parameter.default)
 
 
 def value_of(form: object, name: str) -> Any:
@@ -87,6 +93,21 @@ def write(parameters: Parameters, form: object) -> dict[str, str]:
     return {name: text for name, text in texts.items() if text}
 
 
+def rewrite(parameters: Parameters, form: object, query: Query, unit: Unit) -> dict[str, str]:
+    """The same, in the words of `query` as far as they go."""
+    texts = {
+        p.name: p.under(query).rewritten(value_of(form, p.name), typed(p, query), unit)
+        for p in active(parameters, form)
+    }
+    return {name: text for name, text in texts.items() if text.strip()}
+
+
+def notes(parameters: Parameters, form: object, query: Query, unit: Unit) -> list[str]:
+    """How the values of a good query were read, where something else may have been meant."""
+    found = {p.name: p.note(typed(p, query), unit) for p in active(parameters, form)}
+    return [f"{name}: {note}" for name, note in found.items() if note]
+
+
 def as_json(parameters: Parameters, form: object) -> dict[str, object]:
     """The values as understood."""
     return {p.name: p.json(value_of(form, p.name)) for p in active(parameters, form)}
@@ -102,10 +123,10 @@ def _declared(form: type) -> Parameters:
     )
 
 
-def _stand_in(parameter: Parameter[Value], good: Query) -> Value:
+def _stand_in(parameter: Parameter[Value], good: Query, unit: Unit) -> Value:
     with suppress(Refusal):
-        return parameter.parse(good.get(parameter.name, parameter.default))
-    return parameter.parse(parameter.default)
+        return parameter.under(good).parse(typed(parameter, good), unit)
+    return parameter.parse(parameter.default, unit)
 
 
 def _field(form: type, name: str) -> str:

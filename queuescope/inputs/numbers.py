@@ -1,36 +1,85 @@
-"""Parameters that are numbers, or lists of numbers."""
+"""Parameters that are one number. `number_lists` has the lists."""
 
 import math
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import groupby
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-from queuescope.inputs import parsing
-from queuescope.inputs.parameters import Item, Parameter, Value
-from queuescope.text import wording
+from queuescope.inputs import amounts
+from queuescope.inputs.amounts import Amount, Kind
+from queuescope.inputs.parameters import Choice, Parameter, Query, Value
+from queuescope.inputs.parsing import Ambiguous, Doubt, quote, shortest
+from queuescope.inputs.spelling import Spelling
+from queuescope.text.units import Unit
 
 SMALLEST_RATE, LARGEST_RATE = 1e-9, 1e9
 
 Span = tuple[float, float]
+
+_SPOKEN_DIGITS = 4
+_EXAMPLES = {
+    Kind.RATE: "1.3, 200/h or 5 min",
+    Kind.TIME: "20 s, 4m 21s or 0:02:14",
+    Kind.FLOW: "2 or 70/h",
+    Kind.SHARE: "80% or 0.8",
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Numeric(Parameter[Value]):
     """The rules for one number, and how its slider behaves."""
 
+    kind: Kind = Kind.PLAIN
     low: float = SMALLEST_RATE
     high: float = LARGEST_RATE
-    slider: Span | None = None  # without one, the control is a box alone
+    slider: Span | None = None  # the usual range; without one, the control is a box alone
     log: bool = False
     whole: bool = False
     zero: bool = False  # 0 is allowed, below `low`
-    percent: bool = False  # 90% may stand for 0.9
     unlimited: str = ""  # the words for `inf`, if it is allowed
     finite: str = ""  # the value to take when `inf` is switched off
-    mean_time: str = ""  # the reciprocal in words, as in "one every {}"
+    mean_time: str = "one every {}"  # the reciprocal of a rate, in words
     caution: str = ""  # for under a chart in which this number varies
     is_service_rate: bool = False  # so measured service times can set it
+
+    def amount(self, text: str, unit: Unit) -> Amount:
+        """One number that obeys the rules. A ValueError says what is wrong."""
+        try:
+            found = amounts.read(text, self.kind, unit)
+        except Ambiguous as question:
+            if not (self.whole and question.doubt == Doubt.COMMA):
+                raise
+            found = amounts.read(
+                question.alternatives[0].text, self.kind, unit
+            )  # it has no decimals
+        if found.spelling.is_bare:
+            return Amount(self.check(found.value))
+        return Amount(self.check(found.value, quote(text.strip()), unit), found.spelling)
+
+    def loosely(self, text: str, unit: Unit) -> Amount:
+        """The same, but NaN for a text that is refused."""
+        with suppress(ValueError):
+            return self.amount(text, unit)
+        return Amount(math.nan)
+
+    def spelling(self, typed: str, unit: Unit, place: int = 0) -> Spelling:
+        """Of the number, or in a list of the item at that place of the value."""
+        return self.loosely(typed, unit).spelling
+
+    def check(self, value: float, typed: str = "", unit: Unit | None = None) -> float:
+        """The value, as an int if it must be whole. A ValueError says which rule it breaks."""
+        if math.isinf(value):
+            if not self.unlimited:
+                raise ValueError("It cannot be unlimited.")
+            return value
+        shown = typed or shortest(value)
+        if self.whole and value != int(value):
+            raise ValueError(f"It must be a whole number, not {shown}.")
+        if not (self.low <= value <= self.high or (self.zero and value == 0)):
+            raise ValueError(f"It must be {self._allowed(unit)}; {shown} is past that limit.")
+        return int(value) if self.whole else value
 
     def span(self, value: float) -> Span:
         """The usual range, moved to hold the value if need be."""
@@ -48,116 +97,95 @@ class Numeric(Parameter[Value]):
             low, high = value / 50 if low > 0 else low, 2 * value
         return max(low, self.low), min(high, self.high)
 
-    def check(self, value: float) -> float:
-        """The value, as an int if it must be whole. A ValueError says which rule it breaks."""
-        if math.isinf(value):
-            if not self.unlimited:
-                raise ValueError("It cannot be unlimited.")
-            return value
-        if self.whole and value != int(value):
-            raise ValueError(f"It must be a whole number, not {_shortest(value)}.")
-        if not (self.low <= value <= self.high or (self.zero and value == 0)):
-            raise ValueError(
-                f"It must be {self._allowed()}; {_shortest(value)} is past that limit."
-            )
-        return int(value) if self.whole else value
+    def _example(self) -> str:
+        stated = self.example or _EXAMPLES.get(self.kind) or self.finite or self.default
+        return stated or shortest(min(max(self.low, 2), self.high))
 
-    def _one(self, text: str) -> float:
-        if self.percent and text.strip().endswith("%"):
-            return self.check(parsing.number(text.strip()[:-1]) / 100)
-        return self.check(parsing.number(text))
-
-    def _allowed(self) -> str:
-        low, high = (f"{v:,.0f}" if self.whole else _shortest(v) for v in (self.low, self.high))
-        allowed = [f"from {low} to {high}"]
+    def _allowed(self, unit: Unit | None) -> str:
+        low, high = (f"{v:,.0f}" if self.whole else shortest(v) for v in (self.low, self.high))
+        suffixes = {Kind.TIME: f" {unit}", Kind.RATE: f" per {unit}", Kind.FLOW: f" per {unit}"}
+        allowed = [f"from {low} to {high}{suffixes.get(self.kind, '') if unit else ''}"]
         if self.zero:
             allowed.insert(0, "0")
         if self.unlimited:
             allowed.append("inf")
         return ", or ".join(allowed)
 
+    def _spoken(self, amount: Amount) -> str:
+        if math.isinf(amount.value):
+            return "∞"
+        return amount.spelling.rounded(amount.value, 9 if self.whole else _SPOKEN_DIGITS)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Number(Numeric[float]):
-    def text(self, value: float) -> str:
-        return _shortest(value)
+class Single(Numeric[Value]):
+    """One number, or a blank in its place."""
 
-    def json(self, value: float) -> float | str:
+    def text(self, value: Any) -> str:
+        return "" if value is None else shortest(value)
+
+    def json(self, value: Any) -> object:
         return "inf" if value == math.inf else value
 
-    def spoken(self, value: float) -> str:
-        return "∞" if value == math.inf else self.text(value)
+    def spoken(self, typed: str, unit: Unit) -> str:
+        return self._spoken(self.amount(typed, unit)) if typed.strip() else self.optional
 
-    def _parse(self, text: str) -> float:
-        return self._one(text)
+    def _respelled(self, value: Any, typed: str, unit: Unit) -> str:
+        return "" if value is None else self.spelling(typed, unit).exact(value)
+
+    def _parse(self, text: str, unit: Unit) -> Any:
+        return self.amount(text, unit).value
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Count(Numeric[int]):
+class Number(Single[float]):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Count(Single[int]):
     """A whole number that cannot be unlimited."""
 
+    kind: Kind = Kind.COUNT
     whole: bool = True
-
-    def text(self, value: int) -> str:
-        return _shortest(value)
-
-    def json(self, value: int) -> int:
-        return value
-
-    def _parse(self, text: str) -> int:
-        return int(self._one(text))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class NumberOrBlank(Numeric[float | None]):
-    def text(self, value: float | None) -> str:
-        return "" if value is None else _shortest(value)
-
-    def json(self, value: float | None) -> float | None:
-        return value
-
-    def _parse(self, text: str) -> float:
-        return self._one(text)
-
+class NumberOrBlank(Single[float | None]):
     def _blank(self) -> None:
         return None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Numbers(Numeric[tuple[float, ...]]):
-    """A list, whose items each obey the rules of a number."""
+class Level(NumberOrBlank):
+    """Of a percentile, in per cent. 95, p95, 95th, 95% and 0.95 are all the same one."""
 
-    fewest: int = 1
-    most: int
-    descending: bool = False  # typed in any order, understood as fastest first
-    item: str = "value"
-    count: Count | None = None  # a slider for the length
-    column: Callable[[Any], bool] | None = None  # given the form: offer a box for a pasted column
+    low: float = 1
+    high: float = 99.9999
+    example: str = "95 or 99.9"
 
-    def text(self, value: tuple[float, ...]) -> str:
-        runs = ((len(list(same)), _shortest(item)) for item, same in groupby(value))
-        return ",".join(f"{n}x{item}" if n > 2 else ",".join([item] * n) for n, item in runs)
-
-    def json(self, value: tuple[float, ...]) -> list[float]:
-        return list(value)
-
-    def _parse(self, text: str) -> tuple[float, ...]:
-        values = [self.check(value) for value in parsing.numbers(text, self.most)]
-        if len(values) < self.fewest:
-            raise ValueError(f"Enter at least {wording.count(self.fewest, self.item)}.")
-        return tuple(sorted(values, reverse=True) if self.descending else values)
-
-    def _blank(self) -> tuple[float, ...]:
-        return ()
+    def amount(self, text: str, unit: Unit) -> Amount:
+        number = re.sub(r"^p|(st|nd|rd|th|%)$", "", text.strip().lower())
+        level = amounts.read(number or text, Kind.PLAIN, unit).value
+        is_share = 0 < level < 1 and number == text.strip().lower()
+        return Amount(self.check(round(100 * level if is_share else level, 6)))
 
 
-def resized(items: tuple[Item, ...], length: int) -> tuple[Item, ...]:
-    """Cut a list short, or repeat its last item. An empty one stays empty."""
-    return (items + items[-1:] * length)[:length]
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Follower(NumberOrBlank):
+    """A number that measures whatever is chosen beside it, such as the end of a range."""
 
+    low: float = -1e18
+    high: float = 1e18
+    leader: Choice[Any]
+    kind_of: Callable[[Any], Kind]  # given the leader's value
+    percent: bool = False  # 90% stands for 0.9 whatever it measures
 
-def _shortest(value: float) -> str:
-    short = f"{value:g}".replace("e+0", "e").replace("e-0", "e-").replace("e+", "e")
-    if float(short) == value:
-        return short
-    return repr(float(value)).removesuffix(".0").replace("e+", "e")
+    def under(self, query: Query) -> Self:
+        chosen = self.leader.find(query.get(self.leader.name, self.leader.default))
+        return replace(self, kind=self.kind_of(chosen.value)) if chosen else self
+
+    def amount(self, text: str, unit: Unit) -> Amount:
+        if self.percent and text.strip().endswith("%"):
+            return amounts.read(text, Kind.SHARE, unit)
+        return super().amount(text, unit)

@@ -1,13 +1,18 @@
 """A parameter is declared once. Its control, validation, address, JSON and help come from that.
 
-Here are the base class and the parameters that are not numbers; `numbers` has the rest.
+Here are the base class and the parameters that are not numbers; `numbers` and `number_lists`
+have the rest.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from queuescope.inputs import parsing
+from queuescope.inputs.parsing import Alternative, Ambiguous
+from queuescope.text.units import Unit
 from solvers.errors import Refusal
 
 Value = TypeVar("Value")
@@ -21,6 +26,10 @@ def always(form: object) -> bool:
     return True
 
 
+def _no_remark(form: object) -> str:
+    return ""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Parameter(Generic[Value]):
     """One name in a query. A subclass says how its text becomes a value."""
@@ -31,30 +40,71 @@ class Parameter(Generic[Value]):
     help: str = ""
     default: str = ""  # as text. Saved links rely on it, so it never changes.
     optional: str = ""  # what leaving it blank means, if that is allowed
+    example: str = ""  # of what to type, for a message
+    remark: Callable[[Any], str] = _no_remark  # for under its control, given the form
     applies: Callable[[Any], bool] = always  # given the form that the parameter is in
     resets: tuple[str, ...] = ()  # parameters that lose their meaning when this one changes
     group: str = ""  # above a chart, a group's controls stay on one line
     unlabelled: bool = False  # above a chart, it reads as part of a sentence
 
-    def parse(self, text: str) -> Value:
-        """The value, or a refusal that says what is wrong."""
+    @property
+    def brief(self) -> str:
+        """The words without "per min"."""
+        return re.sub(",? per {unit}", "", self.words)
+
+    def under(self, query: Query) -> Self:
+        """As the rest of the query makes it."""
+        return self
+
+    def parse(self, text: str, unit: Unit) -> Value:
+        """The value, or a refusal that says what is wrong. A bare number is in `unit`."""
         try:
-            return self._blank() if self.optional and not text.strip() else self._parse(text)
+            return self._blank() if self.optional and not text.strip() else self._parse(text, unit)
+        except Ambiguous as question:
+            raise Refusal(self.name, str(question)) from None
         except ValueError as error:
-            raise Refusal(self.name, str(error)) from None
+            example = self._example()
+            raise Refusal(self.name, f"{error} Try {example}." if example else str(error)) from None
+
+    def alternatives(self, text: str, unit: Unit) -> Sequence[Alternative]:
+        """What a text might mean, if it is refused for being ambiguous."""
+        try:
+            self._parse(text, unit)
+        except Ambiguous as question:
+            return question.alternatives
+        except ValueError:
+            pass
+        return ()
+
+    def note(self, text: str, unit: Unit) -> str:
+        """How a good text was read, if its writer may have meant something else."""
+        return ""
 
     def text(self, value: Value) -> str:
-        """The shortest text that parses to the value."""
+        """The shortest text that parses to the value. Its numbers are bare."""
         raise NotImplementedError
+
+    def rewritten(self, value: Value, typed: str, unit: Unit) -> str:
+        """A text that parses to the value, in the words of `typed` as far as they go."""
+        with suppress(Refusal):
+            if self.parse(typed, unit) == value:
+                return typed
+        return self._respelled(value, typed, unit)
 
     def json(self, value: Value) -> object:
         return self.text(value)
 
-    def spoken(self, value: Value) -> str:
-        """The value, for a sentence."""
-        return self.text(value)[:40] or self.optional
+    def spoken(self, typed: str, unit: Unit) -> str:
+        """A good text, for a sentence."""
+        return self.text(self.parse(typed, unit))[:40] or self.optional
 
-    def _parse(self, text: str) -> Value:
+    def _example(self) -> str:
+        return self.example
+
+    def _respelled(self, value: Value, typed: str, unit: Unit) -> str:
+        return self.text(value)
+
+    def _parse(self, text: str, unit: Unit) -> Value:
         raise NotImplementedError
 
     def _blank(self) -> Value:
@@ -67,6 +117,10 @@ class Option(NamedTuple, Generic[Item]):
     value: Item
 
 
+def _none(key: str) -> None:
+    return None
+
+
 def named(words: Mapping[Name, str]) -> list[Option[Name]]:
     """Options whose values are strings, or the members of a `StrEnum`."""
     return [Option(str(name), text, name) for name, text in words.items()]
@@ -75,21 +129,29 @@ def named(words: Mapping[Name, str]) -> list[Option[Name]]:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Choice(Parameter[Item]):
     options: Sequence[Option[Item]]
+    unlisted: Callable[[str], Option[Item] | None] = (
+        _none  # by its key, one that is not in the menu
+    )
+    key_of: Callable[[Item], str] = str  # the value of such an option
 
-    def offers(self, text: str) -> bool:
-        return any(option.key == text.strip().lower() for option in self.options)
+    def find(self, text: str) -> Option[Item] | None:
+        """None if the text names no option."""
+        key = text.strip().lower()
+        listed = next((option for option in self.options if option.key == key), None)
+        return listed or self.unlisted(key)
 
     def text(self, value: Item) -> str:
-        return self._option(value).key
+        listed = (option.key for option in self.options if option.value == value)
+        return next(listed, None) or self.key_of(value)
 
-    def spoken(self, value: Item) -> str:
-        return self._option(value).words
+    def spoken(self, typed: str, unit: Unit) -> str:
+        return self._chosen(typed).words
 
-    def _parse(self, text: str) -> Item:
-        return _find(self.options, text).value
+    def _parse(self, text: str, unit: Unit) -> Item:
+        return self._chosen(text).value
 
-    def _option(self, value: Item) -> Option[Item]:
-        return next(option for option in self.options if option.value == value)
+    def _chosen(self, text: str) -> Option[Item]:
+        return self.find(text) or _find(self.options, text)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -104,7 +166,7 @@ class Choices(Parameter[tuple[Item, ...]]):
     def json(self, value: tuple[Item, ...]) -> list[str]:
         return [option.key for option in self.options if option.value in value]
 
-    def _parse(self, text: str) -> tuple[Item, ...]:
+    def _parse(self, text: str, unit: Unit) -> tuple[Item, ...]:
         names = parsing.names(text)
         if names == ["all"] and self.optional:
             return ()
@@ -129,7 +191,7 @@ class Bits(Parameter[tuple[int, ...]]):
     def json(self, value: tuple[int, ...]) -> str | None:
         return self.text(value) or None
 
-    def _parse(self, text: str) -> tuple[int, ...]:
+    def _parse(self, text: str, unit: Unit) -> tuple[int, ...]:
         bits = "".join(parsing.names(text))
         if not bits or set(bits) - {"0", "1"}:
             raise ValueError(

@@ -1,15 +1,55 @@
-"""Numbers and lists as people type or paste them. A ValueError says what is wrong."""
+"""Numbers as people type or paste them. A ValueError says what is wrong."""
 
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+from queuescope.text import wording
+
+NUMERAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"  # in a text that is `plain`
+NUMBER = rf"{NUMERAL}(?: ?/ ?{NUMERAL})?"
+
+_LEADING_GROUP = r"(?<![\d.,:])[1-9]\d{0,2}"
+_END = r"(?![\d.,]|e[+-]?\d)"
+_SPACE_GROUPS = re.compile(rf"{_LEADING_GROUP}([ '’]\d{{3}})+(?!\d)")
+COMMA_GROUPS = re.compile(rf"{_LEADING_GROUP}((,\d{{3}}){{2,}}(\.\d*)?|,\d{{3}}\.\d*){_END}")
+POINT_GROUPS = re.compile(rf"{_LEADING_GROUP}((\.\d{{3}}){{2,}}(,\d*)?|\.\d{{3}},\d*){_END}")
+UNCLEAR_COMMA = re.compile(rf"{_LEADING_GROUP},\d{{3}}{_END}")
+UNCLEAR_POINT = re.compile(rf"{_LEADING_GROUP}\.\d{{3}}{_END}")
 
 _UNLIMITED = {"inf", "infinity", "infinite", "unlimited", "∞"}
-_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?")
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_MISSING = re.compile(r"nan|n/?a|null|none|-?inf|∞|-+|\?|#.*[!?]|#n/a")
-_MAX_LENGTH = 60
+_MAX_LENGTH = 130
+
+
+class Doubt(Enum):
+    """What can be read in two ways."""
+
+    COMMA = auto()  # between thousands, or before the decimals
+    CLOCK = auto()  # minutes and seconds, or hours and minutes
+    SLASH = auto()  # "per", or a fraction of a unit
+    SEPARATOR = auto()  # one value, or several
+
+
+class Alternative(NamedTuple):
+    words: str
+    text: str  # that says so beyond doubt, in place of all that was typed
+
+
+class Ambiguous(ValueError):
+    """A text with several readings, in the order that its `Doubt` gives them."""
+
+    def __init__(self, typed: str, doubt: Doubt, alternatives: Sequence[Alternative]) -> None:
+        readings = wording.listing([words for words, _ in alternatives], "or")
+        super().__init__(f"Is {quote(typed)} {readings}? Type one of those.")
+        self.typed, self.doubt, self.alternatives = typed, doubt, alternatives
+
+    @classmethod
+    def between(cls, typed: str, doubt: Doubt, *texts: str) -> "Ambiguous":
+        """With alternatives that speak for themselves."""
+        return cls(typed, doubt, [Alternative(text, text) for text in texts])
 
 
 def quote(text: str) -> str:
@@ -22,59 +62,9 @@ def names(text: str) -> list[str]:
     return text.replace(";", " ").replace(",", " ").lower().split()
 
 
-def number(text: str, decimal_comma: bool = False) -> float:
-    """A decimal, a fraction or `inf`. With `decimal_comma`, 1,300 is known to mean 1.3."""
-    cleaned = _clean(text)
-    if not cleaned:
-        raise ValueError("Enter a number.")
-    if cleaned.removeprefix("+") in _UNLIMITED:
-        return math.inf
-    top, slash, bottom = cleaned.partition("/")
-    value = _decimal(top.strip(), text, decimal_comma)
-    if slash:
-        divisor = _decimal(bottom.strip(), text, decimal_comma)
-        if divisor == 0:
-            raise ValueError(f"{quote(text)} divides by zero.")
-        value /= divisor
-    if math.isinf(value):
-        raise ValueError(f"{quote(text)} is too large.")
-    return value + 0.0  # −0 is 0
-
-
-def items(text: str) -> list[tuple[int, str]]:
-    """The items of a list, each with its number of repeats: `4x2.5` is (4, "2.5").
-
-    Commas separate items unless semicolons, tabs or line ends do; then they are decimal commas.
-    """
-    cleaned = re.sub(r" *([x×*/]) *", r"\1", _clean(text))
-    if "\n" in cleaned:
-        pieces = _column(cleaned)
-    elif re.search(r"[;\t]", cleaned):
-        pieces = re.split(r"[;\t]", cleaned.removesuffix(";"))
-    elif "," in cleaned:
-        pieces = cleaned.removesuffix(",").split(",")
-        if any(" " in piece.strip() for piece in pieces):
-            raise ValueError("With decimal commas, put semicolons between the values: 2,5; 1,5.")
-    else:
-        pieces = cleaned.split()
-    return [_repeat(piece.strip()) for piece in pieces]
-
-
-def numbers(text: str, most: int) -> list[float]:
-    """A list of at most so many numbers, with its repeats written out."""
-    found = items(text)
-    if (count := sum(repeats for repeats, _ in found)) > most:
-        raise ValueError(f"That is {count:,} values, and the limit is {most:,}.")
-    if any(not piece for _, piece in found):
-        raise ValueError("A value is missing between two separators.")
-    commas = [piece for _, piece in found if "," in piece]
-    decimal_comma = any(not _THOUSANDS.fullmatch(piece) for piece in commas)
-    if commas and any("." in piece for _, piece in found):
-        raise ValueError(f"{quote(commas[0])} has a comma, but other values have a decimal point.")
-    return [value for repeats, piece in found for value in [number(piece, decimal_comma)] * repeats]
-
-
-def _clean(text: str) -> str:
+def clean(text: str) -> str:
+    """In lower case, with plain characters and single spaces."""
+    text = text.replace("⁻¹", "^-1")
     if odd := re.search(r"[²³¹⁰-₟¼-¾⅐-⅟]", text):  # NFKC would read 10² as 102
         raise ValueError(f"Write {quote(odd.group())} with plain digits, as in 1e2 or 1/2.")
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
@@ -83,41 +73,39 @@ def _clean(text: str) -> str:
     return re.sub(r"(?<=[\d.])e (?=\d)", "e+", re.sub(" +", " ", text)).strip()
 
 
-def _decimal(piece: str, typed: str, decimal_comma: bool) -> float:
-    if _THOUSANDS.fullmatch(piece) and not decimal_comma:
-        whole, decimal = piece.replace(",", ""), f"{float(piece.replace(',', '.')):g}"
-        raise ValueError(f"Is {quote(piece)} {whole} or {decimal}? Type one of those.")
-    if _GROUPED.fullmatch(piece):
-        piece = piece.replace(" ", "")
-    piece = piece.replace(",", ".")
-    if len(piece) > _MAX_LENGTH or not _DECIMAL.fullmatch(piece):
-        raise ValueError(f"{quote(typed.strip())} is not a number. Try 1.3, 13/10 or 2e-3.")
-    return float(piece)
+def plain(text: str) -> str:
+    """One value, cleaned, with decimal points and nothing between the thousands."""
+    text = re.sub(r"\s+(?=/)|(?<=/)\s+", " ", clean(text))
+    if len(text) > _MAX_LENGTH:
+        raise ValueError(f"{quote(text)} is too long for one value.")
+    if UNCLEAR_COMMA.search(text) and not _SPACE_GROUPS.search(text):
+        thousands = UNCLEAR_COMMA.sub(lambda found: found[0].replace(",", ""), text)
+        decimals = UNCLEAR_COMMA.sub(lambda found: f"{float(found[0].replace(',', '.')):g}", text)
+        raise Ambiguous.between(text, Doubt.COMMA, thousands, decimals)
+    text = _SPACE_GROUPS.sub(lambda found: re.sub(r"\D", "", found[0]), text)
+    text = COMMA_GROUPS.sub(lambda found: found[0].replace(",", ""), text)
+    text = POINT_GROUPS.sub(lambda found: found[0].replace(".", ""), text)
+    return re.sub(r"(?<=\d),(?! )|,(?=\d)", ".", text)
 
 
-def _repeat(piece: str) -> tuple[int, str]:
-    match = re.fullmatch(r"([0-9]{1,9})[x×*](.+)", piece)
-    if not match:
-        return 1, piece
-    if int(match[1]) == 0:
-        raise ValueError(f"{quote(piece)} repeats a value zero times.")
-    return int(match[1]), match[2]
+def number(text: str) -> float | None:
+    """The decimal, the fraction or the `inf` that a plain text is. None if it is anything else."""
+    if text.removeprefix("+") in _UNLIMITED:
+        return math.inf
+    if not re.fullmatch(NUMBER, text):
+        return None
+    top, slash, bottom = text.partition("/")
+    if slash and float(bottom) == 0:
+        raise ValueError(f"{quote(text)} divides by zero.")
+    value = float(top) / float(bottom) if slash else float(top)
+    if not math.isfinite(value):
+        raise ValueError(f"{quote(text)} is too large.")
+    return value + 0.0  # −0 is 0
 
 
-def _column(text: str) -> list[str]:
-    """The cells of a pasted column, without its blank lines or the headings above it."""
-    cells: list[str] = []
-    headings = 0
-    for row, line in enumerate(text.split("\n"), 1):
-        if not (cell := line.strip(" \t;,")):
-            continue
-        if not re.match(r"[+-]?[.,]?\d", cell):
-            # A spoilt first value must not pass for a heading.
-            if cells or _MISSING.fullmatch(cell) or (headings and re.search(r"\d", cell)):
-                raise ValueError(f"Line {row} is not a number: {quote(cell)}.")
-            headings += 1
-        elif re.search(r"[;\t]|,.*[,.]|\..*,", cell):
-            raise ValueError(f"Line {row} has several values: {quote(cell)}. Paste one column.")
-        else:
-            cells.append(cell)
-    return cells
+def shortest(value: float) -> str:
+    """The shortest decimal that reads back as the value."""
+    short = f"{value:g}".replace("e+0", "e").replace("e-0", "e-").replace("e+", "e")
+    if float(short) == value:
+        return short
+    return repr(float(value)).removesuffix(".0").replace("e+", "e")

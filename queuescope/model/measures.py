@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from queuescope.text import wording
+import numpy as np
+from numpy.typing import ArrayLike
+
+from queuescope.inputs.amounts import Kind
+from queuescope.text import units, wording
+from queuescope.text.units import Unit
 
 SHARE = "%"
 TIME = "{unit}"
 RATE = "per {unit}"
+_KINDS = {SHARE: Kind.SHARE, TIME: Kind.TIME, RATE: Kind.FLOW}
 
 
 class Series(NamedTuple):
@@ -29,6 +35,13 @@ class Series(NamedTuple):
         return self.abbreviation or self.name
 
 
+class Gauge(NamedTuple):
+    """How a measure stands on an axis."""
+
+    title: str
+    factor: float  # from a value to the number on screen
+
+
 @dataclass(frozen=True)
 class Measure:
     """The words for a number."""
@@ -40,18 +53,36 @@ class Measure:
     more_is_better: bool = False
     whole: bool = False
 
-    def title(self, unit: str) -> str:
-        suffix = f" ({self.unit.format(unit=unit)})" if self.unit else ""
-        return wording.sentence_case(self.name) + suffix
+    @property
+    def kind(self) -> Kind:
+        """Of a bound on it."""
+        return _KINDS.get(self.unit, Kind.PLAIN)
+
+    def gauge(self, unit: Unit, values: ArrayLike = ()) -> Gauge:
+        """For an axis or a column. Times get the unit that suits the middle of the values."""
+        factor = 100.0 if self.unit == SHARE else 1.0
+        if self.unit == TIME:
+            sizes = np.abs(np.asarray(values, float))
+            sizes = sizes[(sizes > 0) & np.isfinite(sizes)]
+            suited = units.for_time(float(np.median(sizes)), unit) if len(sizes) else unit
+            factor, unit = suited.per(unit), suited
+        suffix = self.unit.format(unit=unit.plural if self.unit == TIME else unit)
+        return Gauge(wording.sentence_case(self.name) + (f" ({suffix})" if suffix else ""), factor)
+
+    def title(self, unit: Unit) -> str:
+        """For values that stay in the page's unit."""
+        return self.gauge(unit).title
 
     @property
-    def scale(self) -> float:
-        """From a value to the number on screen."""
-        return 100.0 if self.unit == SHARE else 1.0
+    def heading(self) -> str:
+        """For a column whose cells say their own unit."""
+        return wording.sentence_case(self.name)
 
-    def show(self, value: float | None, unit: str = "", digits: int = 3) -> str:
-        """With its unit, if a time unit is given."""
+    def show(self, value: float, unit: Unit, digits: int = 3) -> str:
+        """With its unit."""
         if self.unit == SHARE:
             return wording.percent(value, digits)
+        if self.unit == TIME:
+            return wording.duration(value, unit, digits)
         text = wording.number(value, digits)
-        return f"{text} {self.unit.format(unit=unit)}".strip() if unit and text != "–" else text
+        return f"{text} per {unit}" if self.unit == RATE and text != "–" else text

@@ -1,24 +1,53 @@
 """What a model's page says about itself. Everything else on the page is built from this."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple
 
 from markupsafe import Markup
 
-from queuescope.inputs import forms
+from queuescope.inputs import durations, forms, parsing
 from queuescope.inputs.forms import Parameters
-from queuescope.inputs.parameters import Query
+from queuescope.inputs.parameters import Choice, Option, Query
 from queuescope.model.inputs import Edit, Own
 from queuescope.model.measures import Measure
 from queuescope.model.subjects import RunOptions, Subjects
 from queuescope.model.sweeps import Sweeps
 from queuescope.model.tab import Job, Tab
 from queuescope.text.markup import Node
+from queuescope.text.units import Unit
 
 Json = dict[str, Any]  # on its way out, and never read back
 
 SIMULATION = "simulation"  # the extra of every page that has subjects
+
+
+def _unit_named(text: str) -> Option[Unit] | None:
+    """By any of its names. A blank is the usual one."""
+    with suppress(ValueError):
+        if unit := durations.UNITS.get(parsing.clean(text) or Unit.MINUTE):
+            return Option(unit.value, unit.name.lower(), unit)
+    return None
+
+
+UNIT: Choice[Unit] = Choice(
+    name="unit",
+    words="Time unit",
+    help="Of the results, and of every number that you type without a unit. A value such as 200/h or 5 min stays what it is.",
+    default=Unit.MINUTE,
+    options=[
+        Option(unit.value, unit.name.lower(), unit)
+        for unit in Unit
+        if unit not in (Unit.MICROSECOND, Unit.MONTH)
+    ],
+    unlisted=_unit_named,
+)
+
+
+def unit_of(query: Query) -> Unit:
+    """That of its bare numbers, or a refusal."""
+    return UNIT.parse(forms.typed(UNIT, query), Unit.MINUTE)
 
 
 class Card(NamedTuple):
@@ -42,15 +71,16 @@ class Asked(NamedTuple):
     extras: Collection[str]
     run: RunOptions
     job: Job  # for any of it that may be long; it always finishes
+    warnings: list[str]  # for the page to add to
 
 
 @dataclass(frozen=True)
 class Step(Generic[Own]):
-    """Of a lesson. `notice` gets the step's own inputs, and computes every number that it quotes."""
+    """Of a lesson. `notice` gets the step's inputs and the unit, and computes all that it quotes."""
 
     question: str
     query: Query
-    notice: Callable[[Own], str]
+    notice: Callable[[Own, Unit], str]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -63,7 +93,7 @@ class Page(Generic[Own]):
     citation: str = ""
 
     inputs: type[Own]
-    headline: Callable[[Own, str], Headline]  # given the time unit too
+    headline: Callable[[Own, Unit], Headline]
     answer: Callable[[Own, Asked], Json]
     tabs: Sequence[Tab[Own]]
 
@@ -84,7 +114,7 @@ class Page(Generic[Own]):
 
     def read(self, query: Query) -> Own:
         """The inputs, or a refusal. A bad value is refused even if it plays no part."""
-        inputs = forms.read(self.inputs, self.parameters, query).or_refusal()
+        inputs = forms.read(self.inputs, self.parameters, query, unit_of(query)).or_refusal()
         inputs = inputs.adjusted(Edit(given=query.keys()))
         inputs.check()
         return inputs

@@ -10,23 +10,18 @@ from functools import cache
 from typing import Any, Generic
 from urllib.parse import parse_qsl
 
-from queuescope.inputs import forms
+from queuescope.inputs import forms, lists
 from queuescope.inputs.forms import Form, Parameters, Reading
-from queuescope.inputs.numbers import Count, Numbers
-from queuescope.inputs.parameters import Choice, Option, Query, named
+from queuescope.inputs.number_lists import Numbers, realigned
+from queuescope.inputs.numbers import Count
+from queuescope.inputs.parameters import Choice, Option, Query
 from queuescope.model.inputs import Edit, Own
-from queuescope.model.page import Page
+from queuescope.model.page import UNIT, Page, unit_of
 from queuescope.model.subjects import RunOptions
 from queuescope.model.tab import Tab
+from queuescope.text.units import Unit
 from solvers.errors import Refusal
 
-UNIT = Choice(
-    name="unit",
-    words="Time unit",
-    help="Only a label. All rates share one time unit, whichever you have in mind.",
-    default="min",
-    options=named({"ms": "ms", "s": "second", "min": "minute", "h": "hour", "day": "day"}),
-)
 PRESENT = Choice(
     name="present",
     words="Presenter mode",
@@ -43,7 +38,7 @@ class Frame(Generic[Own]):
 
     tab: Tab[Own]
     lesson: int  # the step, from 1; 0 for none
-    unit: str
+    unit: Unit
     present: bool
 
 
@@ -74,18 +69,21 @@ def resolve(
     good = good or {}
     query: Query = {name: text for name, text in typed.items() if name in known_names(page)}
 
-    reading = forms.read(page.inputs, page.parameters, query, good)
+    unit = _unit(query, good)
+    query = {**query, **_followers(page.parameters, query, changed, good)}
+    reading = forms.read(page.inputs, page.parameters, query, unit, good)
     understood = set(changed) - reading.errors.keys()  # nothing follows a bad value
     draft = reading.form.adjusted(Edit(understood, given=query.keys()))
-    query = _spelled_out(page, query, reading, draft)
-    inputs, model_errors = _solvable(page, query, Reading(draft, reading.errors), good)
+    query = _spelled_out(page, query, unit, reading, draft)
+    in_unit = {**query, UNIT.name: unit}
+    inputs, model_errors = _solvable(page, in_unit, Reading(draft, reading.errors), good)
 
     tabs = [tab for tab in page.tabs if tab.applies(inputs)]
-    query, frame = _read_view(Frame, _frame_parameters(page, tabs), query, changed, good)
+    query, frame = _read_view(Frame, _frame_parameters(page, tabs), query, unit, changed, good)
     offered = frame.form.tab.offers(inputs)
     options: Reading[object]
-    query, options = _read_view(frame.form.tab.options, offered, query, changed, good)
-    baseline = _baseline(page, query)
+    query, options = _read_view(frame.form.tab.options, offered, query, unit, changed, good)
+    baseline = _baseline(page, query, unit)
     return State(
         query=query,
         errors={**model_errors, **frame.errors, **options.errors, **baseline.errors},
@@ -99,25 +97,56 @@ def resolve(
     )
 
 
-def _spelled_out(page: Page[Own], query: Query, reading: Reading[Own], adjusted: Own) -> Query:
+def pinned(query: Query) -> Query:
+    """The query of the baseline. Its bare numbers are in the page's unit."""
+    return dict(parse_qsl(query.get(PIN, "")))
+
+
+def _unit(query: Query, good: Query) -> Unit:
+    """A bad one is reported with the rest of the frame."""
+    for candidate in (query, good):
+        with suppress(Refusal):
+            return unit_of(candidate)
+    return unit_of({})
+
+
+def _followers(
+    parameters: Parameters, query: Query, changed: Collection[str], good: Query
+) -> Query:
+    """The lists whose items must stay with those of a list that has just been edited."""
+    by_name, texts = {p.name: p for p in parameters if isinstance(p, Numbers)}, {}
+    for name, follower in by_name.items():
+        if follower.follows in changed and name not in changed:
+            leader = by_name[follower.follows]
+            own = follower.texts(forms.typed(follower, good))
+            before, after = (leader.texts(forms.typed(leader, q)) for q in (good, query))
+            if own and after and len(own) == len(before) and query.get(name):
+                texts[name] = lists.join(lists.runs(realigned(own, before, after)))
+    return texts
+
+
+def _spelled_out(
+    page: Page[Own], query: Query, unit: Unit, reading: Reading[Own], adjusted: Own
+) -> Query:
     """With the defaults and the adjustments written in. The text of a bad value stays."""
     in_use = forms.active(page.parameters, adjusted)
     defaults = {p.name: p.default for p in in_use if not p.optional}
     adjustments = {
-        p.name: p.text(forms.value_of(adjusted, p.name))
+        p.name: p.rewritten(forms.value_of(adjusted, p.name), forms.typed(p, query), unit)
         for p in page.parameters
         if forms.value_of(adjusted, p.name) != forms.value_of(reading.form, p.name)
         and p.name not in reading.errors
     }
-    return {**defaults, **query, **_as_lists(in_use, query, reading), **adjustments}
+    return {**defaults, **query, **_as_lists(in_use, query, unit, reading), **adjustments}
 
 
-def _as_lists(parameters: Parameters, query: Query, reading: Reading[Any]) -> Query:
-    """A pasted column makes a shorter address as a list."""
+def _as_lists(parameters: Parameters, query: Query, unit: Unit, reading: Reading[Any]) -> Query:
+    """A pasted column makes a shorter address as a list. One with a note stays as it is."""
+    columns = (p for p in parameters if isinstance(p, Numbers) and "\n" in query.get(p.name, ""))
     return {
-        p.name: p.text(forms.value_of(reading.form, p.name))
-        for p in parameters
-        if isinstance(p, Numbers) and "\n" in query.get(p.name, "") and p.name not in reading.errors
+        p.name: lists.join(lists.runs(p.texts(query[p.name])))
+        for p in columns
+        if p.name not in reading.errors and not p.note(query[p.name], unit)
     }
 
 
@@ -148,13 +177,18 @@ def _frame_parameters(page: Page[Own], tabs: Sequence[Tab[Own]]) -> Parameters:
 
 
 def _read_view(
-    form: type[Form], parameters: Parameters, query: Query, changed: Collection[str], good: Query
+    form: type[Form],
+    parameters: Parameters,
+    query: Query,
+    unit: Unit,
+    changed: Collection[str],
+    good: Query,
 ) -> tuple[Query, Reading[Form]]:
     """A form whose choices come and go, and the query without what a change has outdated."""
     outdated = _outdated(parameters, query, changed)
     query = {name: text for name, text in query.items() if name not in outdated}
-    reading = forms.read_active(form, parameters, query, good)
-    return {**query, **_as_lists(parameters, query, reading)}, reading
+    reading = forms.read_active(form, parameters, query, unit, good)
+    return {**query, **_as_lists(parameters, query, unit, reading)}, reading
 
 
 def _outdated(parameters: Parameters, query: Query, changed: Collection[str]) -> set[str]:
@@ -162,15 +196,16 @@ def _outdated(parameters: Parameters, query: Query, changed: Collection[str]) ->
     for p in parameters:
         if p.name in changed:
             names.update(p.resets)
-        elif changed and isinstance(p, Choice) and not p.offers(query.get(p.name, p.default)):
+        elif changed and isinstance(p, Choice) and not p.find(forms.typed(p, query)):
             # A change elsewhere has taken this choice away, as when its server is removed.
             names.update([p.name, *p.resets])
     return names
 
 
-def _baseline(page: Page[Own], query: Query) -> Reading[Own | None]:
-    pinned = dict(parse_qsl(query.get(PIN, "")))
+def _baseline(page: Page[Own], query: Query, unit: Unit) -> Reading[Own | None]:
+    if not (baseline := pinned(query)):
+        return Reading(None, {})
     try:
-        return Reading(page.read(pinned) if pinned else None, {})
+        return Reading(page.read({**baseline, UNIT.name: unit}), {})
     except Refusal as refusal:
         return Reading(None, {PIN: refusal.message})

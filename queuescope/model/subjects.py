@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple
 
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import declare
-from queuescope.inputs.numbers import Count, NumberOrBlank, Numbers
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.numbers import Count, NumberOrBlank
 from queuescope.inputs.parameters import Choice, always, named
 from queuescope.model.inputs import Inputs, Own
 from queuescope.model.measures import Measure, Series
@@ -117,8 +119,9 @@ class RunOptions:
     )
     measured_times: tuple[float, ...] = declare(
         Numbers(
-            words="Paste a column of times, in {unit}",
-            help="A heading, blank lines and decimal commas are fine. Only their shape is used: each server keeps its own mean.",
+            words="Paste a column of times",
+            kind=Kind.TIME,
+            help="A heading, blank lines, decimal commas and times such as 0:02:14 are fine. A bare number is in the page's time unit. Only their shape is used: each server keeps its own mean.",
             optional="one time on each line",
             zero=True,
             most=5000,

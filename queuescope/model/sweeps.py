@@ -16,6 +16,7 @@ from queuescope.inputs.numbers import Span
 from queuescope.model.inputs import Inputs, Own
 from queuescope.model.measures import Measure, Series
 from solvers.arrays import Bools, Floats
+from solvers.errors import Refusal
 
 
 class Column(NamedTuple):
@@ -31,6 +32,12 @@ class Quantity(Measure, Generic[Own]):
 
     compute: Callable[[Own, Series], Column] = field(compare=False)
     slow: bool = False  # solved one point at a time
+    lacks: tuple[str, str] | None = None  # an input that it needs but is blank, and what to say
+
+    def check(self) -> None:
+        """Refuse it if it cannot be computed at any point."""
+        if self.lacks:
+            raise Refusal(*self.lacks)
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,10 @@ def _no_layers(inputs: Own) -> Sequence[Layer[Own]]:
     return ()
 
 
+def _no_other(inputs: Own, key: str) -> Quantity[Own] | None:
+    return None
+
+
 def _no_cautions(inputs: Inputs, series: Series) -> Sequence[str]:
     return ()
 
@@ -74,6 +85,7 @@ class Sweeps(Generic[Own]):
     series: Callable[[Own], Sequence[Series]]  # the recommended one first
     quantities: Callable[[Own], Sequence[Quantity[Own]]]  # the objective first
     seconds: Callable[[Own, Series, Quantity[Own]], float]  # roughly, for one point
+    unlisted: Callable[[Own, str], Quantity[Own] | None] = _no_other  # a further one, by its key
     stable: Callable[[Own, Series], Bools] = _always_stable  # of a batch, without solving it
     axes: Callable[[Own], Sequence[Axis]] = axes_of
     span: Callable[[Own, Axis], Span] = _usual_span  # the range worth drawing
@@ -86,7 +98,10 @@ class Sweeps(Generic[Own]):
         offered = list(self.quantities(inputs))
         for layer in self.layers(inputs):
             offered += filter(None, (layer.quantity, layer.boundaries))
-        return {quantity.key: quantity for quantity in offered}[key]
+        listed = {quantity.key: quantity for quantity in offered}
+        if found := listed.get(key) or self.unlisted(inputs, key):
+            return found
+        raise KeyError(key)
 
     def axis(self, inputs: Own, key: str) -> Axis | None:
         return next((axis for axis in self.axes(inputs) if axis.key == key), None)

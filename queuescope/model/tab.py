@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from queuescope.inputs.forms import Parameters
-from queuescope.inputs.parameters import always
+from queuescope.inputs.parameters import Query, always
 from queuescope.model.inputs import Inputs, Own
 from queuescope.text.markup import Node
+from queuescope.text.units import Unit
 
 Figure = dict[str, Any]  # as Plotly takes it
 Options = TypeVar("Options")  # one tab's form
@@ -50,7 +51,8 @@ class Setting(Generic[Own, Options]):
     inputs: Own
     options: Options
     job: Job
-    unit: str
+    unit: Unit
+    typed: Query  # the inputs as the user wrote them, for a value to be set in the same words
     baseline: Own | None = None
     narrow: bool = False  # a phone, where panels stack
 

@@ -6,17 +6,18 @@ from markupsafe import Markup
 
 from queuescope.inputs import forms
 from queuescope.model.inputs import Own
-from queuescope.model.page import Card, Headline, Page
-from queuescope.model.state import UNIT, State
+from queuescope.model.page import UNIT, Card, Headline, Page
+from queuescope.model.state import State, pinned
 from queuescope.text import wording
 from queuescope.text.markup import button, join, tag, term
+from queuescope.text.units import Unit
 
 
 def answer(
-    page: Page[Own], state: State[Own], headline: Headline, pinned: Headline | None
+    page: Page[Own], state: State[Own], headline: Headline, baseline: Headline | None
 ) -> Markup:
-    """`pinned` is the headline of the baseline."""
-    cards = [_card(card, state.frame.unit, pinned) for card in headline.cards]
+    """`baseline` is the headline of the setting that is pinned."""
+    cards = [_card(card, state.frame.unit, baseline) for card in headline.cards]
     classes = "sentence trouble" if headline.trouble else "sentence"
     return join(
         tag("div", _stale_note(page, state), _pin_note(page, state), class_="notices"),
@@ -26,26 +27,26 @@ def answer(
     )
 
 
-def _card(card: Card, unit: str, pinned: Headline | None) -> Markup:
+def _card(card: Card, unit: Unit, baseline: Headline | None) -> Markup:
     measure, value = card
     shown = value if isinstance(value, str) else measure.show(value, unit)
     return tag(
         "div",
         tag("dt", term(wording.sentence_case(measure.name), measure.help)),
-        tag("dd", shown, tag("small", _change(card, pinned)) if pinned else None),
+        tag("dd", shown, tag("small", _change(card, unit, baseline)) if baseline else None),
     )
 
 
-def _change(card: Card, pinned: Headline) -> str:
+def _change(card: Card, unit: Unit, baseline: Headline) -> str:
     measure, value = card
-    before = next((old.value for old in pinned.cards if old.measure.key == measure.key), None)
+    before = next((old.value for old in baseline.cards if old.measure.key == measure.key), None)
     if before is None:
         return "no baseline value"
     if isinstance(value, str) or isinstance(before, str):
         return "unchanged" if value == before else f"was {before}"
     if math.isclose(value, before, rel_tol=1e-9):
         return "unchanged"
-    return f"{wording.change(value, before)} from {measure.show(before)}"
+    return f"{wording.change(value, before)} from {measure.show(before, unit)}"
 
 
 def _stale_note(page: Page[Own], state: State[Own]) -> Markup | None:
@@ -68,14 +69,15 @@ def _stale_note(page: Page[Own], state: State[Own]) -> Markup | None:
 def _pin_note(page: Page[Own], state: State[Own]) -> Markup | None:
     if state.baseline is None:
         return None
-    differences = []
+    differences, typed = [], pinned(state.query)
     for parameter in forms.active(forms.active(page.parameters, state.inputs), state.baseline):
         now, then = (
             forms.value_of(form, parameter.name) for form in (state.inputs, state.baseline)
         )
         if now != then:
-            name = parameter.symbol or parameter.words.format(unit=state.frame.unit).lower()
-            differences.append(f"{name} = {parameter.spoken(then)}")
+            name = parameter.symbol or parameter.brief.lower()
+            text = parameter.rewritten(then, forms.typed(parameter, typed), state.frame.unit)
+            differences.append(f"{name} = {parameter.spoken(text, state.frame.unit)}")
     words = "Pinned. Now move a slider to compare."
     if differences:
         words = f"Compared with the baseline, where {wording.listing(differences)}."

@@ -144,7 +144,7 @@ def ranking(
         cliponaxis=False,
         hoverinfo="skip",
     )
-    reach = [min(0, 1.2 * lengths.min()), _round_up((1.8 if narrow else 1.35) * lengths.max() or 1)]
+    reach = [min(0, 1.2 * lengths.min()), round_up((1.8 if narrow else 1.35) * lengths.max() or 1)]
     return chart(
         [trace],
         axis(title, range=reach),
@@ -263,7 +263,7 @@ def panels(figures: Sequence[Figure], narrow: bool) -> Figure:
     return {"data": data, "layout": layout}
 
 
-def _round_up(value: float) -> float:
+def round_up(value: float) -> float:
     """To a coarse ladder, so that during a drag the bars move and the axis mostly does not."""
     power = 10.0 ** math.floor(math.log10(value))
     return next(step * power for step in _LADDER if step * power >= value * (1 - 1e-9))

@@ -11,10 +11,10 @@ from markupsafe import Markup
 from queuescope.inputs import forms
 from queuescope.inputs.parameters import Query
 from queuescope.model.inputs import Own
-from queuescope.model.page import Page
-from queuescope.model.state import INCLUDE, PIN, PRESENT, UNIT, State
+from queuescope.model.page import UNIT, Page
+from queuescope.model.state import INCLUDE, PIN, PRESENT, State
 from queuescope.render import controls
-from queuescope.render.controls import Field
+from queuescope.render.fields import Field
 from queuescope.text.markup import Node, address, button, join, tag
 
 
@@ -22,7 +22,7 @@ def panel(page: Page[Own], state: State[Own], suggestions: Query) -> Markup:
     """The presets, and a control for each parameter that plays a part."""
     fields = (
         Field.of(parameter, state.typed, state.query, state.frame.unit, state.errors, suggestions)
-        for parameter in (*forms.active(page.parameters, state.typed), UNIT)
+        for parameter in (UNIT, *forms.active(page.parameters, state.typed))
     )
     return join(_presets(page), map(controls.control, fields))
 
@@ -30,12 +30,13 @@ def panel(page: Page[Own], state: State[Own], suggestions: Query) -> Markup:
 def tools(page: Page[Own], state: State[Own], has_chart: bool) -> Markup:
     """Pin, Share and Present."""
     pinned, presenting = bool(state.query.get(PIN)), state.frame.present
-    menu = tag("div", _share_menu(page, state, has_chart), class_="menu")
+    model = forms.rewrite(page.parameters, state.inputs, state.query, state.frame.unit)
+    menu = tag("div", _share_menu(page, state, model, has_chart), class_="menu")
     return join(
         button(
             "Unpin baseline" if pinned else "Pin as baseline",
             data_set=PIN,
-            value="" if pinned else urlencode(page.write(state.inputs), safe=","),
+            value="" if pinned else urlencode(model, safe=","),
         ),
         tag("details", tag("summary", "Share"), menu, class_="dropdown"),
         button(
@@ -52,7 +53,8 @@ def lesson(page: Page[Own], state: State[Own]) -> Markup:
     if not (number := state.frame.lesson):
         return join()
     step = page.lesson[number - 1]
-    inputs, moved = page.read(step.query), None
+    unit, moved = state.frame.unit, None
+    inputs = page.read({UNIT.name: unit, **step.query})
     if page.write(inputs) != page.write(state.inputs):
         back = tag("a", "Go back to it", href=lesson_address(page, number))
         moved = join(" (That is for the step's own setting. ", back, ".)")
@@ -64,7 +66,7 @@ def lesson(page: Page[Own], state: State[Own]) -> Markup:
     return tag(
         "section",
         tag("h2", tag("span", f"Step {number} of {len(page.lesson)}"), step.question),
-        tag("p", step.notice(inputs), moved),
+        tag("p", step.notice(inputs, unit), moved),
         tag("div", links, button("Close", data_set="lesson", value="", class_="link")),
         class_="lesson",
     )
@@ -94,7 +96,7 @@ def options(state: State[Any], problems: Mapping[str, str], verdict: Node) -> Ma
     )
     return join(
         tag("div", groups, class_="option-row"),
-        tag("div", (field.error() for field in fields if field.problem)),
+        tag("div", (field.messages() for field in fields if field.has_messages)),
         tag("p", verdict, class_="verdict") if verdict else None,
     )
 
@@ -121,16 +123,15 @@ def _presets(page: Page[Any]) -> Markup | None:
     return tag("details", tag("summary", "Presets"), items, class_="presets")
 
 
-def _share_menu(page: Page[Own], state: State[Own], has_chart: bool) -> list[Node]:
-    model, chosen = page.write(state.inputs), forms.write(state.offered, state.options)
+def _share_menu(page: Page[Own], state: State[Own], model: Query, has_chart: bool) -> list[Node]:
     frame, api = state.frame, state.frame.tab.api(state.options)
+    chosen = forms.rewrite(state.offered, state.options, state.query, frame.unit)
+    model = {**model, UNIT.name: frame.unit}
     query = model | chosen if api.with_options else model
     if api.include:
         query = query | {INCLUDE: api.include}
     request = address(f"api/{page.slug}{api.route}", query)
-    data = address(
-        f"api/{page.slug}/csv", model | chosen | {"tab": frame.tab.key, "unit": frame.unit}
-    )
+    data = address(f"api/{page.slug}/csv", model | chosen | {"tab": frame.tab.key})
     pictures = [button(f"Save the chart ({kind.upper()})", data_do=kind) for kind in ("png", "svg")]
     return [
         button("Copy the link", data_do="copy"),

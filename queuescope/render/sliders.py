@@ -1,50 +1,91 @@
-"""A native range input, on a linear or a logarithmic scale.
+"""A native range input, which moves a value in the form that it was typed in.
 
-A logarithmic one counts steps. `assets/workbench.js` turns them into values between its
-`data-low` and `data-high`.
+A logarithmic one counts steps. `assets/fields.js` turns them into numbers between its `data-low`
+and `data-high`, and puts `data-before` and `data-after` around the number.
 """
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from queuescope.inputs.numbers import Numeric, Span
-from queuescope.text import wording
+from queuescope.inputs.amounts import Amount, Kind
+from queuescope.inputs.numbers import Numeric
 from queuescope.text.markup import tag
+from queuescope.text.units import Unit
 
 _LOG_STEPS = 240
 _LINEAR_STEPS = 60  # at least
+_REACH = 5  # a range that is centred goes at least so many times down and up
+_MIDDLE = 0.25, 0.75  # of the usual range; a value outside this gets a range of its own
 
 
-def slider(parameter: Numeric[Any], value: float, spoken: str, **data: object) -> Markup:
-    """`value` is NaN if the text is no number that the slider could show."""
-    usual = parameter.slider or (parameter.low, parameter.high)
-    low, high = _stretched(usual, value, parameter.high)
-    shown = low if math.isnan(value) else min(value, high)
-    if low > 0 and (parameter.log or ((low, high) != usual and not parameter.whole)):
-        scale = _log_scale(low, high, shown)
-    else:
-        scale = _linear_scale(low, high, shown, parameter.whole)
-    said = "unlimited" if math.isinf(value) else wording.number(value, 6)
-    state = {"aria_valuetext": said, "class_": "off" if math.isinf(value) else None}
-    return tag("input", type="range", aria_label=spoken.strip(), **scale, **state, **data)
+class Scale(NamedTuple):
+    """In the page's unit."""
+
+    low: float
+    high: float
+    log: bool
+
+    def place(self, value: float) -> float:
+        """From 0 at the low end to 1 at the high one."""
+        if self.log:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
 
 
-def _stretched(usual: Span, value: float, limit: float) -> Span:
-    """A typed value beyond the usual range stretches it, so that the usual values stay in reach."""
-    low, high = usual
-    if not math.isfinite(value):
+def scale(parameter: Numeric[Any], amounts: Sequence[Amount]) -> Scale:
+    """For sliders that stand together: the usual range if it suits them, or one centred on them."""
+    usual = Scale(*(parameter.slider or (parameter.low, parameter.high)), parameter.log)
+    if not (shown := [a for a in amounts if math.isfinite(a.value) and a.value != 0]):
         return usual
-    return (low, min(1.5 * value, limit)) if value > high else (min(low, value), high)
+    least, most = min(a.value for a in shown), max(a.value for a in shown)
+    as_usual = usual.low <= least and most <= usual.high
+    if parameter.whole or parameter.kind == Kind.SHARE:
+        high = usual.high if most <= usual.high else min(2 * most, parameter.high)
+        return Scale(min(usual.low, least), high, log=False)
+    as_usual &= all(amount.spelling.is_bare for amount in shown)
+    if not (parameter.log or parameter.kind in (Kind.RATE, Kind.TIME)):
+        ends = max(min(2 * least, 0), parameter.low), min(max(2 * most, 0), parameter.high)
+        return usual if as_usual else Scale(*ends, log=False)
+    centre = math.sqrt(least * most)
+    if as_usual and _MIDDLE[0] <= usual.place(centre) <= _MIDDLE[1]:
+        return usual
+    reach = max(_REACH, 2.5 * most / centre)
+    low = max(centre / reach, parameter.low)
+    return Scale(low, min(centre * reach, parameter.high), log=True)
 
 
-def _log_scale(low: float, high: float, value: float) -> dict[str, object]:
-    place = round(_LOG_STEPS * math.log(value / low) / math.log(high / low))
-    return {"max": _LOG_STEPS, "step": 1, "value": place, "data_low": low, "data_high": high}
+def slider(parameter: Numeric[Any], scale: Scale, text: str, unit: Unit, spoken: str) -> Markup:
+    """It looks switched off if the text is no number that it could show."""
+    value, spelling = parameter.loosely(text, unit)
+    low, high = sorted(map(spelling.number, (scale.low, scale.high)))
+    number = low if math.isnan(value) else min(max(spelling.number(value), low), high)
+    if scale.log:
+        steps = _log_steps(Scale(low, high, log=True), number)
+    else:
+        steps = _linear_steps(low, high, number, parameter.whole and spelling.factor == 1)
+    return tag(
+        "input",
+        type="range",
+        aria_label=spoken.strip(),
+        aria_valuetext="unlimited" if math.isinf(value) else text or "none",
+        class_=None if math.isfinite(value) else "off",
+        data_set=parameter.name,
+        data_text=text,
+        data_before=spelling.before,
+        data_after=spelling.after,
+        **steps,
+    )
 
 
-def _linear_scale(low: float, high: float, value: float, whole: bool) -> dict[str, object]:
+def _log_steps(scale: Scale, number: float) -> dict[str, object]:
+    ends = {"data_low": scale.low, "data_high": scale.high}
+    return {"max": _LOG_STEPS, "step": 1, "value": round(_LOG_STEPS * scale.place(number)), **ends}
+
+
+def _linear_steps(low: float, high: float, number: float, whole: bool) -> dict[str, object]:
     step = 1 if whole else 10.0 ** math.floor(math.log10((high - low) / _LINEAR_STEPS))
-    ends = {"min": math.ceil(low / step - 1e-9) * step, "max": high, "step": step, "value": value}
-    return {name: f"{number:.9g}" for name, number in ends.items()}
+    ends = {"min": math.ceil(low / step - 1e-9) * step, "max": high, "step": step, "value": number}
+    return {name: f"{end:.9g}" for name, end in ends.items()}

@@ -70,16 +70,19 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
     seconds = grid.seconds([span])
     x = axis.grid(*span, grid.affordable(POINTS // 2 if measure.slow else POINTS, seconds))
     swept = grid.along(x, seconds, setting.job)
-    known, y = swept.known[0], swept.value * measure.scale
+    gauge = measure.gauge(setting.unit, swept.value)
+    known, y = swept.known[0], swept.value * gauge.factor
+    coincide = len(series) > 2 and _coincide(y)
+    drawn = series[:1] if coincide else series
 
-    traces = _baseline(setting, grid, x)
-    if band and set(band) <= set(series) and measure == sweeps.quantities(inputs)[0]:
+    traces = _baseline(setting, grid, x, gauge.factor)
+    if band and set(band) <= set(drawn) and measure == sweeps.quantities(inputs)[0]:
         traces.append(_band(band, x[known], *(y[series.index(edge), known] for edge in band)))
     mode = "lines+markers" if axis.parameter.whole and len(x) <= 30 else "lines"
     traces += [
-        figures.line(x[known], row[known], s, mode=mode) for s, row in zip(series, y, strict=True)
+        figures.line(x[known], row[known], s, mode=mode) for s, row in zip(drawn, y, strict=False)
     ]
-    traces += _changes(sweeps.changes, series, x, y, swept)
+    traces += _changes(sweeps.changes, drawn, x, y, swept)
 
     head = [axis.key, *(f"{s.key}.{measure.key}" for s in series)]
     data = Data(head, np.column_stack([x, swept.value.T])[known].tolist())
@@ -90,7 +93,7 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
 
     now, limits = axis.current(inputs), {s: grid.stability_limits(s, x) for s in series}
     log_x = axis.parameter.log and span[0] > 0
-    y_axis = figures.axis(measure.title(setting.unit), log=options.scale)
+    y_axis = figures.axis(gauge.title, log=options.scale)
     if any(limits.values()) and not options.scale:
         y_axis |= _without_pole(x, y, now)
     figure = figures.chart(
@@ -103,18 +106,28 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
         hovermode="x unified",
         showlegend=True,
     )
-    return Content(figure, _notes(limits, swept, axis), data=data)
+    same = note("Every policy that has this measure gives the same curve.") if coincide else None
+    return Content(figure, [same, _notes(limits, swept, axis)], data=data)
 
 
-def _baseline(setting: Setting[Own, Options[Own]], grid: Grid[Own], x: Floats) -> list[Trace]:
+def _coincide(y: Floats) -> bool:
+    """Whether the first series stands for all that have any value."""
+    others = y[1:][np.isfinite(y[1:]).any(axis=1)]
+    return len(others) > 0 and np.allclose(others, y[0], rtol=1e-9, atol=0, equal_nan=True)
+
+
+def _baseline(
+    setting: Setting[Own, Options[Own]], grid: Grid[Own], x: Floats, factor: float
+) -> list[Trace]:
     """The same curves at the pinned setting, as far as it has them."""
     sweeps, pinned = grid.sweeps, setting.baseline
     if pinned is None or pinned == grid.inputs:
         return []
-    quantity = next((q for q in sweeps.quantities(pinned) if q.key == grid.quantity.key), None)
+    listed = (q for q in sweeps.quantities(pinned) if q.key == grid.quantity.key)
+    quantity = next(listed, None) or sweeps.unlisted(pinned, grid.quantity.key)
     axis = sweeps.axis(pinned, grid.axes[0].key)
     shared = [s for s in grid.series if s in sweeps.series(pinned)]
-    if quantity is None or axis is None or not shared:
+    if quantity is None or quantity.lacks or axis is None or not shared:
         return []
     before = Grid(sweeps, pinned, [axis], shared, quantity)
     swept = before.along(x, before.seconds([(x[0], x[-1])]), setting.job)
@@ -122,7 +135,7 @@ def _baseline(setting: Setting[Own, Options[Own]], grid: Grid[Own], x: Floats) -
     return [
         figures.line(
             x[known],
-            row[known] * grid.quantity.scale,
+            row[known] * factor,
             s,
             opacity=0.28,
             hoverinfo="skip",
@@ -155,7 +168,7 @@ def _changes(
 ) -> list[Trace]:
     """A mark at the first point after each change of policy."""
     marks = []
-    for s, row, policies in zip(series, y, swept.policies, strict=True):
+    for s, row, policies in zip(series, y, swept.policies, strict=False):
         solved = np.flatnonzero(np.isfinite(row)).tolist()
         after = [b for a, b in pairwise(solved) if policies[a] != policies[b]]
         if s is series[0] or len(after) <= _FEW_CHANGES:

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from queuescope.compute.grid import Grid, coarseness
-from queuescope.inputs import forms
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Option
-from queuescope.model.inputs import Inputs, Own
+from queuescope.model.inputs import Own
 from queuescope.model.sweeps import Layer, Sweeps
 from queuescope.model.tab import Content, Data, Setting, Tab
 from queuescope.render import figures, heat_maps
@@ -21,10 +21,12 @@ from queuescope.render.figures import Trace
 from queuescope.render.heat_maps import Plane
 from queuescope.tabs import offers
 from queuescope.text.markup import note
+from queuescope.text.units import Unit
 from solvers.arrays import Bools, Floats
 from solvers.errors import Refusal
 
 SIDE = 60
+_SLOW_SIDE = 24
 Cell = TypeVar("Cell", bound=np.generic)
 
 
@@ -46,9 +48,17 @@ def map_tab(sweeps: Sweeps[Own], name: str, axes: Callable[[Own], tuple[str, str
 
 def _offers(sweeps: Sweeps[Own], axes: Callable[[Own], tuple[str, str]], inputs: Own) -> Parameters:
     layers = [Option(layer.key, layer.quantity.name, layer) for layer in sweeps.layers(inputs)]
+
+    def unlisted(key: str) -> Option[Layer[Own]] | None:
+        if (found := sweeps.unlisted(inputs, key)) is None:
+            return None
+        return Option(key, found.name, Layer(key, sweeps.series(inputs)[0], found))
+
     x, y = axes(inputs)
     return [
-        offers.choice("layer", "Show", layers),
+        replace(
+            offers.choice("layer", "Show", layers), unlisted=unlisted, key_of=attrgetter("key")
+        ),
         *offers.axis(sweeps, inputs, "map_x", "across", x),
         *offers.axis(sweeps, inputs, "map_y", "up", y),
     ]
@@ -63,19 +73,20 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         raise Refusal("map_y", "Choose two different parameters.")
     grid = Grid(sweeps, inputs, [across, up], [layer.series], layer.quantity)
     seconds = grid.seconds([x_span, y_span])
-    side = grid.affordable(SIDE, seconds)
+    side = grid.affordable(_SLOW_SIDE if layer.quantity.slow else SIDE, seconds)
     x, y = across.grid(*x_span, side), up.grid(*y_span, side)
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     priority = np.maximum.outer(coarseness(len(y)), coarseness(len(x))).ravel()
     swept = grid.at(points, seconds, job, priority)
 
     known = swept.known.reshape(len(y), len(x))
+    gauge = layer.quantity.gauge(setting.unit, swept.value)
     plane = Plane(
         x,
         y,
-        z=_spread(swept.value, known) * layer.quantity.scale,
+        z=_spread(swept.value, known) * gauge.factor,
         unstable=_spread(swept.unstable, known),
-        title=layer.quantity.title(setting.unit),
+        title=gauge.title,
         hover=f"{across.parameter.symbol} %{{x:.4~g}}, {up.parameter.symbol} %{{y:.4~g}}: ",
     )
     if layer.quantity.whole:
@@ -92,7 +103,7 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         _axis(across, x, setting.unit),
         _axis(up, y, setting.unit),
         showlegend=True,
-        meta={"click": [_click(inputs, across), _click(inputs, up)]},
+        meta={"click": [_click(setting, across), _click(setting, up)]},
     )
     words = f"Solved at {len(x)} × {len(y)} settings. Click one to move the sliders there."
     if (np.isnan(plane.z) & known & ~plane.unstable).any():
@@ -121,7 +132,7 @@ def _here(x: float, y: float) -> Trace:
     return trace
 
 
-def _axis(axis: Axis, points: Floats, unit: str) -> dict[str, Any]:
+def _axis(axis: Axis, points: Floats, unit: Unit) -> dict[str, Any]:
     log = axis.parameter.log and points[0] > 0
     at = np.log10(points) if log else points
     edges = [1.5 * at[0] - 0.5 * at[1], 1.5 * at[-1] - 0.5 * at[-2]]
@@ -129,12 +140,13 @@ def _axis(axis: Axis, points: Floats, unit: str) -> dict[str, Any]:
     return figures.axis(axis.title(unit), log, range=edges, showgrid=False, **whole)
 
 
-def _click(inputs: Inputs, axis: Axis) -> dict[str, object]:
-    """How the browser turns a coordinate into a parameter."""
-    listed = axis.is_length or axis.items
+def _click(setting: Setting[Own, Options[Own]], axis: Axis) -> dict[str, object]:
+    """How the browser turns a coordinate into a parameter, in the words that the user typed."""
+    spelling = axis.spelling(setting.typed, setting.unit)
     return {
         "name": axis.name,
-        "list": list(forms.value_of(inputs, axis.name)) if listed else None,
+        "list": axis.texts(setting.inputs, setting.typed, setting.unit),
         "items": axis.items,
         "whole": axis.parameter.whole,
+        "spelling": spelling._asdict() | {"factor": float(spelling.factor)},
     }

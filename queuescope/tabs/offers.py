@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
-from queuescope.inputs.numbers import NumberOrBlank, Span
+from queuescope.inputs.numbers import Follower, Span
 from queuescope.inputs.parameters import Choice, Item, Option
 from queuescope.model.inputs import Own
 from queuescope.model.measures import Series
 from queuescope.model.sweeps import Quantity, Sweeps
 from queuescope.text import wording
 from solvers.errors import Refusal
-
-ANY_NUMBER = NumberOrBlank(words="", optional="auto", low=-1e18, high=1e18)
 
 
 def choice(
@@ -28,7 +28,13 @@ def choice(
 def quantity(sweeps: Sweeps[Own], inputs: Own, words: str) -> Choice[Quantity[Own]]:
     """The option `measure`."""
     options = [Option(q.key, q.name, q) for q in sweeps.quantities(inputs)]
-    return replace(choice("measure", words, options), resets=("bound",))
+
+    def unlisted(key: str) -> Option[Quantity[Own]] | None:
+        found = sweeps.unlisted(inputs, key)
+        return Option(found.key, found.name, found) if found else None
+
+    menu = choice("measure", words, options)
+    return replace(menu, resets=("bound",), unlisted=unlisted, key_of=attrgetter("key"))
 
 
 def series(name: str, words: str, offered: Sequence[Series], default: str = "") -> Choice[Series]:
@@ -40,11 +46,11 @@ def axis(sweeps: Sweeps[Own], inputs: Own, name: str, words: str, default: str =
     """Three options: `name`, and the ends of its range as `name_from` and `name_to`."""
     axes = [Option(axis.key, axis.brief, axis) for axis in sweeps.axes(inputs)]
     low, high = _ends(name)
-    return [
-        replace(choice(name, words, axes, default), resets=(low, high)),
-        replace(ANY_NUMBER, name=low, words="from", group=name),
-        replace(ANY_NUMBER, name=high, words="to", group=name),
-    ]
+    menu = replace(choice(name, words, axes, default), resets=(low, high))
+    end = Follower(
+        words="", optional="auto", group=name, leader=menu, kind_of=attrgetter("parameter.kind")
+    )
+    return [menu, replace(end, name=low, words="from"), replace(end, name=high, words="to")]
 
 
 def span(
@@ -62,9 +68,14 @@ def span(
     if low is None and start >= end:
         start = axis.beyond(end, 4, upward=False)
     if not start < end:
+        why = (
+            " These are rates, so of two mean times the longer comes first."
+            if rules.kind == Kind.RATE
+            else ""
+        )
         raise Refusal(
             low_name if high is None else high_name,
-            f"The range must go up, but it goes from {wording.number(start)} to {wording.number(end)}.",
+            f"The range must go up, but it goes from {wording.number(start)} to {wording.number(end)}.{why}",
         )
     return start, end
 

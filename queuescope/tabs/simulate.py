@@ -17,6 +17,7 @@ from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Setting
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import button, join, note, strong, table, tag, term, warning
+from queuescope.text.units import Unit
 from solvers.simulation import intervals
 from solvers.simulation.experiment import REPLICATIONS
 from solvers.simulation.service_times import Shape
@@ -76,7 +77,7 @@ def _draw(subjects: Subjects[Own], setting: Setting[Own, RunOptions]) -> Content
     return Content(_figure(found, setting), details, verdict, _data(found))
 
 
-def _verdict(found: Sequence[Trial], observations: Observations, unit: str) -> Markup:
+def _verdict(found: Sequence[Trial], observations: Observations, unit: Unit) -> Markup:
     """The recommended policy against its closest rival, by their differences run by run."""
     objective, (ours, *others) = observations.objective, found
     sign = -1 if objective.more_is_better else 1
@@ -89,11 +90,11 @@ def _verdict(found: Sequence[Trial], observations: Observations, unit: str) -> M
     ]
     if not rivals:
         own = ours.findings[0].estimate
-        shown = f"{objective.show(own.mean, unit)} ± {objective.show(own.half_width, digits=2)}"
+        shown = f"{objective.show(own.mean, unit)} ± {objective.show(own.half_width, unit, 2)}"
         return join(f"Simulated {objective.name}: ", strong(shown), ".")
     rival = min(rivals, key=lambda trial: losses(trial).mean())
     lead = intervals.student(losses(rival) - losses(ours))
-    size, margin = (objective.show(n, digits=2) for n in (abs(lead.mean), lead.half_width))
+    size, margin = (objective.show(n, unit, 2) for n in (abs(lead.mean), lead.half_width))
     gap = f"{size} ± {margin} in {objective.name}"
     first, second = ours.subject.series.label, rival.subject.series.label
     if lead.mean > lead.half_width:
@@ -131,13 +132,14 @@ def _offer_rate(setting: Setting[Own, RunOptions]) -> Markup | None:
     if not (times := setting.options.design().times.measured):
         return None
     mean = sum(times) / len(times)
-    said = f" Your {wording.count(len(times), 'time')} average {wording.number(mean, 4)} {setting.unit}. "
+    said = f" Your {wording.count(len(times), 'time')} average {wording.duration(mean, setting.unit, 4)}. "
     axis = next((a for a in axes_of(setting.inputs) if a.parameter.is_service_rate), None)
     if axis is None:
         return join(said)
-    rate = float(f"{1 / mean:.6g}")
-    text = axis.parameter.text(forms.value_of(axis.moved(setting.inputs, rate), axis.name))
-    words = f"Set {axis.parameter.symbol} to {wording.number(rate, 4)}"
+    spelling = axis.spelling(setting.typed, setting.unit)
+    rate = spelling.nearest(1 / mean, 5)
+    text = axis.written(axis.moved(setting.inputs, rate), setting.typed, setting.unit)
+    words = f"Set {axis.parameter.symbol} to {spelling.exact(rate)}"
     return join(said, button(words, data_set=axis.name, value=text))
 
 
@@ -166,21 +168,24 @@ def _figure(found: Sequence[Trial], setting: Setting[Own, RunOptions]) -> Figure
     return figures.chart(traces, x_axis, y_axis, showlegend=True)
 
 
-def _table(found: Sequence[Trial], unit: str) -> Markup:
-    head = ["Policy", *(term(f.measure.title(unit), f.measure.help) for f in found[0].findings)]
+def _table(found: Sequence[Trial], unit: Unit) -> Markup:
+    head = ["Policy", *(term(f.measure.heading, f.measure.help) for f in found[0].findings)]
     rows = (
-        [term(t.subject.series.label, t.subject.series.help), *map(_cell, t.findings)]
+        [
+            term(t.subject.series.label, t.subject.series.help),
+            *(_cell(finding, unit) for finding in t.findings),
+        ]
         for t in found
     )
     return table("Simulated and exact values", head, rows)
 
 
-def _cell(finding: Finding) -> Markup:
+def _cell(finding: Finding, unit: Unit) -> Markup:
     show, estimate, exact = finding.measure.show, finding.estimate, finding.exact
     return join(
-        f"{show(estimate.mean, digits=4)} ± {show(estimate.half_width, digits=2)}",
+        f"{show(estimate.mean, unit, 4)} ± {show(estimate.half_width, unit, 2)}",
         None if estimate.reliable else warning(f" {UNRELIABLE}"),
-        None if exact is None else tag("small", f"exact {show(exact, digits=4)}"),
+        None if exact is None else tag("small", f"exact {show(exact, unit, 4)}"),
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 from typing import Generic, Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ from queuescope.compute.target import Goal, Range, Search
 from queuescope.inputs import forms
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
-from queuescope.inputs.numbers import Span
+from queuescope.inputs.numbers import Follower, Span
 from queuescope.inputs.parameters import named
 from queuescope.model.inputs import Edit, Own
 from queuescope.model.measures import SHARE, Series
@@ -58,13 +59,15 @@ def target_tab(sweeps: Sweeps[Own]) -> Tab[Own]:
 
 def parameters(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
     """Of `Options`. Together they read as a sentence."""
+    measure = offers.quantity(sweeps, inputs, "that keeps")
     return [
         offers.choice("goal", "Find the", named(_GOALS)),
         *offers.axis(sweeps, inputs, "vary", "value of"),
-        offers.quantity(sweeps, inputs, "that keeps"),
+        measure,
         replace(offers.choice("relation", "relation", named(_RELATIONS)), unlabelled=True),
-        replace(
-            offers.ANY_NUMBER,
+        Follower(
+            leader=measure,
+            kind_of=attrgetter("kind"),
             name="bound",
             words="bound",
             optional="as now",
@@ -145,7 +148,8 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     low, high = map(wording.number, _searched(found, within))
     details = note(
         f"{len(found.at)} values from {low} to {high} were solved, most closely where the policy changes. "
-        "An unstable system never meets the target. Type a share as 90% or as 0.9."
+        "An unstable system never meets the target. A bound can be typed as 90%, 0.9 or 20 s. ",
+        found.axis.parameter.caution,
     )
     data = Data(
         [found.axis.key, setting.options.measure.key, "meets_target"],
@@ -160,23 +164,38 @@ def _verdict(
     sweeps: Sweeps[Own], found: Search, within: Range, setting: Setting[Own, Options[Own]]
 ) -> Markup:
     axis, measure = found.axis, setting.options.measure
-    name = axis.parameter.symbol or axis.parameter.words.format(unit=setting.unit)
+    name = axis.parameter.symbol or axis.parameter.brief
     side = "most" if found.goal.at_most else "least"
     demand = f"{measure.name} at {side} {measure.show(found.goal.bound, setting.unit)}"
     if found.best is None:
         low, high = (wording.number(end) for end in _searched(found, within))
         return join(strong("No value"), f" of {name} from {low} to {high} keeps {demand}.")
-    at = found.rounded(found.best)
+    spelling = axis.spelling(setting.typed, setting.unit)
+    at = found.rounded(found.best, spelling)
     there = _moved(setting.inputs, axis, at)
     cautions = sweeps.cautions(there, setting.options.policy)
     return join(
         f"The {setting.options.goal} {name} that keeps {demand} is ",
-        strong(wording.number(at, 5)),
+        "a mean time of " if spelling.inverse else None,
+        strong(wording.number(at, 5) if spelling.is_bare else spelling.rounded(at, 5)),
         ". ",
+        _added(axis, setting.inputs, at),
         _beyond(found, within) if found.is_open else None,
-        button("Use this value", data_set=axis.name, value=_query(there)[axis.name]),
+        button(
+            "Use this value",
+            data_set=axis.name,
+            value=axis.written(there, setting.typed, setting.unit),
+        ),
         (warning(f" With that value, {words}") for words in cautions),
     )
+
+
+def _added(axis: Axis, inputs: Own, at: float) -> str | None:
+    """What a list that has changed its length is made of."""
+    if not axis.is_length or at == axis.current(inputs):
+        return None
+    is_uniform = len(set(forms.value_of(inputs, axis.name))) == 1
+    return None if is_uniform else f"{axis.parameter.caution} "
 
 
 def _beyond(found: Search, within: Range) -> str:
@@ -202,7 +221,8 @@ def _worth_drawing(found: Search, within: Range) -> Bools:
 
 def _figure(found: Search, shown: Bools, setting: Setting[Own, Options[Own]]) -> Figure | None:
     axis, measure, series = found.axis, setting.options.measure, setting.options.policy
-    x, y = found.at[shown], found.value[shown] * measure.scale
+    gauge = measure.gauge(setting.unit, [found.goal.bound])
+    x, y = found.at[shown], found.value[shown] * gauge.factor
     if not len(finite := y[np.isfinite(y)]):
         return None
     traces = [
@@ -218,16 +238,14 @@ def _figure(found: Search, shown: Bools, setting: Setting[Own, Options[Own]]) ->
         ),
     ]
     if setting.job.finished and (best := found.best) is not None and shown[best]:
-        height = found.value[best] * measure.scale
-        traces.append(figures.star(found.rounded(best), height, "Answer", figures.GREEN))
-    bound = found.goal.bound * measure.scale
+        height = found.value[best] * gauge.factor
+        traces.append(figures.star(found.at[best], height, "Answer", figures.GREEN))
+    bound = found.goal.bound * gauge.factor
     dwarfs_the_bound = 0 <= finite.min() < bound < finite.max() / 5
     return figures.chart(
         traces,
         figures.axis(axis.title(setting.unit), axis.parameter.log),
-        figures.axis(
-            measure.title(setting.unit), range=[0, 3 * bound] if dwarfs_the_bound else None
-        ),
+        figures.axis(gauge.title, range=[0, 3 * bound] if dwarfs_the_bound else None),
         [
             figures.rule(bound, "target", horizontal=True, dash="dash"),
             *figures.now(axis.current(setting.inputs), x.tolist()),

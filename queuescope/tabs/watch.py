@@ -13,10 +13,12 @@ from queuescope.model.tab import Content, Data, Setting, Tab
 from queuescope.tabs import offers
 from queuescope.tabs.simulate import NOTHING_STABLE
 from queuescope.text.markup import note
+from queuescope.text.units import Unit
 from solvers.arrays import Floats
 from solvers.simulation import events, experiment
 
 CUSTOMERS = 2500
+_CLOCK_UNITS = Unit.MICROSECOND, Unit.MILLISECOND, Unit.SECOND, Unit.MINUTE, Unit.HOUR, Unit.DAY
 _EVENTS = {
     events.JOIN: "joins",
     events.START: "starts at once",
@@ -66,8 +68,13 @@ def _draw(subjects: Subjects[Own], setting: Setting[Own, Options]) -> Content:
         details=details,
         verdict="The other policy is unstable at this setting." if rival_is_missing else None,
         data=Data(["policy", "time", "event", "line", "server"], rows),
-        scene={"unit": setting.unit, "systems": [_system(*pair) for pair in traces]},
+        scene={"clock": _clock(setting.unit), "systems": [_system(*pair) for pair in traces]},
     )
+
+
+def _clock(unit: Unit) -> list[tuple[str, float]]:
+    """The units that it can show, shortest first, each with its length."""
+    return [(shown.plural, unit.per(shown)) for shown in _CLOCK_UNITS]
 
 
 def _system(subject: Subject, trace: Floats) -> dict[str, object]:

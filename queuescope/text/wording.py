@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from queuescope.text import units
+from queuescope.text.units import Unit
+
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -21,6 +24,31 @@ def number(value: float | None, digits: int = 3) -> str:
     else:
         text = f"{rounded:,.{digits}g}"
     return text.replace("-", "−")
+
+
+def duration(time: float, unit: Unit, digits: int = 3) -> str:
+    """A time that is given in `unit`, in whichever unit suits it: 85 ms, not 0.085 s."""
+    if math.isnan(time):
+        return "–"
+    suited = units.for_time(time, unit)
+    text = number(time * suited.per(unit), digits)
+    return f"{text} {suited if text == '1' else suited.plural}"
+
+
+def rate(value: float, unit: Unit, digits: int = 3) -> str:
+    """As in "1.3 per min". It is given per `unit`, and stays so unless it is tiny or huge."""
+    if math.isnan(value):
+        return "–"
+    suited = units.for_rate(value, unit)
+    return f"{number(value * unit.per(suited), digits)} per {suited}"
+
+
+def ordinal(level: float) -> str:
+    """As in 1st, 92nd and 99.9th."""
+    text = f"{level:.9g}"
+    if "." in text or text[-2:-1] == "1":
+        return f"{text}th"
+    return text + {"1": "st", "2": "nd", "3": "rd"}.get(text[-1], "th")
 
 
 def percent(share: float | None, digits: int = 3) -> str:
@@ -58,9 +86,9 @@ def count(amount: float, noun: str) -> str:
     return f"{amount:,.0f} {noun}{'' if amount == 1 else 's'}"
 
 
-def listing(items: Sequence[str]) -> str:
+def listing(items: Sequence[str], link: str = "and") -> str:
     """As in "a, b and c"."""
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {link} {items[-1]}"
 
 
 def sentence_case(text: str) -> str:

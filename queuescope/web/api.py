@@ -10,10 +10,11 @@ from flask import Blueprint, Response, request
 from queuescope.compute.gates import Unavailable
 from queuescope.compute.jobs import Job
 from queuescope.inputs import forms
+from queuescope.inputs.forms import Reading
 from queuescope.inputs.parameters import Choices, Option, Query
 from queuescope.inputs.parsing import quote
 from queuescope.model.inputs import Own
-from queuescope.model.page import SIMULATION, Asked, Json, Page
+from queuescope.model.page import SIMULATION, UNIT, Asked, Json, Page, unit_of
 from queuescope.model.state import INCLUDE, known_names, resolve
 from queuescope.model.subjects import RunOptions
 from queuescope.model.sweeps import Sweeps
@@ -28,6 +29,7 @@ def routes(pages: Mapping[str, Page[Any]]) -> Blueprint:
     api = Blueprint("api", __name__)
     # The option of any page's tab is accepted on every route, and ignored where it means nothing.
     options = {name for p in pages.values() for tab in p.tabs for name in forms.names(tab.options)}
+    options.add("within")  # released as such an option
 
     @api.get("/<path:path>")
     def serve(path: str) -> Response:
@@ -51,17 +53,19 @@ def routes(pages: Mapping[str, Page[Any]]) -> Blueprint:
 
 def answer(page: Page[Own], query: Query) -> Json:
     """What /api/SLUG gives, or a refusal."""
-    inputs = page.read(query)
+    inputs, unit = page.read(query), unit_of(query)
     offered = [Option(name, "", name) for name in page.includes]
     include = Choices(name=INCLUDE, words="", optional="none", options=offered)
-    extras, run_parameters = include.parse(query.get(INCLUDE, "")), forms.declared(RunOptions)
-    run = forms.read_active(RunOptions, run_parameters, query).or_refusal()
-    job = Job()
+    extras, run_parameters = include.parse(query.get(INCLUDE, ""), unit), forms.declared(RunOptions)
+    run = forms.read_active(RunOptions, run_parameters, query, unit).or_refusal()
+    job, warnings = Job(), forms.notes(page.parameters, inputs, query, unit)
     result = {
-        "parameters": forms.as_json(page.parameters, inputs),
-        **page.answer(inputs, Asked(extras, run, job)),
+        "parameters": forms.as_json(page.parameters, inputs) | {UNIT.name: unit},
+        "warnings": warnings,
+        **page.answer(inputs, Asked(extras, run, job, warnings)),
     }
     if page.subjects and SIMULATION in extras:
+        warnings += forms.notes(run_parameters, run, query, unit)
         result[SIMULATION] = {
             "parameters": forms.as_json(run_parameters, run),
             **simulate.answer(page.subjects, inputs, run, job),
@@ -70,19 +74,20 @@ def answer(page: Page[Own], query: Query) -> Json:
 
 
 def _target(page: Page[Own], sweeps: Sweeps[Own], query: Query) -> Json:
-    inputs = page.read(query)
+    inputs, unit = page.read(query), unit_of(query)
     offered = target.parameters(sweeps, inputs)
-    options = forms.read(target.Options, offered, query).or_refusal()
+    options = forms.read(target.Options, offered, query, unit).or_refusal()
     understood = forms.as_json(page.parameters, inputs) | forms.as_json(offered, options)
-    return {"parameters": understood, **target.answer(sweeps, inputs, options, Job())}
+    found = target.answer(sweeps, inputs, options, Job())
+    warnings = [*forms.notes(page.parameters, inputs, query, unit), *found["warnings"]]
+    return {"parameters": understood | {UNIT.name: unit}, **found, "warnings": warnings}
 
 
 def _csv(page: Page[Own], query: Query) -> Response:
     state = resolve(page, query)
-    for name, message in state.errors.items():
-        raise Refusal(name, message)
+    inputs = Reading(state.inputs, state.errors).or_refusal()
     tab, unit = state.frame.tab, state.frame.unit
-    content = tab.draw(Setting(state.inputs, state.options, Job(), unit))
+    content = tab.draw(Setting(inputs, state.options, Job(), unit, state.query))
     settings = {"page": page.slug, "tab": tab.key, "unit": unit}
     settings |= page.write(state.inputs) | forms.write(state.offered, state.options)
     disposition = f"attachment; filename=queuescope-{page.slug}-{tab.key}.csv"

@@ -101,7 +101,8 @@ def _pinned(page: Page[Own], state: State[Own]) -> Headline | None:
 
 def _drawn_in_time(page: Page[Own], state: State[Own], request: Request) -> _Drawing | None:
     frame, options = state.frame, tuple(forms.write(state.offered, state.options).items())
-    key = page, frame.tab.key, frame.unit, state.inputs, options, state.baseline
+    typed = tuple(forms.typed(parameter, state.query) for parameter in page.parameters)
+    key = page, frame.tab.key, frame.unit, state.inputs, typed, options, state.baseline
     return errands.attempt(
         (key, request.narrow, request.seen),
         partial(_draw, state, request),
@@ -112,7 +113,9 @@ def _drawn_in_time(page: Page[Own], state: State[Own], request: Request) -> _Dra
 
 def _draw(state: State[Own], request: Request) -> _Drawing:
     job, frame = Job(in_turns=True, seen=request.seen), state.frame
-    setting = Setting(state.inputs, state.options, job, frame.unit, state.baseline, request.narrow)
+    setting = Setting(
+        state.inputs, state.options, job, frame.unit, state.query, state.baseline, request.narrow
+    )
     try:
         return _Drawing(frame.tab.draw(setting), {}, job.done, job.total)
     except (Refusal, Unavailable) as trouble:

@@ -58,10 +58,16 @@ class PhaseType:
 
     `initial` may sum to less than 1; the rest is absorbed at time 0. Raises OverflowError if the
     chain is both large and slow to absorb; `mean`, the mean time, lets it say so at once.
+    With `until`, the chain is followed no further, and only `survival` up to that time holds.
     """
 
     def __init__(
-        self, initial: Floats, moves: sparse.csr_array, exits: Floats, mean: float
+        self,
+        initial: Floats,
+        moves: sparse.csr_array,
+        exits: Floats,
+        mean: float,
+        until: float = math.inf,
     ) -> None:
         self._initial = initial
         self._squares: list[Floats] = []
@@ -70,19 +76,20 @@ class PhaseType:
         step = sparse.csr_array(moves / self._clock + sparse.diags_array(1 - leave / self._clock))
         step.sort_indices()
         small = len(initial) <= _DENSE_STATES
-        if not small and self._clock * mean * max(step.nnz / 4, 1e4) > _SERIES_BUDGET:
+        needed = self._clock * until + _spread(self._clock * until) + 1
+        if not small and self._clock * min(mean, until) * max(step.nnz / 4, 1e4) > _SERIES_BUDGET:
             raise OverflowError("The chain is too large for its range of time scales.")
         usual_ticks = 30 * self._clock * mean + 300
-        self._ticks = sized(_survival_by_tick, step.nnz * usual_ticks)(
+        self._ticks = sized(_survival_by_tick, step.nnz * min(usual_ticks, needed))(
             step.indptr.astype(np.int64),
             step.indices.astype(np.int32),
             step.data,
             initial.copy(),
             min(20.0 * len(initial) ** 3 + 1e6, _SERIES_BUDGET) if small else _SERIES_BUDGET,
-            20_000 if small else _MAX_STEPS,
+            int(min(20_000 if small else _MAX_STEPS, needed)),
         )
         self.horizon = (len(self._ticks) + 10 * math.sqrt(len(self._ticks)) + 30) / self._clock
-        if self._ticks[-1] > _LEFT_OVER * self._ticks[0]:
+        if self._ticks[-1] > _LEFT_OVER * self._ticks[0] and len(self._ticks) + 1 <= needed:
             if not small:
                 raise OverflowError("The chain is too large for its range of time scales.")
             self._square(step.toarray())
@@ -96,7 +103,7 @@ class PhaseType:
             return float(self._ticks[0])
         if self._squares:
             return self._after(int(ticks), ticks % 1)
-        spread = 9 * math.sqrt(ticks) + 25
+        spread = _spread(ticks)
         k = np.arange(max(0, int(ticks - spread)), int(ticks + spread))
         weights = np.exp(k * math.log(ticks) - ticks - gammaln(k + 1))
         alive = self._ticks[k[0] : k[-1] + 1]
@@ -127,6 +134,11 @@ class PhaseType:
             if whole >> bit & 1:
                 alive = square @ alive
         return float(self._initial @ alive)
+
+
+def _spread(ticks: float) -> float:
+    """How far from its mean a Poisson count can be, to within 1e-18."""
+    return 9 * math.sqrt(ticks) + 25
 
 
 def _poisson_mixture(step: Floats, mean: float, start: Floats) -> Floats:

@@ -1,17 +1,21 @@
 """One policy at one setting, and its results as plain numbers."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.pool import busy_period, derived, policies, waiting
+from solvers.errors import Refusal
+from solvers.pool import busy_period, derived, distribution, policies, waiting
 from solvers.pool.solved import Run
 from solvers.pool.system import Policy, Pool
 from solvers.pool.waiting import Delay, Percentile
 
+_QUICK_SECONDS = 0.3
 _TAIL_POINTS = 70
 _TAIL_LEFT = 1e-4  # of those who are delayed at all, beyond the end of a tail's curve
 
@@ -101,6 +105,13 @@ class Tail(NamedTuple):
     times: Floats
     longer: Floats  # the share of the customers who take longer than each
     share_within: float
+    percentiles: list[float]
+
+
+class Waits(NamedTuple):
+    """What the distributions of the delays say. NaN for whatever is not known."""
+
+    service_level: float
     percentiles: dict[Percentile, float]
 
 
@@ -145,19 +156,39 @@ def percentile_seconds(case: Case) -> float:
     return derived.percentile_seconds(case.pool, case.seconds)
 
 
-def percentiles(case: Case) -> dict[Percentile, float]:
-    """For a stable case whose policy does not move work."""
-    return waiting.delays(case.run()).percentiles()
+def in_system(case: Case) -> Floats:
+    """The distribution of the number present, for a stable case."""
+    return distribution.in_system(case.run())
 
 
-def tail(case: Case, delay: Delay, within: float) -> Tail:
-    """For a stable case whose policy does not move work."""
+def service_level(case: Case, within: float) -> float:
+    """For a stable case whose policy does not move work, as are the next three."""
+    return waiting.service_level(case.run(), within)
+
+
+def percentiles(case: Case, wanted: Sequence[Percentile]) -> dict[Percentile, float]:
+    return waiting.delays(case.run()).percentiles(wanted)
+
+
+def quick_waits(case: Case, within: float | None, wanted: Sequence[Percentile]) -> Waits:
+    """Those that take only a moment, so that a slider need not wait for them."""
+    run, level, times = case.run(), math.nan, dict.fromkeys(wanted, math.nan)
+    with suppress(Refusal):
+        if within is not None and waiting.seconds(run, within) < _QUICK_SECONDS:
+            level = waiting.service_level(run, within)
+        if wanted and waiting.seconds(run) < _QUICK_SECONDS:
+            times = waiting.delays(run).percentiles(wanted)
+    return Waits(level, times)
+
+
+def tail(case: Case, delay: Delay, within: float, levels: Sequence[float]) -> Tail:
     delays = waiting.delays(case.run())
-    distribution = delays.of(delay)
-    reach = distribution.quantile(1 - _TAIL_LEFT * distribution.survival(0))
+    chosen = delays.of(delay)
+    reach = chosen.quantile(1 - _TAIL_LEFT * chosen.survival(0))
     times = np.linspace(0, 1, _TAIL_POINTS) ** 1.5 * reach
-    longer = np.array([distribution.survival(time) for time in times])
-    return Tail(times, longer, 1 - distribution.survival(within), delays.percentiles())
+    longer = np.array([chosen.survival(time) for time in times])
+    at_levels = [delays.at(Percentile(delay, level)) for level in levels]
+    return Tail(times, longer, 1 - chosen.survival(within), at_levels)
 
 
 def _orbit(run: Run) -> Orbit:

@@ -1,25 +1,24 @@
 """Quantities at many points that take more than reading one measure off a solved policy."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from solvers.pool import policies, thresholds, waiting
 from solvers.pool.policies import Table
+from solvers.pool.solved import Run
 from solvers.pool.system import Policy, Pool
 from solvers.pool.waiting import Percentile
 
 
 def percentile(pool: Pool, policy: Policy, own: Sequence[float], wanted: Percentile) -> Table:
-    """One point at a time. NaN for a policy that moves work."""
-    table = Table(np.full(len(pool), np.nan), np.empty(pool.service_rates.shape))
-    for point in range(len(pool)):
-        run = policies.run(pool[np.array([point])], policy, own)
-        table.thresholds[point] = run.thresholds[0]
-        if run.stable[0] and not policy.moves_work:
-            table.values[point] = waiting.delays(run).at(wanted)
-    return table
+    """NaN for a policy that moves work, as is the next."""
+    return _of_tagged_customer(pool, policy, own, lambda run: waiting.delays(run).at(wanted))
+
+
+def service_level(pool: Pool, policy: Policy, own: Sequence[float], within: float) -> Table:
+    return _of_tagged_customer(pool, policy, own, lambda run: waiting.service_level(run, within))
 
 
 def percentile_seconds(pool: Pool, solve_seconds: float) -> float:
@@ -39,3 +38,16 @@ def estimate_level(pool: Pool, server: int) -> Table:
     """A server's closed-form threshold before rounding: it steps where this is a whole number."""
     level = thresholds.estimate_level(pool, policies.effective_arrival_rate(pool))
     return Table(level[:, server], np.zeros((len(pool), 0)))
+
+
+def _of_tagged_customer(
+    pool: Pool, policy: Policy, own: Sequence[float], measure: Callable[[Run], float]
+) -> Table:
+    """One point at a time."""
+    table = Table(np.full(len(pool), np.nan), np.empty(pool.service_rates.shape))
+    for point in range(len(pool)):
+        run = policies.run(pool[np.array([point])], policy, own)
+        table.thresholds[point] = run.thresholds[0]
+        if run.stable[0] and not policy.moves_work:
+            table.values[point] = measure(run)
+    return table

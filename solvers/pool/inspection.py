@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers import engine
 from solvers.arrays import Floats, Ints
-from solvers.pool import policies
+from solvers.pool import distribution, policies
 from solvers.pool.case import Case
 from solvers.pool.chains import SERVE
 from solvers.pool.solved import Run
@@ -16,8 +15,6 @@ from solvers.pool.system import Policy
 
 _MAX_COLUMNS = 30
 _MAX_ROWS = 32
-_MAX_LENGTH = 20_000
-_LEFT_OUT = 5e-4  # of the time, at either end of the distribution
 _ALTERNATIVES = 16
 
 
@@ -99,21 +96,6 @@ def _actions(run: Run, configurations: Ints, waiting: Ints) -> Floats:
 
 
 def _usual_lengths(run: Run) -> tuple[Ints, Floats]:
-    length = int(min(run.pool.room + 1, _MAX_LENGTH, 12 * run.mean_waiting[0] + 30))
-    shares = _waiting_distribution(run, length)
-    total = shares.cumsum()
-    first, last = np.searchsorted(total, [_LEFT_OUT * total[-1], (1 - _LEFT_OUT) * total[-1]])
-    shown = np.arange(first if first > 10 else 0, min(max(last + 1, 5), len(shares)))
+    shares = distribution.waiting(run)
+    shown = distribution.usual_numbers(shares)
     return shown, shares[shown]
-
-
-def _waiting_distribution(run: Run, length: int) -> Floats:
-    """P(n waiting) for n below `length`."""
-    chain, probability = run.layout.chain, run.solution.probability[0]
-    shares = list(np.bincount(chain.level, probability))
-    if chain.tail_size:
-        level, step = probability[-chain.tail_size :], engine.tail_ratio(chain, run.rates[0])
-        while len(shares) < length:
-            level = level @ step
-            shares.append(level.sum())
-    return np.array(shares[:length])

@@ -193,6 +193,6 @@ def _expand(begin: Ints, end: Ints) -> tuple[Ints, Ints]:
 def _too_many() -> Refusal:
     return Refusal(
         "include",
-        f"Percentiles are limited to {MAX_STATES:,} states of a tagged customer. "
+        f"Percentiles and service levels are limited to {MAX_STATES:,} states of a tagged customer. "
         "Use fewer sources, waiting places or different speeds.",
     )

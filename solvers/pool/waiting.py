@@ -5,6 +5,9 @@ as their service starts, or as it ends.
 """
 
 import math
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -25,11 +28,17 @@ class Delay(StrEnum):
 
 class Percentile(NamedTuple):
     delay: Delay
-    level: int  # per cent
+    level: float  # per cent
 
     @property
     def key(self) -> str:
-        return f"{self.delay}_p{self.level}"
+        return f"{self.delay}_p{self.level:.9g}"
+
+    @classmethod
+    def named(cls, key: str) -> "Percentile | None":
+        """The one that has this key, as in wait_p80 or sojourn_p99.9."""
+        found = re.fullmatch(r"(wait|sojourn)_p([1-9][0-9]?(\.[0-9]{0,3}[1-9])?)", key)
+        return cls(Delay(found[1]), float(found[2])) if found else None
 
 
 LEVELS = (50, 90, 95, 99)
@@ -48,8 +57,8 @@ class Delays(NamedTuple):
     def at(self, percentile: Percentile) -> float:
         return self.of(percentile.delay).quantile(percentile.level / 100)
 
-    def percentiles(self) -> dict[Percentile, float]:
-        return {percentile: self.at(percentile) for percentile in PERCENTILES}
+    def percentiles(self, wanted: Iterable[Percentile] = PERCENTILES) -> dict[Percentile, float]:
+        return {percentile: self.at(percentile) for percentile in wanted}
 
 
 def delays(run: Run) -> Delays:
@@ -58,29 +67,44 @@ def delays(run: Run) -> Delays:
     # For the time in system, a state for being served at each speed comes before the waiting ones.
     serving = sparse.csr_array((len(speeds), len(speeds)))
     whole = sparse.block_array([[serving, None], [journey.starts, journey.moves]])
-    try:
+    with _within_limits():
         sojourn = engine.PhaseType(
             initial=np.append(journey.at_once, journey.entry),
             moves=sparse.csr_array(whole),
             exits=np.append(speeds, np.zeros(len(journey.entry))),
             mean=run.mean_sojourn[0],
         )
-        wait = engine.PhaseType(
-            journey.entry, journey.moves, exits=journey.starts.sum(axis=1), mean=run.mean_wait[0]
-        )
-    except OverflowError as error:
-        raise Refusal(
-            "include",
-            "Percentiles are past their limit here: the longest waits span too many events.",
-        ) from error
-    return Delays(wait, sojourn)
+        return Delays(_wait(run, journey), sojourn)
 
 
-def seconds(run: Run) -> float:
-    """Roughly, for `delays`: the transitions of the tagged chain, times the ticks of its clock."""
+def service_level(run: Run, within: float) -> float:
+    """The share of all arrivals whose service starts within that time. The lost count against it."""
+    with _within_limits():
+        late = _wait(run, tagged.journey(run), within).survival(within)
+    return float((1 - run.p_loss[0]) * max(1 - late, 0))
+
+
+def seconds(run: Run, until: float = math.inf) -> float:
+    """Roughly, for either: the transitions of the tagged chain, times the ticks of its clock."""
     chain, pool = run.layout.chain, run.pool
     behind = chain.level[-1] / 2 if pool.has_orbit and math.isfinite(pool.sources) else 3
     clock = np.bincount(chain.source, chain.weight * run.rates[0, chain.kind]).max()
     size = len(chain.source) * behind
-    ticks = 20 * clock * run.mean_wait[0] + 100
+    ticks = clock * min(20 * run.mean_wait[0], until) + 100
     return float(1e-9 * min(size * ticks, size**3))
+
+
+def _wait(run: Run, journey: tagged.Journey, until: float = math.inf) -> engine.PhaseType:
+    exits = journey.starts.sum(axis=1)
+    return engine.PhaseType(journey.entry, journey.moves, exits, run.mean_wait[0], until)
+
+
+@contextmanager
+def _within_limits() -> Iterator[None]:
+    try:
+        yield
+    except OverflowError as error:
+        raise Refusal(
+            "include",
+            "Percentiles and service levels are past their limit here: the longest waits span too many events.",
+        ) from error

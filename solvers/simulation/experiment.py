@@ -77,6 +77,11 @@ class Replication:
     def mean_in_system(self) -> float:
         return float(self.present.sum())
 
+    def service_level(self, within: float) -> float:
+        """The share of all arrivals who started within that time."""
+        in_time = 1 - self.wait.longer_than(np.array([within]))[0] / max(self.wait.customers, 1)
+        return float(in_time * (1 - self.p_loss - self.p_unfinished))
+
 
 def replicate(facility: Facility, design: Design, index: int) -> Replication:
     """One replication's share of the customers, starting empty.

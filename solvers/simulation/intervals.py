@@ -47,7 +47,7 @@ class Quantile(NamedTuple):
     """The time that `level` per cent of the customers do not exceed."""
 
     read: Callable[[Replication], Times]
-    level: int
+    level: float
 
     def estimate(self, runs: Sequence[Replication], confidence: float = CONFIDENCE) -> Estimate:
         """Of all the customers together: the mean of each replication's own would be too low.

@@ -59,6 +59,14 @@ class Visitor:
     def value(self, name):
         return self.page.locator(f"#field-{name}").input_value()
 
+    def query(self, name):
+        """As the address has it, once that has caught up."""
+        self.page.wait_for_timeout(600)
+        return self.page.evaluate("(name) => new URLSearchParams(location.search).get(name)", name)
+
+    def control(self, name):
+        return self.page.locator(f".control[data-key={name}]")
+
     def traces(self):
         return self.page.evaluate("document.getElementById('chart').data")
 

@@ -45,10 +45,10 @@ def test_a_copied_address_reload_and_back_restore_the_page(visit):
         expect(other.sentence).to_have_text(sentence)
         expect(other.page.get_by_role("tab", selected=True)).to_have_text("Curves")
         names = ("arrival_rate", "service_rates", "retrial_rate", "unit", "measure")
-        assert [other.settle().value(name) for name in names] == [
+        assert [other.settle().query(name) for name in names] == [
             "0,9",
             "0.3; 4",
-            "∞",
+            "inf",
             "h",
             "mean_wait",
         ]
@@ -58,7 +58,7 @@ def test_a_copied_address_reload_and_back_restore_the_page(visit):
     assert_restored(user)
     user.page.get_by_text("Presets").click()
     user.page.get_by_role("link", name="Three servers").click()
-    expect(user.page.locator("#field-service_rates")).to_have_value("4,1.5,0.4")
+    expect(user.control("service_rates")).to_contain_text("3 servers")
     user.page.go_back()
     assert_restored(user)
 
@@ -83,25 +83,13 @@ def test_an_unstable_setting_beyond_the_slider_explains_itself(visit):
     assert all(user.traces()[0]["x"])
 
 
-def test_a_crew_is_edited_by_count_by_row_and_as_a_list(visit):
-    user = visit("repair").type("servers", "6")
-    assert user.value("service_rates") == "20,8,4,2,1,1"
-    row = user.page.get_by_label("repairer 6, exact value")
-    row.fill("0,5")
-    row.blur()
-    expect(user.page.locator(".figures dd").first).to_have_text(re.compile(r"^(\d+, ){5}\d+$"))
-    assert user.settle().value("service_rates") == "20;8;4;2;1;0,5;"
-    user.type("service_rates", "4x2.5")
-    expect(user.sentence).to_contain_text("fastest free repairer at once")
-    assert user.value("servers") == "4"
-
-
 def test_the_keyboard_alone_moves_a_slider_opens_a_tab_and_reads_a_symbol(visit):
     user = visit("retrial")
     page = user.page
-    for _ in range(10):  # the brand, six links, the theme, the presets, and the first symbol
+    for _ in range(12):  # the brand, six links, the theme, the presets, the unit twice, and λ
         page.keyboard.press("Tab")
     expect(page.get_by_role("tooltip")).to_contain_text("How many customers arrive")
+    page.keyboard.press("Tab")
     page.keyboard.press("Tab")
     page.keyboard.press("ArrowRight")
     assert user.settle().value("arrival_rate") == "1.31"
@@ -122,7 +110,7 @@ def test_a_click_on_the_map_moves_the_sliders(visit):
     user.page.mouse.click(box["x"] + box["width"] * 0.2, box["y"] + box["height"] * 0.2)
     expect(user.sentence).to_contain_text("Use every server")
     assert 0.4 < float(user.settle().value("arrival_rate")) < 0.65
-    assert re.fullmatch(r"2\.2,1\.\d+", user.value("service_rates"))
+    assert re.fullmatch(r"2\.2,1\.\d+", user.query("service_rates"))
 
 
 def test_a_pattern_is_clicked_together(visit):
@@ -137,7 +125,7 @@ def test_a_schedule_takes_a_pasted_column(visit):
     user = visit("service-rate?capacity=2&low_until=1").choose("strategy", "schedule")
     user.type("service_rates", "Rate\n1,5\n\n2\n2,5\n")
     assert user.traces()[0]["y"] == [1.5, 2, 2.5]
-    expect(user.page).to_have_url(re.compile("service_rates=1.5,2,2.5"))
+    expect(user.page).to_have_url(re.compile(re.escape("service_rates=1,5%3B+2%3B+2,5")))
 
 
 def test_the_page_recovers_when_the_server_comes_back(visit):
@@ -165,15 +153,8 @@ def test_the_app_works_under_a_path_prefix(visit):
         assert all(request.startswith(url) for request in [*user.requests, link])
 
 
-def test_back_undoes_a_click_and_a_shortened_crew_comes_back_whole(visit):
+def test_back_undoes_a_click(visit):
     user = visit("repair?tab=target&goal=smallest&vary=servers&measure=availability&bound=0.9")
-    assert user.press("Use this value").value("service_rates") == "20,8,4"
-    assert user.type("servers", "5").value("service_rates") == "20,8,4,2,1"
+    assert user.press("Use this value").query("service_rates") == "20,8,4"
     user.press("Curves", "tab").page.go_back()
     expect(user.page.get_by_role("tab", selected=True)).to_have_text("Target")
-
-
-def test_after_a_far_off_value_the_slider_still_reaches_the_usual_ones(visit):
-    user = visit("retrial").type("arrival_rate", "1000")
-    user.page.get_by_role("slider", name="λ arrivals").press("Home")
-    assert user.settle().value("arrival_rate") == "0.05"

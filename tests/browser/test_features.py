@@ -115,8 +115,8 @@ def test_percentiles_give_the_share_done_within_a_time(visit):
 def test_measured_times_are_simulated_and_their_mean_is_offered(visit):
     user = visit("retrial?tab=simulate").choose("service_times", "measured")
     user.type("measured_times", "seconds\n0,2\n\n0,3\n0,25\n")
-    expect(user.page.locator(".verdict")).to_contain_text("Your 3 times average 0.25")
-    assert user.press("Set μ₁ to 4").value("service_rates") == "4,0.3"
+    expect(user.page.locator(".verdict")).to_contain_text("Your 3 times average 15 s")
+    assert user.press("Set μ₁ to 4").query("service_rates") == "4,0.3"
 
 
 def test_a_long_simulation_shows_progress_and_can_be_cancelled(visit):
@@ -136,9 +136,9 @@ def test_the_animation_plays_steps_and_settles_without_the_server(visit):
     page, asked = user.page, len(user.requests)
     clock = page.locator("#scene output")
     page.wait_for_timeout(300)
-    expect(clock).to_contain_text("Time 0 min")  # it does not start by itself
+    expect(clock).to_contain_text("Time 0 s")  # it does not start by itself
     user.press("Step")
-    expect(clock).not_to_contain_text("Time 0 min")
+    expect(clock).not_to_contain_text("Time 0 s")
 
     page.get_by_label("Speed").fill("9")
     user.press("Play")

@@ -119,10 +119,12 @@ def test_the_sentence_follows_a_slider_while_the_old_map_stays_faded(visit):
     user = visit("repair?tab=map&sources=150")
     page = user.page
     page.locator("#field-service_rates").fill("20,14,10,7,5,3,2,1")
+    page.keyboard.press("Enter")
     expect(page.locator(".figures dd").first).to_have_text(re.compile(r"^(\d+, ){7}\d+$"))
     expect(page.locator("progress")).to_be_visible()
     expect(page.locator("#chart .hm image")).to_be_visible()
-    page.locator("#field-service_rates").fill("20,8")
+    page.locator("#field-service_rates").fill("20; 8")
+    page.keyboard.press("Enter")
     expect(page.locator("progress")).to_have_count(0)
     expect(page.locator("#chart")).to_have_css("opacity", "1")
 
@@ -133,7 +135,7 @@ def test_the_sentence_follows_a_slider_while_the_old_map_stays_faded(visit):
         (
             "retrial?arrival_rate=250&service_rates=28x3600/330",
             "Use an ordinary queue",
-            "Use every server",
+            "nothing to decide",
         ),
         ("retry-rate?retrial_rates=0.4", "Use the formula's rates", "Retry 2 times"),
         ("routing?arrival_rate=29&queue1_rates=15,3", "Use period 5", "pattern"),

@@ -1,4 +1,4 @@
-"""The peaks of a busy period, and the distributions of the wait and the time in system."""
+"""The peaks of a busy period, and the distributions of the wait, the time in system and the number."""
 
 from itertools import pairwise
 from math import inf
@@ -6,9 +6,10 @@ from math import inf
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.stats import gamma, poisson
 
 from solvers import pool
-from solvers.pool import Pool, busy_period, waiting
+from solvers.pool import Pool, busy_period, distribution, waiting
 from tests.maths.brute_force import BruteForce
 from tests.maths.test_pool import random_small
 
@@ -37,9 +38,9 @@ def test_peaks_with_unlimited_room(retrial_rate):
     assert queue[-1] > 1 - 1e-9
 
 
-def mean_of(distribution):
-    edges = np.append(0, np.geomspace(1e-4, 1, 12)) * distribution.horizon
-    return sum(quad(distribution.survival, a, b, epsabs=1e-11)[0] for a, b in pairwise(edges))
+def mean_of(time):
+    edges = np.append(0, np.geomspace(1e-4, 1, 12)) * time.horizon
+    return sum(quad(time.survival, a, b, epsabs=1e-11)[0] for a, b in pairwise(edges))
 
 
 UNLIMITED = [
@@ -66,3 +67,40 @@ def test_each_distribution_has_the_mean_of_littles_law(system, policy):
 def test_the_time_in_mm1_is_exponential(load):
     delays = waiting.delays(pool.run(Pool.of(load, [1]), "ffs"))
     assert delays.sojourn.quantile(0.99) == pytest.approx(np.log(100) / (1 - load), rel=1e-8)
+
+
+@pytest.mark.parametrize(("servers", "load"), [(1, 0.5), (14, 10), (500, 499.9)])
+@pytest.mark.parametrize("within", [0, 0.1, 30])
+def test_the_service_level_of_erlang_c(servers, load, within):
+    blocking = poisson.pmf(servers, load) / poisson.cdf(servers, load)
+    waits = blocking / (1 - load / servers * (1 - blocking))
+    run = pool.run(Pool.of(load, [1] * servers), "ffs")
+    expected = 1 - waits * np.exp(-(servers - load) * within)
+    assert waiting.service_level(run, within) == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_lost_count_against_the_service_level():
+    """M/M/1 with 4 waiting places: who finds n present waits for n services, or is lost at 5."""
+    finds = 1.2 ** np.arange(6) / (1.2 ** np.arange(6)).sum()
+    expected = finds[0] + finds[1:5] @ gamma.cdf(2, np.arange(1, 5))
+    run = pool.run(Pool.of(1.2, [1], capacity=4), "ffs")
+    assert waiting.service_level(run, 2) == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("system", [*map(random_small, range(6)), *UNLIMITED])
+def test_a_service_level_that_stops_early_is_that_of_the_whole_distribution(system):
+    run = pool.run(Pool.of(*system), "otp")
+    for within in np.array([0.01, 1, 1000]) * run.mean_sojourn[0]:
+        expected = (1 - run.p_loss[0]) * (1 - waiting.delays(run).wait.survival(within))
+        assert waiting.service_level(run, within) == pytest.approx(expected, abs=1e-11)
+
+
+@pytest.mark.parametrize("system", [*map(random_small, range(6)), UNLIMITED[0], UNLIMITED[2]])
+def test_the_number_in_system_against_brute_force(system):
+    """Unlimited room is cut at 120 for it, where less than 1e-12 is left."""
+    own = [1, 2, 4][: len(system[1])]
+    brute = BruteForce(*system) if len(system) == 5 else BruteForce(*system, inf, 120)
+    expected = np.bincount(brute.present, brute.stationary(own))
+    found = distribution.in_system(pool.run(Pool.of(*system), "custom", own))
+    assert found == pytest.approx(expected[: len(found)], abs=1e-11)
+    assert found.sum() == pytest.approx(1, abs=1e-9)

@@ -16,6 +16,7 @@ from pages import PAGES
 from queuescope.compute import errands, gates
 from queuescope.compute.cache import cache, cached, key_of
 from queuescope.compute.store import Store
+from queuescope.text.units import Unit
 from queuescope.web.security import frame_origins
 from solvers.engine import kept
 from solvers.errors import Refusal
@@ -82,7 +83,7 @@ def test_the_heavy_link_of_the_benchmark_counts_as_heavy_and_its_chain_is_soon_d
     layout.forget_layouts()
     page = PAGES["repair"]
     page.headline(
-        page.read({"sources": "8000", "retrial_rate": "5", "arrival_rate": "0.002"}), "min"
+        page.read({"sources": "8000", "retrial_rate": "5", "arrival_rate": "0.002"}), Unit.MINUTE
     )
     assert len(turns) == 1
     largest = weakref.ref(max(kept._kept.values(), key=lambda built: len(built.chain.level)))

@@ -12,13 +12,14 @@ from hypothesis import strategies as st
 from harness.callbacks import ROUTE, layout_body, slider_body
 from harness.processes import ROOT
 from pages import PAGES
-from queuescope.inputs.numbers import Numbers, Numeric
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.numbers import Numeric
 from queuescope.inputs.parameters import Choice, Choices
 from queuescope.model.state import known_names
 from tests.web.callbacks import turn
 
 fuzz = settings(max_examples=60, suppress_health_check=list(HealthCheck))
-RATES = st.sampled_from(["1e-9", "1e-4", "0.3", "1", "2.5", "40", "1e5", "1e9"])
+RATES = st.sampled_from(["1e-9", "1e-4", "0.3", "1", "2.5", "40", "1e5", "1e9", "5 min", "200/h"])
 JUNK = st.text(max_size=8) | st.sampled_from(
     [
         "",
@@ -40,6 +41,9 @@ JUNK = st.text(max_size=8) | st.sampled_from(
         "<script>",
         "1\n2\nx",
         "all",
+        "3:20",
+        "0 s",
+        "1,5/min",
     ]
 )
 

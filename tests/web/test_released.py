@@ -20,6 +20,8 @@ def test_a_released_link_opens_as_it_did(link):
     assert state.frame.tab.key == link["tab"]
     assert page.write(state.inputs).items() >= link["means"].items()
     options = {p.name: p.text(forms.value_of(state.options, p.name)) for p in state.offered}
+    # An option may since have become a parameter of its page, as `within` has.
+    options |= {p.name: p.text(forms.value_of(state.inputs, p.name)) for p in page.parameters}
     assert options.items() >= link["options"].items()
     assert known_names(page) >= {*link["means"], *link["options"]}
 

@@ -101,7 +101,7 @@ def test_a_preset_or_lesson_step_draws(client, slug, query):
         (
             "retry-rate",
             {"outside_rate": "3", "unit": "s"},
-            "Retry 5 times per s, a mean pause of 0.2 s.",
+            "Retry 5 times per s, a mean pause of 200 ms.",
         ),
         ("retry-rate", {"retrial_rates": "0.4"}, "It must retry more than 0.5 times per min"),
         (

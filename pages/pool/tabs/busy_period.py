@@ -85,14 +85,14 @@ def _table(setting: Setting[PoolInputs, NoOptions], found: Sequence[_Periods]) -
     length = measures(inputs.nouns).mean_busy_period
     head = [
         "Policy",
-        term(length.title(setting.unit), length.help),
+        term(length.heading, length.help),
         "Longest queue, 99th percentile",
         *(f"Served by {inputs.nouns.server} {j}" for j in inputs.server_numbers()),
     ]
     rows = (
         [
             term(one.series.label, one.series.help),
-            wording.number(one.length, 4),
+            length.show(one.length, setting.unit, 4),
             wording.number(one.peaks.max_waiting_p99, 6),
             *(wording.number(n, 4) for n in one.served),
         ]

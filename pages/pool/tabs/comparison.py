@@ -1,12 +1,13 @@
 """All policies side by side, and the map of the optimal threshold."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import EXCESS, measures
 from pages.pool.policies import POLICIES, THRESHOLD_HELP, YARDSTICKS
 from pages.pool.sweeps import SWEEPS
+from pages.pool.tabs import number_present
 from queuescope import tabs
 from queuescope.inputs.axes import MAX_ROWS
 from queuescope.model.measures import Measure
@@ -25,12 +26,34 @@ def _compare(setting: Setting[PoolInputs, NoOptions]) -> Content:
     inputs = setting.inputs
     found = {policy: results.summary(inputs, policy) for policy in inputs.shown()}
     best = results.summary(inputs, Policy.OPTIMAL)
+    if inputs.has_no_choice:
+        return _own_measures(setting, best)._replace(data=_data(found))
     if best.stable or any(found[policy].stable for policy in found if policy not in _OWN_SERVERS):
         figure = _means_chart(setting, found, best)
     else:
-        figure = _limits_chart(setting)
+        figure = _limits_chart(setting, inputs.shown())
     details = [_table(setting, found, best), _yardstick_note(found)]
     return Content(figure, details, data=_data(found))
+
+
+def _own_measures(setting: Setting[PoolInputs, NoOptions], result: Summary) -> Content:
+    """With equal servers there is nothing to compare."""
+    inputs, catalogue = setting.inputs, measures(setting.inputs.nouns)
+    if not result.stable:
+        return Content(_limits_chart(setting, [Policy.FASTEST_FREE]))
+    values = {
+        **_columns(inputs, result),
+        catalogue.mean_waiting: result.mean_waiting,
+        catalogue.mean_busy: result.mean_busy,
+        catalogue.throughput: result.throughput,
+        catalogue.p_empty: result.p_empty,
+    }
+    rows = (
+        [term(m.heading, m.help), m.show(value, setting.unit, 4)] for m, value in values.items()
+    )
+    solved = number_present.solve(setting, [Policy.OPTIMAL])
+    figure = number_present.own_chart(inputs, solved[Policy.OPTIMAL]) if solved else None
+    return Content(figure, table("This queue", ["Measure", "Value"], rows))
 
 
 def _means_chart(
@@ -55,8 +78,8 @@ def _means_chart(
     )
 
 
-def _limits_chart(setting: Setting[PoolInputs, NoOptions]) -> Figure:
-    inputs, shown = setting.inputs, setting.inputs.shown()
+def _limits_chart(setting: Setting[PoolInputs, NoOptions], shown: Sequence[Policy]) -> Figure:
+    inputs = setting.inputs
     limits = [results.stability_limit(inputs, policy) for policy in shown]
     return figures.ranking(
         [POLICIES[policy] for policy in shown],
@@ -76,14 +99,17 @@ def _table(setting: Setting[PoolInputs, NoOptions], found: Summaries, best: Summ
             term(POLICIES[policy].label, POLICIES[policy].help),
             wording.levels(result.thresholds) if has_thresholds else "–",
             distance if result.stable else "unstable",
-            *(m.show(value, digits=4) for m, value in _columns(setting.inputs, result).items()),
+            *(
+                m.show(value, setting.unit, 4)
+                for m, value in _columns(setting.inputs, result).items()
+            ),
         ]
 
     head = [
         "Policy",
         term("Thresholds", THRESHOLD_HELP),
         term("From the optimum", EXCESS.help),
-        *(term(m.title(setting.unit), m.help) for m in _columns(setting.inputs, best)),
+        *(term(m.heading, m.help) for m in _columns(setting.inputs, best)),
     ]
     return table("All policies", head, (row(*entry) for entry in found.items()))
 

@@ -1,4 +1,4 @@
-"""Beyond the means: the tail of the wait, or of the time in system."""
+"""Beyond the means: the tail of the wait, of the time in system, or of the number present."""
 
 import math
 from collections.abc import Sequence
@@ -12,143 +12,170 @@ from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import NO_DISTRIBUTION, POLICIES
+from pages.pool.tabs import number_present
 from queuescope.inputs.forms import Parameters
-from queuescope.inputs.numbers import NumberOrBlank
-from queuescope.inputs.parameters import named
+from queuescope.inputs.parameters import Option
 from queuescope.model.measures import Series
 from queuescope.model.tab import ApiRequest, Content, Data, Figure, Setting, Tab
 from queuescope.render import figures
 from queuescope.tabs import offers
-from queuescope.text import wording
+from queuescope.text import units, wording
 from queuescope.text.markup import join, note, strong, table, term
+from queuescope.text.units import Unit
 from solvers.pool import Policy, case
-from solvers.pool.case import Tail
-from solvers.pool.waiting import LEVELS, Delay, Percentile
+from solvers.pool.case import Summary, Tail
+from solvers.pool.waiting import Delay
 
-_WITHIN = NumberOrBlank(
-    name="within", words="and the share done within ({unit})", optional="auto", low=0, high=1e18
-)
+_HIGH = 99  # the percentile that stands for the tail
 
 
 @dataclass(frozen=True)
 class Options:
-    delay: Delay
-    within: float | None
+    delay: Delay | None  # None for the number present
 
 
 class _Row(NamedTuple):
-    series: Series
-    mean: float
-    percentiles: Sequence[float]  # at each of LEVELS
+    policy: Policy
+    summary: Summary
     tail: Tail
+
+    @property
+    def series(self) -> Series:
+        return POLICIES[self.policy]
+
+
+class _View(NamedTuple):
+    """What the parts of the tab have in common."""
+
+    inputs: PoolInputs
+    unit: Unit
+    delay: Delay
+    within: float
+
+    @property
+    def words(self) -> str:
+        return measures(self.inputs.nouns).words(self.delay)
+
+    def time(self, time: float, digits: int = 3) -> str:
+        return wording.duration(time, self.unit, digits)
 
 
 def _offers(inputs: PoolInputs) -> Parameters:
-    words = {delay: measures(inputs.nouns).words(delay) for delay in (Delay.SOJOURN, Delay.WAIT)}
-    return [offers.choice("delay", "Show the", named(words)), _WITHIN]
+    catalogue = measures(inputs.nouns)
+    options: list[Option[Delay | None]] = [
+        Option(Delay.SOJOURN, catalogue.words(Delay.SOJOURN), Delay.SOJOURN),
+        Option(Delay.WAIT, catalogue.words(Delay.WAIT), Delay.WAIT),
+        Option("number", catalogue.number_present, None),
+    ]
+    return [offers.choice("delay", "Show the", options)]
+
+
+def _api_request(options: Options) -> ApiRequest:
+    return ApiRequest(
+        include=results.WITH_PERCENTILES if options.delay else results.WITH_DISTRIBUTION
+    )
 
 
 def _draw(setting: Setting[PoolInputs, Options]) -> Content:
     inputs, unit, delay = setting.inputs, setting.unit, setting.options.delay
-    stable = results.stable_summaries(inputs)
-    means = {policy: stable[policy].mean(delay) for policy in stable if not policy.moves_work}
-    if not means:
+    if delay is None:
+        return number_present.by_policy(setting)
+    stable = {p: found for p, found in results.stable_summaries(inputs).items() if not p.moves_work}
+    if not stable:
         return Content(verdict=NO_DISTRIBUTION)
-    if (within := setting.options.within) is None:
-        within = float(f"{2 * next(iter(means.values())):.2g}")
-    if not (rows := _solve(setting, means, within)):
-        return Content(verdict="Solving…")
+    if (within := inputs.within) is None:
+        within = _round_time(2 * next(iter(stable.values())).mean(delay), unit)
+    view = _View(inputs, unit, delay, within)
 
-    words, lead = measures(inputs.nouns).words(delay), rows[0]
-    verdict = join(
-        f"{lead.series.label}: ",
-        strong(wording.percent(lead.tail.share_within)),
-        f" have a {words} of at most {wording.number(within)} {unit}. ",
-        _mean_against_tail(rows, unit),
-    )
+    seconds = sum(case.percentile_seconds(inputs.case(policy)) for policy in stable)
+    slices = [partial(case.tail, inputs.case(p), delay, within, inputs.levels()) for p in stable]
+    tails = setting.job.run(slices, seconds)
+    if not (solved := [_Row(p, stable[p], tail) for p, tail in zip(stable, tails, strict=False)]):
+        return Content(verdict="Solving…")
     points = [
         [row.series.key, time, share]
-        for row in rows
+        for row in solved
         for time, share in zip(row.tail.times, row.tail.longer, strict=True)
     ]
-    details = [
-        _table(setting, rows, within),
-        note("Preemptive policies are left out: their service is interrupted."),
-    ]
-    figure = _figure(rows, f"t, the {words} ({unit})", within)
-    return Content(figure, details, verdict, Data(["policy", "t", f"p_{delay}_exceeds_t"], points))
+    rows = [row for row in solved if row.policy in inputs.distinct(stable)]
+    verdict = join(
+        f"{rows[0].series.label}: ",
+        strong(wording.percent(rows[0].tail.share_within)),
+        " of those admitted" if inputs.turns_away else None,
+        f" have a {view.words} of at most {view.time(within)}. ",
+        _mean_against_tail(view, rows),
+    )
+    details = [_table(view, rows), note(_small_print(inputs))]
+    data = Data(["policy", "t", f"p_{delay}_exceeds_t"], points)
+    return Content(_figure(view, rows), details, verdict, data)
 
 
-def _solve(
-    setting: Setting[PoolInputs, Options], means: dict[Policy, float], within: float
-) -> list[_Row]:
-    inputs, delay = setting.inputs, setting.options.delay
-    wanted = [Percentile(delay, level) for level in LEVELS]
-    seconds = sum(case.percentile_seconds(inputs.case(policy)) for policy in means)
-    slices = [partial(case.tail, inputs.case(policy), delay, within) for policy in means]
-    return [
-        _Row(POLICIES[policy], means[policy], [tail.percentiles[which] for which in wanted], tail)
-        for policy, tail in zip(means, setting.job.run(slices, seconds), strict=False)
-    ]
+def _round_time(time: float, unit: Unit) -> float:
+    """To two digits, in the unit that it is shown in."""
+    factor = units.for_time(time, unit).per(unit)
+    return float(f"{time * factor:.2g}") / factor
 
 
-def _figure(rows: Sequence[_Row], title: str, within: float) -> Figure | None:
+def _small_print(inputs: PoolInputs) -> str:
+    words = "The time t is the one under “start within”, if you type one there."
+    if inputs.has_no_choice:
+        return words
+    return f"{words} Preemptive policies are left out: their service is interrupted."
+
+
+def _figure(view: _View, rows: Sequence[_Row]) -> Figure | None:
     if not (delayed := max(row.tail.longer[0] for row in rows)) > 0:
         return None
+    reach = 0.8 * max(row.tail.times[-1] for row in rows)
+    shown = units.for_time(reach / 4, view.unit)
+    factor = shown.per(view.unit)
     return figures.chart(
-        [figures.line(row.tail.times, 100 * row.tail.longer, row.series) for row in rows],
-        figures.axis(title, range=[0, 0.8 * max(row.tail.times[-1] for row in rows)]),
+        [figures.line(factor * row.tail.times, 100 * row.tail.longer, row.series) for row in rows],
+        figures.axis(f"t, the {view.words} ({shown.plural})", range=[0, factor * reach]),
         figures.axis(
             "Share that takes longer than t (%)",
             log=True,
             dtick=1,
             range=[math.log10(delayed) - 1, 2.05],
         ),
-        [figures.rule(within, f"t = {wording.number(within)}")],
+        [figures.rule(factor * view.within, f"t = {view.time(view.within)}")],
         showlegend=True,
     )
 
 
-def _table(setting: Setting[PoolInputs, Options], rows: Sequence[_Row], within: float) -> Markup:
-    catalogue, delay, unit = measures(setting.inputs.nouns), setting.options.delay, setting.unit
+def _table(view: _View, rows: Sequence[_Row]) -> Markup:
     head = [
         "Policy",
-        catalogue.mean(delay).title(unit),
-        *(f"{level}th percentile" for level in LEVELS),
-        f"Done within {wording.number(within)} {unit}",
+        "Mean",
+        *(f"{wording.ordinal(level)} percentile" for level in view.inputs.levels()),
+        f"At most {view.time(view.within)}",
     ]
     cells = (
         [
             term(row.series.label, row.series.help),
-            *(wording.number(time, 4) for time in (row.mean, *row.percentiles)),
+            *(view.time(time, 4) for time in (row.summary.mean(view.delay), *row.tail.percentiles)),
             wording.percent(row.tail.share_within, 4),
         ]
         for row in rows
     )
-    return table(f"Percentiles of the {catalogue.words(delay)}, in {unit}", head, cells)
+    return table(f"Percentiles of the {view.words}", head, cells)
 
 
-def _mean_against_tail(rows: Sequence[_Row], unit: str) -> Markup | None:
+def _mean_against_tail(view: _View, rows: Sequence[_Row]) -> Markup | None:
     """Say so if the policy with the best mean does not have the best 99th percentile."""
-    if not (rivals := [row for row in rows if row.series.key != Policy.EQUAL_SERVERS]):
+    if not (rivals := [row for row in rows if row.policy != Policy.EQUAL_SERVERS]):
         return None
-    by_mean = min(rivals, key=lambda row: float(f"{row.mean:.9g}"))
-    by_tail = min(rivals, key=lambda row: float(f"{row.percentiles[-1]:.9g}"))
-    least, usual = by_tail.percentiles[-1], by_mean.percentiles[-1]
+    high = view.inputs.levels().index(_HIGH)
+    by_mean = min(rivals, key=lambda row: float(f"{row.summary.mean(view.delay):.9g}"))
+    by_tail = min(rivals, key=lambda row: float(f"{row.tail.percentiles[high]:.9g}"))
+    least, usual = by_tail.tail.percentiles[high], by_mean.tail.percentiles[high]
     if least > usual * (1 - 1e-3):
         return None
     return join(
         strong("The best mean is not the best tail"),
         f": {by_mean.series.short} has the least mean, but {by_tail.series.label} has the least 99th percentile, "
-        f"{wording.number(least)} {unit} against {wording.number(usual)}.",
+        f"{view.time(least)} against {view.time(usual)}.",
     )
 
 
-PERCENTILES = Tab(
-    "percentiles",
-    "Percentiles",
-    _draw,
-    Options,
-    _offers,
-    api=lambda _: ApiRequest(include=results.WITH_PERCENTILES),
-)
+PERCENTILES = Tab("percentiles", "Percentiles", _draw, Options, _offers, _api_request)

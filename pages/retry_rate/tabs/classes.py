@@ -17,6 +17,7 @@ from queuescope.render import figures
 from queuescope.tabs.simulate import UNRELIABLE
 from queuescope.text import wording
 from queuescope.text.markup import note, table, term, warning
+from queuescope.text.units import Unit
 from solvers.arrays import Floats
 from solvers.retry import formulas
 from solvers.simulation.experiment import Design
@@ -69,18 +70,18 @@ def _figure(found: Sequence[ClassResult], estimates: Floats) -> Figure:
     )
 
 
-def _table(found: Sequence[ClassResult], estimates: Floats, unit: str) -> Markup:
+def _table(found: Sequence[ClassResult], estimates: Floats, unit: Unit) -> Markup:
     head = [
         "Class",
         f"Retries per {unit}",
-        f"Mean pause ({unit})",
+        "Mean pause",
         *(term(measure.title(unit), measure.help) for measure in _SHOWN),
     ]
     rows = (
         [
             str(i + 1),
             wording.number(result.retrial_rate, 4),
-            wording.number(1 / result.retrial_rate, 4),
+            wording.duration(1 / result.retrial_rate, unit, 4),
             *_cells(result),
             wording.number(estimates[i], 4),
         ]

@@ -69,7 +69,7 @@ def _draw(setting: Setting[RetryInputs, Options]) -> Content:
         figures.axis("Cost" if inputs.classes == 1 else f"Cost of class {own + 1}", range=[0, top]),
         [
             figures.shade(0, curve.slowest),
-            figures.rule(now, f"now: pause {wording.number(1 / now)} {setting.unit}"),
+            figures.rule(now, f"now: pause {wording.duration(1 / now, setting.unit)}"),
         ],
         showlegend=True,
     )

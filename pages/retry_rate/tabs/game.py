@@ -15,6 +15,7 @@ from queuescope.model.tab import ApiRequest, Content, Figure, NoOptions, Setting
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import join, note, strong, table
+from queuescope.text.units import Unit
 from solvers.retry import formulas, game
 from solvers.retry.game import Play
 
@@ -93,11 +94,16 @@ def _figure(
     return figures.chart(traces, x_axis, y_axis, showlegend=True)
 
 
-def _table(selfish: Play, social: Play, unit: str) -> Markup:
-    by_class = (f"Retries per {unit}", f"Pause ({unit})", "Cost")
+def _table(selfish: Play, social: Play, unit: Unit) -> Markup:
+    by_class = (f"Retries per {unit}", "Pause", "Cost")
     head = ["Rates", *(f"{words}, class {i}" for words in by_class for i in (1, 2)), "Total cost"]
     rows = (
-        [name, *(wording.number(n, 4) for n in (*rates, *(1 / rates), *costs, costs.sum()))]
+        [
+            name,
+            *(wording.number(rate, 4) for rate in rates),
+            *(wording.duration(1 / rate, unit, 4) for rate in rates),
+            *(wording.number(cost, 4) for cost in (*costs, costs.sum())),
+        ]
         for name, (rates, costs) in ((_SELFISH, selfish), (_SOCIAL, social))
     )
     return table("Equilibrium and social optimum", head, rows)

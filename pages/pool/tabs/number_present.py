@@ -1,0 +1,109 @@
+"""The distribution of the number in system: of a queue with nothing to decide, and by policy."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pages.pool import results
+from pages.pool.inputs import PoolInputs
+from pages.pool.measures import measures
+from pages.pool.policies import NO_DISTRIBUTION, POLICIES
+from queuescope.model.tab import Content, Data, Figure, Setting
+from queuescope.render import figures
+from queuescope.text import wording
+from queuescope.text.markup import join, strong, table, term
+from solvers.arrays import Floats, Ints
+from solvers.pool import Policy, case
+from solvers.pool.distribution import usual_numbers
+
+_Y_TITLE = "Share of the time (%)"
+
+
+def solve(setting: Setting[PoolInputs, Any], policies: list[Policy]) -> dict[Policy, Floats]:
+    """For the first of some stable policies, as far as the job gets."""
+    cases = [setting.inputs.case(policy) for policy in policies]
+    slices = [partial(case.in_system, subject) for subject in cases]
+    seconds = sum(map(setting.inputs.seconds, policies))
+    return dict(zip(policies, setting.job.run(slices, seconds), strict=False))
+
+
+def own_chart(inputs: PoolInputs, shares: Floats) -> Figure:
+    """One bar for each number. In an ordinary queue, those wait who are beyond the servers."""
+    numbers, servers = usual_numbers(shares), len(inputs.service_rates)
+    parts = {("Share of the time", figures.BLUE): numbers}
+    if not inputs.has_orbit:
+        parts = {
+            ("Nobody waits", figures.BLUE): numbers[numbers <= servers],
+            ("Some wait", figures.ORANGE): numbers[numbers > servers],
+        }
+    traces = [figures.bars(n, 100 * shares[n], *look) for look, n in parts.items() if len(n)]
+    shapes = []
+    if numbers[0] <= servers < numbers[-1]:
+        shapes.append(figures.rule(servers + 0.5, wording.count(servers, inputs.nouns.server)))
+    y_axis = figures.axis(_Y_TITLE, range=[0, figures.round_up(115 * shares.max())])
+    return figures.chart(
+        traces,
+        _x_axis(inputs, numbers),
+        y_axis,
+        shapes,
+        barmode="overlay",
+        showlegend=len(parts) > 1,
+    )
+
+
+def by_policy(setting: Setting[PoolInputs, Any]) -> Content:
+    """A line and a row of percentiles for each policy."""
+    inputs = setting.inputs
+    if not (stable := results.stable_summaries(inputs)):
+        return Content(verdict=NO_DISTRIBUTION)
+    if not (found := solve(setting, list(stable))):
+        return Content(verdict="Solving…")
+    rows = [[p.value, n, share] for p, shares in found.items() for n, share in enumerate(shares)]
+    shown = {policy: found[policy] for policy in inputs.distinct(found)}
+    lead, levels = next(iter(shown)), inputs.levels()
+
+    head = ["Policy", "Mean", *(f"{wording.ordinal(level)} percentile" for level in levels)]
+    cells = (
+        [
+            term(POLICIES[policy].label, POLICIES[policy].help),
+            wording.number(stable[policy].mean_in_system, 4),
+            *(_percentile(shares, level) for level in levels),
+        ]
+        for policy, shares in shown.items()
+    )
+    level = inputs.percentile or 99
+    verdict = join(
+        f"{POLICIES[lead].label}: {level:.9g}% of the time, the number {inputs.nouns.in_system} is at most ",
+        strong(_percentile(found[lead], level)),
+        ".",
+    )
+    return Content(
+        own_chart(inputs, found[lead]) if len(shown) == 1 else _lines(inputs, shown),
+        table(f"Percentiles of the {measures(inputs.nouns).number_present}", head, cells),
+        verdict,
+        Data(["policy", "n", "p_in_system"], rows),
+    )
+
+
+def _lines(inputs: PoolInputs, found: Mapping[Policy, Floats]) -> Figure:
+    usual = np.concatenate([usual_numbers(shares) for shares in found.values()])
+    numbers = np.arange(usual.min(), usual.max() + 1)
+    mode = "lines+markers" if len(numbers) <= 30 else "lines"
+    traces = []
+    for policy, shares in found.items():
+        listed = numbers[numbers < len(shares)]
+        traces.append(figures.line(listed, 100 * shares[listed], POLICIES[policy], mode=mode))
+    y_axis = figures.axis(_Y_TITLE, rangemode="tozero")
+    return figures.chart(traces, _x_axis(inputs, numbers), y_axis, showlegend=True)
+
+
+def _x_axis(inputs: PoolInputs, numbers: Ints) -> dict[str, Any]:
+    title = wording.sentence_case(measures(inputs.nouns).number_present)
+    return figures.whole_axis(title, len(numbers))
+
+
+def _percentile(shares: Floats, level: float) -> str:
+    place = int(np.searchsorted(shares.cumsum(), level / 100 - 1e-12))
+    return f"{place:,}" if place < len(shares) else f"over {len(shares) - 1:,}"

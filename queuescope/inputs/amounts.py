@@ -1,0 +1,224 @@
+"""One value in the user's words: 200 calls an hour, 5 min, $70/h, 80%.
+
+A bare number is in the page's unit, and anything with a unit of its own is converted to it.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from enum import Enum
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from queuescope.inputs import durations, parsing
+from queuescope.inputs.durations import UNITS, exactly
+from queuescope.inputs.parsing import NUMBER, NUMERAL, Ambiguous, Doubt, quote
+from queuescope.inputs.spelling import BARE, Spelling
+from queuescope.text.units import Unit
+
+
+class Kind(Enum):
+    """What a number measures, which decides the words that it may come with."""
+
+    PLAIN = "a number"
+    COUNT = "a count"
+    MONEY = "an amount"
+    SHARE = "a share"
+    TIME = "a length of time"
+    RATE = "a rate or a mean time"
+    FLOW = "an amount per time"  # such as a cost, whose reciprocal means nothing
+
+
+class Amount(NamedTuple):
+    value: float  # in the page's unit
+    spelling: Spelling = BARE
+
+    @property
+    def is_missing(self) -> bool:
+        return math.isnan(self.value)
+
+
+class _Phrase(NamedTuple):
+    number: Fraction
+    spelling: Spelling
+
+
+_FIRST_WORDS = {"half an": "0.5", "half a": "0.5", "an": "1", "a": "1", "once": "1", "twice": "2"}
+_FIRST_WORDS |= {
+    word: str(n)
+    for n, word in enumerate(["one", "two", "three", "four", "five", "six", "seven", "eight"], 1)
+}
+_MULTIPLES = {"dozen": 12, "hundred": 100, "k": 1000, "thousand": 1000}
+_MULTIPLES |= {"mio": 10**6, "million": 10**6, "bn": 10**9, "billion": 10**9}
+# Each stands for "per" and a unit.
+_PER = {
+    "s": "rps qps tps hz",
+    "min": "rpm qpm tpm cpm",
+    "h": "rph cph ph hourly",
+    "day": "daily",
+    "week": "weekly",
+    "month": "monthly",
+    "year": "yearly annually",
+}
+_PER_WORDS = {word: unit for unit, words in _PER.items() for word in words.split()}
+# Taken for the name of what is counted, any of these would be ignored.
+_NO_NOUNS = {*UNITS, *_PER_WORDS, *_MULTIPLES, "mil", "mln", "lakh", "percent", "half", "quarter"}
+_NO_NOUNS |= {"per", "every", "or", "to", "and", "shift", "fortnight", "decade", "ns"}
+
+_CURRENCY = "[$€£¥₹]"
+_WORD = r"[^\W\d_]+"
+_FILLER = re.compile(
+    r"^(?:(?:about|around|roughly|approx\.?|takes?|mean|average|avg\.?|mtbf|mttr|aht):? |[~≈] ?)+"
+)
+_FIRST_WORD = re.compile(rf"^({'|'.join(_FIRST_WORDS)})(?= )")
+_TAIL = re.compile(rf"(?: each| on average| average| avg|(?: per | ?/ ?| an? )(?P<noun>{_WORD}))$")
+_EVERY = re.compile(
+    rf"(?:1 (?:(?P<noun>{_WORD}) )?|(?:fails?|breaks?(?: down)?|arrives?|retry|retries) )?"
+    r"(?:every|each) (?P<period>.+)"
+)
+_COUNTED = (
+    rf"(?P<before>-?{_CURRENCY} ?)?(?P<number>{NUMBER})"
+    rf"(?: ?(?P<multiple>{'|'.join(_MULTIPLES)})(?![^\W\d_]))?"
+    rf"(?P<nouns>(?: ?{_CURRENCY}| ?{_WORD})??(?: {_WORD}){{0,2}}?)"
+)
+_THINGS = re.compile(_COUNTED)
+_THINGS_PER = re.compile(rf"{_COUNTED}(?: ?/ ?| (?:per|an?|each|every|in|in an?) )(?P<period>.+)")
+_PER_WORD = re.compile(rf"(?<![^\W\d_])(k)?({'|'.join(_PER_WORDS)})$")
+_RECIPROCAL_UNIT = re.compile(rf" ?({_WORD})\^-1$")
+_OVER_A_NUMBER = re.compile(rf"{NUMERAL} ?/ ?{NUMERAL}")
+_FRACTION_OF_UNIT = re.compile(rf"([0-9]+) ?/ ?([0-9]+) ?({_WORD})")
+_PERCENT = re.compile(rf"({NUMBER})( ?%| ?percent| ?per cent)")
+_PLAIN_FRACTIONS = 12  # nobody means a fraction by 100/30 min
+
+
+@lru_cache(4096)  # each step of a slider reads every value again
+def read(text: str, kind: Kind, unit: Unit) -> Amount:
+    """A ValueError says what is wrong with the text, and `Ambiguous` what it might mean."""
+    plain = parsing.plain(text)
+    if not plain:
+        raise ValueError("Enter a value.")
+    if (bare := parsing.number(plain)) is not None:
+        return Amount(bare)
+    words = _FILLER.sub("", plain).removesuffix(".")
+    words = _FIRST_WORD.sub(lambda found: _FIRST_WORDS[found[0]], words)
+    for reader in _READERS[kind]:
+        if phrase := reader(words, unit):
+            return _amount(phrase, text)
+    raise ValueError(f"{quote(text.strip())} is not {kind.value}.")
+
+
+def _amount(phrase: _Phrase, text: str) -> Amount:
+    try:
+        return Amount(phrase.spelling.value(phrase.number), phrase.spelling)
+    except ZeroDivisionError:
+        raise ValueError("A mean time cannot be 0.") from None
+    except OverflowError:
+        raise ValueError(f"{quote(text.strip())} is too large.") from None
+
+
+def _time(text: str, unit: Unit) -> _Phrase | None:
+    """5 min; every 10 min; 60 ms per request."""
+    text, before = _without_tail(text), ""
+    if (every := _EVERY.fullmatch(text)) and _is_noun(every["noun"] or "one"):
+        found, before = durations.period(every["period"]), "every "
+    else:
+        found = durations.read(text)
+    if found is None:
+        return None
+    return _Phrase(found.number, Spelling(before, found.after, found.unit.seconds / unit.seconds))
+
+
+def _mean_time(text: str, unit: Unit) -> _Phrase | None:
+    """The same, for a rate."""
+    if _OVER_A_NUMBER.match(text):  # 100/30 min is a rate
+        _ask_if_fraction(_without_tail(text))
+        return None
+    if (time := _time(text, unit)) is None:
+        return None
+    return _Phrase(
+        time.number, time.spelling._replace(factor=1 / time.spelling.factor, inverse=True)
+    )
+
+
+def _ask_if_fraction(text: str) -> None:
+    """1/2 h may be half an hour, or one in two hours."""
+    if not (found := _FRACTION_OF_UNIT.fullmatch(text)) or found[3] not in UNITS:
+        return
+    top, bottom, name = int(found[1]), int(found[2]), found[3]
+    if math.gcd(top, bottom) == 1 and bottom > 1 and max(top, bottom) <= _PLAIN_FRACTIONS:
+        readings = f"{top} per {bottom} {name}", f"{top / bottom:.6g} {name}"
+        raise Ambiguous.between(text, Doubt.SLASH, *readings)
+
+
+def _per_time(text: str, unit: Unit) -> _Phrase | None:
+    """200/h; 100 calls per 30 min; 120 rps; $70 an hour."""
+    spelled_out = _PER_WORD.sub(
+        lambda found: f"{found[1] or ''} per {_PER_WORDS[found[2]]}", _without_tail(text)
+    )
+    spelled_out = _RECIPROCAL_UNIT.sub(r"/\1", spelled_out).replace("  ", " ")
+    if not (found := _THINGS_PER.fullmatch(spelled_out)) or not (things := _counted(found, text)):
+        return None
+    period = durations.period(found["period"])
+    if period is None or period.number <= 0:
+        return None
+    factor = things.spelling.factor * unit.seconds / period.seconds
+    after = re.sub(
+        r"^ ?/ ?(?=[\d.])", " per ", things.spelling.after
+    )  # no number may make it 1/2 h
+    return _Phrase(things.number, things.spelling._replace(after=after, factor=factor))
+
+
+def _things(text: str, unit: Unit) -> _Phrase | None:
+    """40 trucks; 10k; $70."""
+    found = _THINGS.fullmatch(text)
+    return _counted(found, text) if found else None
+
+
+def _count(text: str, unit: Unit) -> _Phrase | None:
+    return None if re.search(_CURRENCY, text) else _things(text, unit)
+
+
+def _share(text: str, unit: Unit) -> _Phrase | None:
+    """80%."""
+    found = _PERCENT.fullmatch(text)
+    return _Phrase(exactly(found[1]), Spelling("", found[2], Fraction(1, 100))) if found else None
+
+
+def _counted(found: re.Match[str], text: str) -> _Phrase | None:
+    """The number of a `_COUNTED`. All that follows it in the text is its spelling."""
+    if not all(map(_is_noun, re.findall(_WORD, found["nouns"]))):
+        return None
+    before, number = found["before"] or "", exactly(found["number"])
+    if before.startswith("-"):
+        before, number = before[1:], -number
+    factor = Fraction(_MULTIPLES.get(found["multiple"], 1))
+    return _Phrase(number, Spelling(before, text[found.end("number") :], factor))
+
+
+def _without_tail(text: str) -> str:
+    """Words such as "each" and "per agent" change nothing, but "per hour" does."""
+    found = _TAIL.search(text)
+    if (
+        found
+        and _is_noun(found["noun"] or "each")
+        and not re.fullmatch(NUMERAL, text[: found.start()])
+    ):
+        return text[: found.start()]
+    return text
+
+
+def _is_noun(word: str) -> bool:
+    """A single letter could be a multiple or a slip, apart from those of 10r/s and 2x/day."""
+    return word in ("r", "x") or (len(word) > 1 and not {word, word.removesuffix("s")} & _NO_NOUNS)
+
+
+_READERS: dict[Kind, list[Callable[[str, Unit], _Phrase | None]]] = {
+    Kind.PLAIN: [],
+    Kind.COUNT: [_count],
+    Kind.MONEY: [_things],
+    Kind.SHARE: [_share],
+    Kind.TIME: [_time],
+    Kind.RATE: [_mean_time, _per_time],
+    Kind.FLOW: [_per_time],
+}

@@ -1,0 +1,103 @@
+"""Lengths of time as people write them: 5 min, 60ms, 4m 21s, 0:02:14.
+
+The texts here are `parsing.plain`. Sums are exact fractions, so that 200/h is rounded only once.
+"""
+
+import re
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from queuescope.inputs import parsing
+from queuescope.inputs.parsing import NUMBER, Ambiguous, Doubt
+from queuescope.text.units import Unit
+
+_NAMES = {
+    Unit.MICROSECOND: "μs us usec usecs μsec μsecs microsec microsecs microsecond microseconds",
+    Unit.MILLISECOND: "ms msec msecs millis millisec millisecs millisecond milliseconds",
+    Unit.SECOND: "s sec secs second seconds",
+    Unit.MINUTE: "m mn min mins minute minutes",
+    Unit.HOUR: "h hr hrs hour hours",
+    Unit.DAY: "d day days",
+    Unit.WEEK: "w wk wks week weeks",
+    Unit.MONTH: "mo mos mth mths month months",
+    Unit.YEAR: "y yr yrs year years",
+}
+UNITS = {name: unit for unit, names in _NAMES.items() for name in names.split()}
+
+_PART = re.compile(rf"(?P<number>{NUMBER})(?P<after>[ -]?(?P<unit>[a-zμ]+))\.?(?:,? (?:and )?)?")
+_ISO = re.compile(r"p(\d+d)?t([\d.]+[hms])+")
+_CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+SHORT_CLOCK = re.compile(r"(\d+):([0-5]\d(?:\.\d+)?)(?: ?([a-z]+))?")
+
+
+class Duration(NamedTuple):
+    """`number` times the unit. A time of several parts is counted in the largest of them."""
+
+    number: Fraction
+    unit: Unit
+    after: str  # the unit, as it stood behind the number
+
+    @property
+    def seconds(self) -> Fraction:
+        return self.number * self.unit.seconds
+
+
+def read(text: str) -> Duration | None:
+    """None if the text is no length of time."""
+    if _ISO.fullmatch(text):
+        text = re.sub("[pt]", "", text)
+    parts = _clock(text) or _short_clock(text) or _parts(text)
+    if len(parts) <= 1:
+        return next(iter(parts), None)
+    descending = all(a.unit.seconds > b.unit.seconds for a, b in pairwise(parts))
+    if not descending or any(part.number < 0 for part in parts):
+        return None
+    unit = next((part.unit for part in parts if part.number), parts[-1].unit)
+    return Duration(sum(part.seconds for part in parts) / unit.seconds, unit, f" {unit.plural}")
+
+
+def period(text: str) -> Duration | None:
+    """What follows "per" or "every", where a unit alone means one of it."""
+    if unit := UNITS.get(text):
+        return Duration(Fraction(1), unit, f" {unit.plural}")
+    return read(text)
+
+
+def exactly(number: str) -> Fraction:
+    """The value of a `NUMBER`: 0.1 is a tenth."""
+    parsing.number(number)  # for its refusals
+    top, _, bottom = number.partition("/")
+    # By way of a float, so that no exponent can be huge.
+    return Fraction(repr(float(top))) / Fraction(repr(min(float(bottom or 1), 1e308)))
+
+
+def _parts(text: str) -> list[Duration]:
+    parts, at = [], 0
+    while found := _PART.match(text, at):
+        if found["unit"] not in UNITS:
+            return []
+        parts.append(Duration(exactly(found["number"]), UNITS[found["unit"]], found["after"]))
+        at = found.end()
+    return parts if at == len(text) else []
+
+
+def _clock(text: str) -> list[Duration]:
+    if not (found := _CLOCK.fullmatch(text)):
+        return []
+    units = Unit.DAY, Unit.HOUR, Unit.MINUTE, Unit.SECOND
+    return [Duration(exactly(n), u, "") for n, u in zip(found.groups("0"), units, strict=True)]
+
+
+def _short_clock(text: str) -> list[Duration]:
+    """3:20 is clear only with the unit of its first part, or with decimals."""
+    if not (found := SHORT_CLOCK.fullmatch(text)):
+        return []
+    first, second, name = found.groups()
+    second = re.sub(r"^0(?=\d)", "", second)
+    in_minutes, in_hours = f"{first} min {second} s", f"{first} h {second} min"
+    if name is None and "." not in second and (int(first) or int(second)):
+        raise Ambiguous.between(text, Doubt.CLOCK, in_minutes, in_hours)
+    readings = {Unit.MINUTE: in_minutes, Unit.HOUR: in_hours}
+    unit = UNITS.get(name or "min")
+    return _parts(readings[unit]) if unit in readings else []

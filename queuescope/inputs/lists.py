@@ -1,0 +1,248 @@
+"""A list or a pasted column, taken apart into the texts of its values.
+
+Commas separate values unless semicolons, tabs or line ends do; then they belong to the numbers.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+from queuescope.inputs import durations, parsing
+from queuescope.inputs.parsing import Alternative, Ambiguous, Doubt, quote
+
+_REPEAT = re.compile(r"([0-9]{1,9})(?:[x×*]|(?: [a-z]+)? (?:[x×*@]|at) ?| ?@ ?)(.+)")
+_MISSING = re.compile(r"nan|n/?a|null|none|-?inf|∞|-+|\?|#.*[!?]|#n/a")
+_VALUE_START = re.compile(r"(every |pt|[$€£¥₹] ?)?[+-]?[.,]?\d")
+_BARE = re.compile(r"([\d\s.,;/x×*+-]|(?<=[\d.])e|inf(inity|inite)?|unlimited|∞)*")
+_WHOLE = r"(?<![^\s,x×*$€£¥₹])\d+"  # at the start of a value
+_SPLIT_THOUSAND = re.compile(r"(?<![^\s,x×*])[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?(?![^\s,])")
+_COMMA_BEFORE_UNIT = re.compile(
+    rf"{_WHOLE}(,\d+)+(\.\d+)?(?= ?(/ ?\d* ?)?(?![x×]|e[+-]?\d)[a-zμ%])"
+)
+_NEXT_VALUE = re.compile(
+    r"(?<!per)(?<!every)(?<!\bin)(?<!\bat)(?<! [x×*@]) (?:(?:and|\+) )?(?=[\d.]|every )"
+)
+_NEXT_VALUE_START = re.compile(r" ([\d.]|every )")
+_DECIMAL_COMMA = re.compile(r"\d,\d")
+
+
+class Row(NamedTuple):
+    """`4x2.5` is 2.5, four times."""
+
+    repeats: int
+    text: str
+
+
+@lru_cache(256)  # each step of a slider reads every list again
+def split(text: str) -> Sequence[Row]:
+    """Where one value of the list shows what a comma or a clock time means, the rest follow it."""
+    cleaned = re.sub(r"(?<=\d) *([x×*]) *|(?: */ *)", lambda f: f[1] or "/", parsing.clean(text))
+    if "\n" in cleaned:
+        pieces = _with_one_convention(_column(cleaned))
+    elif re.search(r"[;\t]", cleaned):
+        pieces = [piece.strip() for piece in re.split(r"[;\t]", cleaned.removesuffix(";"))]
+        pieces = _settled(pieces, {Doubt.COMMA: 1} if any(map(_has_decimal_comma, pieces)) else {})
+    elif _BARE.fullmatch(cleaned):
+        pieces = _bare_pieces(cleaned)
+    else:
+        pieces = _worded_pieces(cleaned)
+    return tuple(map(_row, pieces))
+
+
+def join(rows: Iterable[Row]) -> str:
+    """The text that splits into these rows, with no note. `assets/fields.js` does the same."""
+    pieces = [text if repeats == 1 else f"{repeats}x{text}" for repeats, text in rows]
+    if any("," in piece or _NEXT_VALUE_START.search(piece) for piece in pieces):
+        return "; ".join(pieces) + (";" if len(pieces) == 1 else "")
+    tight = ",".join(pieces)
+    is_clear = _BARE.fullmatch(tight) and not _SPLIT_THOUSAND.search(tight)
+    return tight if is_clear else ", ".join(pieces)
+
+
+def runs(texts: Iterable[str]) -> list[Row]:
+    """Neighbours that are the same share a row."""
+    return [Row(len(list(same)), text) for text, same in groupby(texts)]
+
+
+def expanded(rows: Iterable[Row]) -> list[str]:
+    """With the repeats written out."""
+    return [text for repeats, text in rows for _ in range(repeats)]
+
+
+def split_thousands(text: str) -> str | None:
+    """A part such as 1,200 or 1 200, which is read as several values but could pass for one."""
+    cleaned = parsing.clean(text)
+    found = _SPLIT_THOUSAND.search(cleaned) if not re.search(r"[;\t\n]", cleaned) else None
+    if found and " " in found[0] and not _BARE.fullmatch(cleaned):
+        return None  # before a unit it is one value
+    return found[0] if found else None
+
+
+def heading(text: str) -> str:
+    """The line above a pasted column, if there is one."""
+    first, line_end, _ = parsing.clean(text).partition("\n")
+    return first if line_end and not _VALUE_START.match(first) else ""
+
+
+def asked_of_all(
+    rows: Sequence[Row], question: Ambiguous, read: Callable[[str], object]
+) -> Ambiguous:
+    """A question about one value, with answers that settle all the values that raise it."""
+    alternatives = []
+    for index, alternative in enumerate(question.alternatives):
+        texts = _settled([row.text for row in rows], {question.doubt: index}, read)
+        whole = join(row._replace(text=text) for row, text in zip(rows, texts, strict=True))
+        alternatives.append(alternative._replace(text=whole))
+    return Ambiguous(question.typed, question.doubt, alternatives)
+
+
+def _row(piece: str) -> Row:
+    if not (found := _REPEAT.fullmatch(piece)):
+        return Row(1, piece)
+    if int(found[1]) == 0:
+        raise ValueError(f"{quote(piece)} repeats a value zero times.")
+    return Row(int(found[1]), found[2].strip())
+
+
+def _bare_pieces(text: str) -> list[str]:
+    if "," not in text:
+        return text.split()
+    pieces = [piece.strip() for piece in text.removesuffix(",").split(",")]
+    if any(" " in piece for piece in pieces):
+        raise ValueError("With decimal commas, put semicolons between the values: 2,5; 1,5.")
+    return pieces
+
+
+def _worded_pieces(text: str) -> list[str]:
+    """Some values have units, so a space need not end one."""
+    text = _COMMA_BEFORE_UNIT.sub(lambda found: _decimal_comma(found, text), text)
+    pieces = [piece.strip() for piece in text.removesuffix(",").split(",")]
+    return [value for piece in pieces for value in _between_spaces(piece, text)]
+
+
+def _decimal_comma(found: re.Match[str], text: str) -> str:
+    """0,5 min is one value. 2,5 min may be two, and so may 1,200/h."""
+    numerals = found[0].split(",")
+    if len(numerals) == 2 and numerals[0] == "0":
+        return ".".join(numerals)
+    try:
+        as_one = [parsing.plain(found[0])]
+    except Ambiguous as question:
+        as_one = [alternative.text for alternative in question.alternatives]
+    as_one = [reading for reading in as_one if re.fullmatch(parsing.NUMERAL, reading)]
+    if not as_one:
+        return found[0]
+    before, after = text[: found.start()], text[found.end() :]
+    unit = re.split("[,;]", after)[0]
+    alternatives = [Alternative(one + unit, before + one + after) for one in as_one]
+    if not any(numeral.startswith("0") for numeral in numerals[1:]):
+        apart = ", ".join(numerals)
+        alternatives.append(Alternative(f"the list {apart}{unit}", before + apart + after))
+    if len(alternatives) == 1:
+        return as_one[0]
+    raise Ambiguous(found[0] + unit, Doubt.SEPARATOR, alternatives)
+
+
+def _between_spaces(piece: str, text: str) -> list[str]:
+    """60ms 240ms is two values, but 4m 21s and 1 200/h are one each."""
+    values: list[str] = []
+    for part in _NEXT_VALUE.split(piece):
+        if values and _continues(values[-1], part):
+            values[-1] += f" {part}"
+        else:
+            values.append(part)
+    compounds = [value for value in values if _NEXT_VALUE.search(value)]
+    if len(values) > 1 and compounds:
+        together, apart = ", ".join(values), ", ".join(_NEXT_VALUE.split(piece))
+        readings = [Alternative(f"“{one}”", text.replace(piece, one)) for one in (together, apart)]
+        raise Ambiguous(piece, Doubt.SEPARATOR, readings)
+    return values
+
+
+def _continues(value: str, part: str) -> bool:
+    """Whether a part belongs to the value before it."""
+    value = _row(value).text
+    if part.startswith("every "):
+        return not re.search(r"\d.*[a-z]", value) or not value.startswith("every ")
+    if not re.search(r"\d", value):
+        return True  # words such as "about"
+    if re.fullmatch(r"[1-9]\d{0,2}( \d{3})*", value) and re.match(r"\d{3}(?![\dx×*])", part):
+        return True
+    last = re.split(r"per |every |/", value)[-1]
+    with suppress(ValueError):
+        return durations.read(f"{last} {part}") is not None
+    return False
+
+
+def _column(text: str) -> list[str]:
+    """The cells of a pasted column, without its blank lines or the headings above it."""
+    cells: list[str] = []
+    headings = 0
+    for row, line in enumerate(text.split("\n"), 1):
+        if not (cell := line.strip(" \t;,")):
+            continue
+        if not _VALUE_START.match(cell):
+            # A spoilt first value must not pass for a heading.
+            if cells or _MISSING.fullmatch(cell) or (headings and re.search(r"\d", cell)):
+                raise ValueError(f"Line {row} is not a number: {quote(cell)}.")
+            headings += 1
+        elif re.search(r"[;\t]|,.*[,.]|\..*,", _without_groups(cell)):
+            raise ValueError(f"Line {row} has several values: {quote(cell)}. Paste one column.")
+        else:
+            cells.append(cell)
+    return cells
+
+
+def _without_groups(cell: str) -> str:
+    return parsing.POINT_GROUPS.sub("0", parsing.COMMA_GROUPS.sub("0", cell))
+
+
+def _has_decimal_comma(cell: str) -> bool:
+    rest = parsing.UNCLEAR_COMMA.sub("0", parsing.COMMA_GROUPS.sub("0", cell))
+    return bool(_DECIMAL_COMMA.search(rest) or parsing.POINT_GROUPS.search(cell))
+
+
+def _with_one_convention(cells: list[str]) -> list[str]:
+    """A column comes from one program, so its cells write their numbers in one way."""
+    if any(map(parsing.POINT_GROUPS.search, cells)):
+        cells = [parsing.UNCLEAR_POINT.sub(lambda f: f[0].replace(".", ""), c) for c in cells]
+    commas = [cell for cell in cells if _has_decimal_comma(cell)]
+    has_points = any(
+        re.search(r"\.\d", _without_groups(cell)) or parsing.COMMA_GROUPS.search(cell)
+        for cell in cells
+    )
+    if commas and has_points:
+        raise ValueError(f"{quote(commas[0])} has a comma, but other values have a decimal point.")
+    known = {}
+    if commas or has_points:
+        known[Doubt.COMMA] = 1 if commas else 0
+    if any(cell.count(":") == 2 for cell in cells):
+        known[Doubt.CLOCK] = 0  # 59:10 beside 1:02:14 is minutes and seconds
+    return _settled(cells, known)
+
+
+def _read_time(text: str) -> object:
+    return durations.read(parsing.plain(text))
+
+
+def _settled(
+    pieces: list[str], known: Mapping[Doubt, int], read: Callable[[str], object] = _read_time
+) -> list[str]:
+    """With the known alternative in place of each piece that raises one of these doubts."""
+    if not known:
+        return pieces
+    settled = []
+    for piece in pieces:
+        try:
+            read(piece)
+        except Ambiguous as question:
+            if question.doubt in known:
+                settled.append(question.alternatives[known[question.doubt]].text)
+                continue
+        except ValueError:
+            pass  # reading the value will say so
+        settled.append(piece)
+    return settled

@@ -1,0 +1,153 @@
+"""Parameters that are lists of numbers."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from queuescope.inputs import lists
+from queuescope.inputs.amounts import Amount, Kind
+from queuescope.inputs.durations import UNITS
+from queuescope.inputs.lists import Row
+from queuescope.inputs.numbers import Count, Numeric
+from queuescope.inputs.parameters import Item
+from queuescope.inputs.parsing import Ambiguous, quote, shortest
+from queuescope.inputs.spelling import BARE, Spelling
+from queuescope.text import wording
+from queuescope.text.units import Unit
+
+_SPOKEN_ROWS = 6
+_HEADING_WORD = re.compile(r"[^\W\d_]{2,}|(?<=[(\[/_])\w")  # a single letter only as in (s)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Numbers(Numeric[tuple[float, ...]]):
+    """A list, whose items each obey the rules of a number."""
+
+    fewest: int = 1
+    most: int
+    descending: bool = False  # typed in any order, understood as fastest first
+    item: str = "value"
+    count: Count | None = None  # its length, if the user may add and remove items
+    follows: str = ""  # the list that this one has an item for each item of
+    column: Callable[[Any], bool] | None = None  # given the form: offer a box for a pasted column
+
+    def text(self, value: tuple[float, ...]) -> str:
+        rows = lists.runs(map(shortest, value))
+        pairs_apart = (
+            [row] if row.repeats > 2 else [Row(1, row.text)] * row.repeats for row in rows
+        )
+        return lists.join(row for part in pairs_apart for row in part)
+
+    def json(self, value: tuple[float, ...]) -> list[float]:
+        return list(value)
+
+    def spoken(self, typed: str, unit: Unit) -> str:
+        texts = [self._spoken(self.amount(text, unit)) for text in self.texts(typed)]
+        rows = [text if n == 1 else f"{n} × {text}" for n, text in lists.runs(texts)]
+        rest = ["…"] if len(rows) > _SPOKEN_ROWS else []
+        return ", ".join(rows[:_SPOKEN_ROWS] + rest) or self.optional
+
+    def note(self, text: str, unit: Unit) -> str:
+        if found := lists.split_thousands(text):
+            values = re.split("[, ]", found)
+            return (
+                f"{quote(found)} was read as {len(values)} values, {wording.listing(values)}. "
+                f"If you meant one, write {''.join(values)}."
+            )
+        return self._note_on_heading(text, unit) or self._note_on_mixture(text, unit)
+
+    def texts(self, typed: str) -> list[str]:
+        """Of each item, in the order typed. Empty if the text cannot be taken apart."""
+        with suppress(ValueError):
+            return lists.expanded(self._rows(typed))
+        return []
+
+    def places(self, amounts: Sequence[Amount]) -> list[int]:
+        """For each item of the value, where it stands in the order typed."""
+        places = list(range(len(amounts)))
+        return sorted(places, key=lambda i: -amounts[i].value) if self.descending else places
+
+    def spelling(self, typed: str, unit: Unit, place: int = 0) -> Spelling:
+        amounts = [self.loosely(text, unit) for text in self.texts(typed)]
+        return amounts[self.places(amounts)[place]].spelling if place < len(amounts) else BARE
+
+    def _respelled(self, value: tuple[float, ...], typed: str, unit: Unit) -> str:
+        """Each item stays where it was typed, and keeps its text unless it has changed."""
+        texts = self.texts(typed)
+        amounts = [self.loosely(text, unit) for text in texts]
+        known = {amount.value: text for amount, text in zip(amounts, texts, strict=True)}
+        places = [*self.places(amounts), *range(len(amounts), len(value))]
+        written = {}
+        for item, place in zip(value, places, strict=False):
+            spelling = amounts[min(place, len(amounts) - 1)].spelling if amounts else BARE
+            written[place] = known.get(item) or spelling.exact(item)
+        return lists.join(lists.runs(written[place] for place in sorted(written)))
+
+    def _parse(self, text: str, unit: Unit) -> tuple[float, ...]:
+        rows = self._rows(text)
+        try:
+            values = [v for n, item in rows for v in [self.amount(item, unit).value] * n]
+        except Ambiguous as question:
+            raise lists.asked_of_all(rows, question, lambda t: self.amount(t, unit)) from None
+        if len(values) < self.fewest:
+            raise ValueError(f"Enter at least {wording.count(self.fewest, self.item)}.")
+        return tuple(sorted(values, reverse=True) if self.descending else values)
+
+    def _rows(self, text: str) -> Sequence[Row]:
+        rows = lists.split(text)
+        if (count := sum(row.repeats for row in rows)) > self.most:
+            raise ValueError(f"That is {count:,} values, and the limit is {self.most:,}.")
+        if not all(row.text for row in rows):
+            raise ValueError("A value is missing between two separators.")
+        return rows
+
+    def _note_on_heading(self, text: str, unit: Unit) -> str:
+        """As in "Time (s)". A heading has never set the unit, so it does not now."""
+        if self.kind != Kind.TIME or not (heading := lists.heading(text)):
+            return ""
+        named = [UNITS[word] for word in _HEADING_WORD.findall(heading) if word in UNITS]
+        if not named or unit in named or not self.spelling(text, unit).is_bare:
+            return ""
+        theirs, ours = named[0].name.lower(), unit.name.lower()
+        return f"The heading speaks of {theirs}s, but the numbers were read in {ours}s, the time unit of the page."
+
+    def _note_on_mixture(self, text: str, unit: Unit) -> str:
+        """In "5, 10, 15 min" the unit is the last item's alone, so the others are rates."""
+        if self.kind not in (Kind.RATE, Kind.TIME) or len(rows := lists.split(text)) < 2:
+            return ""
+        first, last = (self.amount(row.text, unit) for row in (rows[0], rows[-1]))
+        means_the_same = last.spelling.factor == 1 and not last.spelling.inverse
+        if not first.spelling.is_bare or means_the_same or not 0 < first.value < math.inf:
+            return ""
+        read_as = f"{rows[0].text} {'per ' if self.kind == Kind.RATE else ''}{unit}"
+        return f"{quote(rows[0].text)} has no unit of its own, so it was read as {read_as}."
+
+    def _blank(self) -> tuple[float, ...]:
+        return ()
+
+
+def resized(items: tuple[Item, ...], length: int) -> tuple[Item, ...]:
+    """Cut a list short, or repeat its last item. An empty one stays empty."""
+    return (items + items[-1:] * length)[:length]
+
+
+def realigned(own: Sequence[str], before: Sequence[str], after: Sequence[str]) -> list[str]:
+    """`own` has an item for each of `before`. Each stays with its partner, now that it is `after`.
+
+    An item that is new takes the place of one that has gone, or else copies its neighbour's.
+    """
+    partners = {i: i for i, (old, new) in enumerate(zip(before, after, strict=False)) if old == new}
+    free = [i for i in range(len(before)) if i not in partners]
+    for must_match in (True, False):
+        for place, text in enumerate(after):
+            fitting = (i for i in free if before[i] == text or not must_match)
+            if place not in partners and (partner := next(fitting, None)) is not None:
+                partners[place] = partner
+                free.remove(partner)
+    result: list[str] = []
+    for place in range(len(after)):
+        result.append(own[partners[place]] if place in partners else (result or own[:1])[-1])
+    return result

@@ -1,0 +1,162 @@
+"""What every control has: a label, a box, and words on how its text was read."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from markupsafe import Markup
+
+from queuescope.inputs import forms, spelling
+from queuescope.inputs.amounts import Amount, Kind
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.numbers import Numeric
+from queuescope.inputs.parameters import Choice, Parameter, Query
+from queuescope.text import units, wording
+from queuescope.text.markup import button, join, tag, term
+from queuescope.text.units import Unit
+
+_DIGITS = 4
+
+
+class Field(NamedTuple):
+    """Everything that a control shows."""
+
+    parameter: Parameter[Any]
+    text: str
+    unit: Unit
+    problem: str = ""
+    suggestion: str = ""  # what the parameter has come to, if it is blank
+    remark: str = ""
+    is_column: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        parameter: Parameter[Any],
+        form: object,
+        query: Query,
+        unit: Unit,
+        errors: Mapping[str, str],
+        suggestions: Query,
+    ) -> "Field":
+        name, column = parameter.name, isinstance(parameter, Numbers) and parameter.column
+        return cls(
+            parameter.under(query),
+            forms.typed(parameter, query),
+            unit,
+            problem=errors.get(name, ""),
+            suggestion=suggestions.get(name, ""),
+            remark=parameter.remark(form),
+            is_column=bool(column and column(form)),
+        )
+
+    @property
+    def words(self) -> str:
+        """Without the unit, which is the value's own business."""
+        return self.parameter.brief.format(unit=self.unit.plural)
+
+    @property
+    def has_messages(self) -> bool:
+        return bool(self.problem or self.parameter.note(self.text, self.unit))
+
+    def label(self) -> Markup:
+        name, symbol, help_ = self.parameter.name, self.parameter.symbol, self.parameter.help
+        parts = (
+            (term(tag("var", symbol), help_), " ", self.words)
+            if symbol
+            else term(self.words, help_)
+        )
+        return tag("label", parts, for_=f"field-{name}")
+
+    def messages(self) -> Markup:
+        """What is wrong, with a button for each reading of an ambiguous text; or else a note."""
+        name, subject = self.parameter.name, self.parameter.symbol
+        message = self.problem and f"{subject or wording.sentence_case(self.words)}: {self.problem}"
+        answers = (
+            button(words, data_set=name, value=text)
+            for words, text in (
+                self.parameter.alternatives(self.text, self.unit) if message else ()
+            )
+        )
+        note = "" if self.problem else self.parameter.note(self.text, self.unit)
+        return join(
+            tag("p", message, answers, class_="error", id=f"error-{name}", role="alert"),
+            tag("p", note, class_="read-as") if note else None,
+        )
+
+    def box(self) -> Markup:
+        """The input that holds the whole text."""
+        name = self.parameter.name
+        common = {"id": f"field-{name}", "name": name, "data_set": name, **self.invalidity()}
+        if isinstance(self.parameter, Choice):
+            return tag("select", _options(self.parameter, self.text), **common)
+        common |= {"placeholder": self.parameter.optional, **VERBATIM}
+        if self.is_column:
+            return tag("textarea", self.text, rows=3, **common)
+        return tag("input", type="text", value="∞" if self.text == "inf" else self.text, **common)
+
+    def invalidity(self) -> dict[str, str]:
+        """The attributes of the box that holds a bad value."""
+        if not self.problem:
+            return {}
+        return {"aria_invalid": "true", "aria_describedby": f"error-{self.parameter.name}"}
+
+
+VERBATIM = {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
+
+
+def reading(parameter: Numeric[Any], text: str, unit: Unit) -> str:
+    """How a value was read: a rate both ways round, and anything else in the page's unit."""
+    amount = parameter.loosely(text, unit)
+    value = amount.value
+    if not math.isfinite(value):
+        return ""
+    if parameter.kind == Kind.RATE and value > 0:
+        rate = wording.rate(value, unit)
+        time = parameter.mean_time.format(wording.duration(1 / value, unit))
+        return f"{time}, or {rate}" if amount.spelling.inverse else f"{rate}, or {time}"
+    if parameter.kind in (Kind.RATE, Kind.FLOW):
+        return f"{wording.number(value, _DIGITS)} per {unit}"
+    if parameter.kind == Kind.TIME:
+        suited = wording.duration(value, unit)
+        is_same = units.for_time(value, unit) == unit
+        return suited if is_same else f"{suited}, or {wording.number(value)} {unit.plural}"
+    if parameter.kind == Kind.SHARE:
+        return wording.percent(value, _DIGITS)
+    speaks_for_itself = re.fullmatch(r"-?[\d.]+", text.strip())
+    return "" if speaks_for_itself else wording.number(value, 7)
+
+
+def turned(field: Field, amounts: Sequence[Amount]) -> tuple[str, list[str]] | None:
+    """Rates as mean times, or mean times as rates: the name of that form, and each one's text."""
+    parameter = field.parameter
+    if not (isinstance(parameter, Numeric) and parameter.kind == Kind.RATE and amounts):
+        return None
+    if not all(0 < amount.value < math.inf for amount in amounts):
+        return None
+    to_time = not all(amount.spelling.inverse for amount in amounts)
+    texts = [spelling.of_rate(amount.value, field.unit, as_time=to_time) for amount in amounts]
+    return "time" if to_time else "rate", texts
+
+
+def turn_button(field: Field, form: str, text: str) -> Markup:
+    """Sets the text that `turned` gave."""
+    return button(
+        f"as {form}",
+        class_="link turn",
+        data_set=field.parameter.name,
+        value=text,
+        aria_label=f"{field.parameter.symbol} {field.words} as {form}",
+    )
+
+
+def _options(parameter: Choice[Any], text: str) -> list[Markup]:
+    offered = {option.key: option.words for option in parameter.options}
+    found = parameter.find(text)
+    chosen = found.key if found else text.strip().lower()
+    if chosen not in offered:
+        offered = {chosen: found.words if found else "choose…"} | offered
+    return [
+        tag("option", words, value=key, selected=key == chosen) for key, words in offered.items()
+    ]

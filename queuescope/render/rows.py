@@ -1,0 +1,144 @@
+"""The control of a list: a row of "count × value" with a slider for each of its parts.
+
+`assets/fields.js` puts the rows together again. A list that is typed or pasted into any row takes
+the place of them all.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import accumulate
+
+from markupsafe import Markup
+
+from queuescope.inputs import lists
+from queuescope.inputs.amounts import Amount
+from queuescope.inputs.lists import Row
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.numbers import Count
+from queuescope.render import fields, sliders
+from queuescope.render.fields import VERBATIM, Field
+from queuescope.text import wording
+from queuescope.text.markup import Node, button, join, tag, term
+
+MOST_ROWS = 20  # a list that needs more is edited as text
+
+
+def control(field: Field, parameter: Numbers) -> Markup:
+    """Rows if the list has sliders and can be taken apart, and otherwise one box."""
+    if field.is_column:
+        return tag("div", field.label(), field.box(), class_="control-stack")
+    if not parameter.slider:
+        return tag("div", field.label(), field.box(), class_="control-line")
+    if not (rows := _rows(parameter, field.text.strip() or field.suggestion)):
+        return tag("div", field.label(), field.box(), class_="control-stack")
+
+    amounts = [parameter.loosely(row.text, field.unit) for row in rows]
+    total = _total(parameter, parameter.count, rows) if parameter.count else None
+    return join(
+        tag("div", field.label(), total, _turn(field, rows, amounts), class_="control-line"),
+        _item_rows(field, parameter, rows, amounts),
+        _new_row(field, parameter) if parameter.count else None,
+        _source(field, parameter) if parameter.optional else None,
+    )
+
+
+def _rows(parameter: Numbers, text: str) -> Sequence[Row]:
+    """As typed if the user sets the counts, and otherwise one for each item, while they are few."""
+    with suppress(ValueError):
+        rows = lists.split(text)
+        if sum(row.repeats for row in rows) > parameter.most:
+            return rows if parameter.count and len(rows) <= MOST_ROWS else []
+        texts = lists.expanded(rows)
+        if not parameter.count:
+            rows = [Row(1, text) for text in texts]
+        if len(rows) > MOST_ROWS / 2:
+            rows = lists.runs(texts)
+        return rows if len(rows) <= MOST_ROWS else []
+    return []
+
+
+def _total(parameter: Numbers, count: Count, rows: Sequence[Row]) -> Markup:
+    total = sum(row.repeats for row in rows)
+    words = f" = {total:,} {parameter.item if total == 1 else count.words}"
+    return tag("span", term(tag("var", count.symbol), count.help), words, class_="total")
+
+
+def _turn(field: Field, rows: Sequence[Row], amounts: Sequence[Amount]) -> Markup | None:
+    if not (turned := fields.turned(field, amounts)):
+        return None
+    form, texts = turned
+    whole = lists.join(row._replace(text=text) for row, text in zip(rows, texts, strict=True))
+    return fields.turn_button(field, form if len(rows) == 1 else f"{form}s", whole)
+
+
+def _item_rows(
+    field: Field, parameter: Numbers, rows: Sequence[Row], amounts: Sequence[Amount]
+) -> Iterator[Markup]:
+    """In the order typed, so that a row stays put as it is dragged past another."""
+    scale, order = sliders.scale(parameter, amounts), parameter.places(amounts)
+    firsts = dict(zip(order, accumulate((rows[i].repeats for i in order), initial=1), strict=False))
+    is_alone = len(rows) == 1
+    any_bad = any(amount.is_missing for amount in amounts)
+    for place, (row, amount) in enumerate(zip(rows, amounts, strict=True)):
+        spoken = f"{parameter.symbol} {field.words}, row {place + 1}"
+        marks = field.invalidity() if amount.is_missing or not any_bad else {}
+        if place == 0:
+            marks |= {"id": f"field-{parameter.name}"}
+        box = _box(parameter, row.text, aria_label=f"{spoken}, exact value", **marks)
+        handle = sliders.slider(parameter, scale, row.text, field.unit, spoken)
+        symbol = None if is_alone else _symbol(parameter, firsts[place], row.repeats)
+        count = _count(parameter, row.repeats, f"{spoken}, how many")
+        reading = fields.reading(parameter, row.text, field.unit)
+        parts: list[Node]
+        if parameter.count:
+            parts = [count, box, handle, _remove(spoken, is_alone), _hint(symbol, reading)]
+        else:
+            parts = [symbol, count, handle, box, _hint(reading)]
+        yield tag("div", parts, class_="item-row", data_key=f"item-{place}")
+
+
+def _hint(*words: Node) -> Markup:
+    return tag("span", words, class_="hint")
+
+
+def _symbol(parameter: Numbers, first: int, repeats: int) -> Markup:
+    last = f"₋{wording.subscript(first + repeats - 1)}" if repeats > 1 else ""
+    return tag("var", parameter.symbol, wording.subscript(first), last)
+
+
+def _box(parameter: Numbers, text: str, **attributes: object) -> Markup:
+    return tag("input", type="text", value=text, data_set=parameter.name, **VERBATIM, **attributes)
+
+
+def _count(parameter: Numbers, repeats: int, spoken: str) -> Markup:
+    if not parameter.count:
+        fixed = tag("input", type="hidden", class_="count", value=repeats)
+        return join(fixed, tag("span", f"{repeats} ×") if repeats > 1 else None)
+    data = {"data_set": parameter.name, "aria_label": spoken}
+    box = tag("input", type="number", class_="count", value=repeats, min=1, required=True, **data)
+    return join(box, tag("span", "×", aria_hidden="true"))
+
+
+def _remove(spoken: str, is_last: bool) -> Markup:
+    words = f"Remove {spoken}"
+    return button("✕", class_="remove", data_do="remove", aria_label=words, disabled=is_last)
+
+
+def _new_row(field: Field, parameter: Numbers) -> Markup:
+    """It counts once its value is typed, so nothing is ever added at a speed that nobody chose."""
+    spoken = f"New {parameter.item}"
+    return tag(
+        "div",
+        _count(parameter, 1, f"{spoken}, how many"),
+        _box(parameter, "", aria_label=f"{spoken}, its time or rate", placeholder="time or rate"),
+        button(f"Add {parameter.item}", data_do="add"),
+        class_="item-row new",
+        data_key="new",
+    )
+
+
+def _source(field: Field, parameter: Numbers) -> Markup:
+    if field.text.strip():
+        words = f"Back to {parameter.optional}"
+        return button(words, class_="link", data_set=parameter.name, value="")
+    return tag("div", f"Follows {parameter.optional} until you change it.", class_="hint")
