@@ -12,6 +12,8 @@ window.qs = window.qs || {};
     if (old.matches(".item-row.new") && [...old.children].some(isTypedIn)) return;
     if (old.heldFor !== fresh.dataset?.text) old.heldFor = undefined;
     const busy = inUse(old) || old.heldFor !== undefined || old.validity?.customError; // a text that was refused is kept too
+    // A fold opens when it comes into use, and is otherwise left as the user has it.
+    if (fresh.hasAttribute("data-in-use") && !old.hasAttribute("data-in-use")) old.open = true;
     for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
       // A slider keeps its scale while it is in use, or it would move under the hand.
       if (name === "open" || (busy && old.type === "range" && !/^(aria-|class)/.test(name))) continue;
@@ -43,7 +45,7 @@ window.qs = window.qs || {};
 
   qs.patch = (id, html, always = false) => {
     const region = document.getElementById(id);
-    if (!region || (shown.get(region) === html && !always)) return;
+    if (!region || html === undefined || (shown.get(region) === html && !always)) return;
     shown.set(region, html);
     const template = document.createElement("template");
     template.innerHTML = html;

@@ -2,7 +2,7 @@
 window.qs = window.qs || {};
 
 (() => {
-  const [JOIN, START, LOSE, CALL, FAIL, DONE] = [0, 1, 2, 3, 4, 5]; // as in solvers/simulation/events.py
+  const [JOIN, START, LOSE, CALL, FAIL, DONE, QUIT] = [0, 1, 2, 3, 4, 5, 6]; // as in solvers/simulation/events.py
   const FLIGHT = 350; // ms that a moving customer is drawn
   const CONTROLS = `
     <div class="option-row">
@@ -46,8 +46,8 @@ window.qs = window.qs || {};
       for (; time[this.next] <= until; this.next++) {
         const [kind, from, to] = [what[this.next], line[this.next], server[this.next]];
         reach(time[this.next]);
-        if (from >= 0) this.present += (kind === JOIN || kind === START) - (kind === DONE);
-        if (kind === JOIN || kind === CALL) this.waiting[from] += kind === JOIN ? 1 : -1;
+        if (from >= 0) this.present += (kind === JOIN || kind === START) - (kind === DONE || kind === QUIT);
+        if (kind === JOIN || kind === CALL || kind === QUIT) this.waiting[from] += kind === JOIN ? 1 : -1;
         if (kind === START || kind === CALL) {
           this.busy[to] = from;
           if (schedule.length) this.speeds[to] = schedule[this.present - 1];
@@ -112,6 +112,8 @@ window.qs = window.qs || {};
       const [entry, front, seat] = [[door, rowY(from)], [head, rowY(from)], seats[to] && [seats[to].x, seats[to].y]];
       if (kind === FAIL || kind === LOSE) {
         pen.text("✕", kind === FAIL ? (head + counter) / 2 : door + 6, rowY(from), "center", pen.alarm, 700);
+      } else if (kind === QUIT) {
+        pen.text("✕", placeX(place + 1), rowY(from) + pitch / 2 + 30, "center", pen.alarm, 700);
       } else if (progress < 1) {
         const path = { [JOIN]: [entry, [placeX(place), rowY(from)]], [START]: [entry, seat], [CALL]: [front, seat] };
         const [a, b] = path[kind] ?? [seat, [box.x + box.width - 8, seat[1]]];

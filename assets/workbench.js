@@ -70,18 +70,19 @@ window.qs = window.qs || {};
     const overtaken = changed.size > 0;
     query = { ...reply.query, ...newer };
     for (const name of changed) if (newer[name] === undefined) delete query[name];
-    if (!reply.stale) good = reply.query;
+    if (!reply.stale && !reply.unsolved) good = reply.query;
     seen = overtaken ? null : reply.seen;
     if (overtaken || (seen !== null && !cancelled)) send();
 
-    if (reply.pending && polling) markBusy(); // the last draft stays
+    if (reply.pending && polling && !document.body.matches(".unsolved")) markBusy(); // the last draft stays
     else paint(reply);
     qs.address.writeSoon(query);
   }
 
   const markBusy = () => (byId("view").ariaBusy = String(Boolean(inFlight)));
 
-  function paint({ regions, stale, scene, pending, ...reply }) {
+  function paint({ regions, stale, scene, pending, unsolved = false, ...reply }) {
+    document.body.classList.toggle("unsolved", unsolved);
     document.body.classList.toggle("stale", stale);
     document.body.classList.toggle("cancelled", cancelled);
     document.body.classList.toggle("presenting", reply.query.present === "1");
@@ -224,6 +225,7 @@ window.qs = window.qs || {};
   addEventListener("click", ({ target }) => {
     const button = target.closest("button");
     if (button?.dataset.set) jump({ [button.dataset.set]: button.value });
+    else if (button?.dataset.changes) jump(JSON.parse(button.dataset.changes));
     else actions[button?.dataset.do]?.(button);
   });
   addEventListener("keydown", (event) => {

@@ -1,9 +1,9 @@
-"""python -m benchmarks [storm] [ciw] [scaling] [painting] [start] [visit] [sharing] [load]"""
+"""python -m benchmarks [storm] [ciw] [scaling] [fleets] [painting] [start] [visit] [sharing] [load]"""
 
 import importlib
 import sys
 
-PARTS = ("storm", "ciw", "scaling", "painting", "start", "visit", "sharing", "load")
+PARTS = ("storm", "ciw", "scaling", "fleets", "painting", "start", "visit", "sharing", "load")
 
 
 def main(names: list[str]) -> int:

@@ -35,7 +35,7 @@ def _ours() -> float:
     system = facility(pool.run(pool.Pool.of(2, [2, 2]), pool.Policy.FASTEST_FREE))
     design = experiment.Design(OURS, seed=0)
     runs = (experiment.replicate(system, design, i) for i in range(experiment.REPLICATIONS))
-    return statistics.fmean(run.wait.mean for run in runs)
+    return statistics.fmean(run.mean_wait for run in runs)
 
 
 def _theirs() -> float:

@@ -30,6 +30,12 @@ CASES = [
     ("60 × 60 threshold map on /retrial", "retrial?tab=map", SPEED, 3),
 ]
 
+OPTIONS = [
+    ("Slider step on /retrial with patience", "retrial?patience=3", ARRIVALS, 1.5),
+    ("Slider step on /retrial when each retries", "retrial?retry_by=each", ARRIVALS, 1.5),
+    ("Slider step on /retrial with costs", "retrial?busy_costs=4,0&server_costs=1", ARRIVALS, 1.5),
+]
+
 # Ends at the first frame after a plot, once any further turns of a long job are over too.
 STEP = """async (selector) => {
   const slider = document.querySelector(selector);
@@ -53,7 +59,7 @@ def rows() -> Iterator[Row]:
     warm_up()
     with gunicorn("--workers", "1") as (url, _), sync_playwright() as playwright:
         browser = chromium.launch(playwright)
-        for work, path, slider, target in CASES:
+        for work, path, slider, target in [*CASES, *OPTIONS]:
             yield Row(work, *_compare(browser, f"{url}/{path}", slider), at_most=target)
 
 

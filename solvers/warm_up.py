@@ -8,7 +8,9 @@ import threading
 from functools import cache
 from pathlib import Path
 
-from solvers import pool
+import numpy as np
+
+from solvers import engine, pool
 from solvers.engine import compiled, kernel_store
 from solvers.pool import busy_period, waiting
 from solvers.pool.facility import facility
@@ -84,6 +86,10 @@ def _call_every_kernel() -> None:
     run = pool.run(pool.Pool.of(1, [2, 0.5], 8), pool.Policy.OPTIMAL)
     waiting.delays(run)
     busy_period.peaks(run)
+    queue = pool.run(pool.Pool.of(1, [2, 0.5]), pool.Policy.FASTEST_FREE)
+    chain, present = queue.layout.chain, queue.layout.in_system
+    engine.solve(chain, queue.rates, present, cost_per_level=1, heights=present.astype(np.int64))
+    engine.Evolution(chain, queue.rates[0], queue.solution.policy[0]).after(present, 1)
     experiment.replicate(facility(run), experiment.Design(customers=1000, seed=0), 0)
 
 

@@ -15,9 +15,15 @@ METHOD = join(
     ),
     tag(
         "p",
-        "Unlimited room is not cut off. Above the highest threshold the probabilities obey ",
+        "Unlimited room needs no cut-off. Above the highest threshold the probabilities obey ",
         formula("π(k + 1) = π(k)·R"),
-        ", and the system is stable when it drifts down there.",
+        ", and the system is stable when it drifts down there. With patience, or if each customer retries, the levels differ for ever. The line is then followed until the rest would change no mean by 1e-9.",
+    ),
+    tag(
+        "p",
+        "With costs, n(s) is the cost per time of state s. A customer takes an idle server of the group whose service costs least, and otherwise any idle group or none. A large fleet is solved by iteration, until the least and the greatest value of ",
+        formula("n(s) + Σ q(s, s′)·(h(s′) − h(s))"),
+        " meet, since they enclose g.",
     ),
     tag(
         "p",

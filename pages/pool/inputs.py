@@ -2,27 +2,35 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Self
 
-from pages.pool.policies import POLICIES, THRESHOLD_HELP
+import numpy as np
+
+from pages.pool import fleet, options
+from pages.pool.options import RetryBy
+from pages.pool.policies import FORMULAS, POLICIES, THRESHOLD_HELP, YARDSTICKS
 from queuescope.inputs.amounts import Kind
 from queuescope.inputs.axes import rows_of
 from queuescope.inputs.forms import declare
 from queuescope.inputs.number_lists import Numbers, resized
 from queuescope.inputs.numbers import Count, Level, Number, NumberOrBlank
-from queuescope.inputs.parameters import Choices, named
+from queuescope.inputs.parameters import Choices, Query, Remedy, named
 from queuescope.model.inputs import Edit, Inputs
 from queuescope.text import wording
+from queuescope.text.units import Unit
 from solvers import pool
 from solvers.errors import Refusal
-from solvers.pool import Policy, Pool
+from solvers.pool import Costs, Policy, Pool
 from solvers.pool.case import Case
+from solvers.pool.crew.market import MAX_SERVERS
 from solvers.pool.waiting import LEVELS, Delay, Percentile
 
-MAX_SERVERS = 1000
+_SLOW_SECONDS = 0.7
+_MORE = "A percentile, or your own rule"
 MAX_POPULATION = 100_000
 
 
@@ -54,6 +62,7 @@ SERVICE_RATES = Numbers(
     descending=True,
     item="server",
     is_service_rate=True,
+    remedy=lambda inputs, query, unit: inputs.merge_remedy(query, unit),
 )
 SERVERS = Count(
     name="servers",
@@ -129,7 +138,7 @@ class PoolInputs(Inputs):
     within: float | None = declare(
         NumberOrBlank(
             words="Service level: start within",
-            help="Type a time such as 20 s to see the share of all arrivals whose service starts within it. Those who are lost count against it.",
+            help="Type a time such as 20 s to see the share of all arrivals whose service starts within it. Those who are lost or give up count against it.",
             optional="none",
             kind=Kind.TIME,
             low=0,
@@ -138,11 +147,19 @@ class PoolInputs(Inputs):
             log=True,
         )
     )
+    patience: float = declare(options.PATIENCE)
+    retry_by: RetryBy = declare(options.RETRY_BY)
+    holding_cost: float = declare(options.HOLDING_COST)
+    server_costs: tuple[float, ...] = declare(options.SERVER_COSTS)
+    busy_costs: tuple[float, ...] = declare(options.BUSY_COSTS)
+    loss_cost: float = declare(options.LOSS_COST)
+    abandon_cost: float | None = declare(options.ABANDON_COST)
     percentile: float | None = declare(
         Level(
             words="Percentile to show",
             help="Such as 95 or 99.9. That percentile of the wait and of the time in system then stands among the key figures, and in the menus of the charts.",
             optional="none",
+            fold=_MORE,
         )
     )
     thresholds: tuple[float, ...] = declare(
@@ -150,6 +167,7 @@ class PoolInputs(Inputs):
             words="Your thresholds",
             help=f"One for each server, fastest first, starting at 1 and never going down. {THRESHOLD_HELP}",
             optional="none",
+            fold=_MORE,
             example="1,3,3",
             low=1,
             high=MAX_POPULATION,
@@ -168,7 +186,13 @@ class PoolInputs(Inputs):
     def adjusted(self, edit: Edit) -> Self:
         inputs = self
         if "service_rates" in edit.changed:
-            inputs = replace(inputs, thresholds=resized(self.thresholds, len(self.service_rates)))
+            servers = len(self.service_rates)
+            busy, wages = (
+                resized(costs, servers) if len(costs) > 1 else costs
+                for costs in (self.busy_costs, self.server_costs)
+            )
+            own = resized(self.thresholds, servers)
+            inputs = replace(inputs, thresholds=own, busy_costs=busy, server_costs=wages)
         if self.policies and edit.changed and "policies" not in edit.changed:
             offered = inputs.offered()
             inputs = replace(inputs, policies=tuple(p for p in self.policies if p in offered))
@@ -186,11 +210,63 @@ class PoolInputs(Inputs):
         for policy in self.policies:
             if policy not in self.offered():
                 raise Refusal("policies", f"The policy {policy} needs {_NEEDS[policy]}.")
-        _checked_seconds(self)
+        self._check_costs()
+        self.refuse_if_all({policy: self.refusal(policy) for policy in self.shown()})
+
+    def _check_costs(self) -> None:
+        servers = wording.count(len(self.service_rates), self.nouns.server)
+        for name, costs in (("busy_costs", self.busy_costs), ("server_costs", self.server_costs)):
+            if len(costs) not in (1, len(self.service_rates)):
+                raise Refusal(
+                    name,
+                    f"Give one value for all, or one for each of the {servers}, not {len(costs)}.",
+                )
+        if self.holding_cost == 0 and self.pool.endless and not self.is_impatient:
+            raise Refusal(
+                "holding_cost",
+                "If waiting is free and nobody leaves, the cheapest line has no end. Try 1, or limit the places or the patience.",
+            )
+
+    def refuse_if_all(self, refusals: Mapping[Policy, Refusal | None]) -> None:
+        """One policy past a limit leaves the others. But yardsticks alone are no answer."""
+        own = [refusal for policy, refusal in refusals.items() if policy not in YARDSTICKS]
+        if all(found := own or list(refusals.values())) and found[0]:
+            raise Refusal(found[0].parameter, found[0].message)
+
+    def refusal(self, policy: Policy) -> Refusal | None:
+        """If it is clear without solving that the policy is past a limit."""
+        estimate = _estimates(self)[policy]
+        return estimate if isinstance(estimate, Refusal) else None
 
     def seconds(self, policy: Policy) -> float:
         """Roughly, to solve it."""
-        return _checked_seconds(self).get(policy) or self.case(policy).seconds
+        estimate = _estimates(self)[policy]
+        return 0 if isinstance(estimate, Refusal) else estimate
+
+    def merge_remedy(self, query: Query, unit: Unit) -> Remedy | None:
+        """If the servers are too many kinds for the optimum."""
+        with suppress(Refusal):
+            self._check_costs()
+            if self.refusal(Policy.OPTIMAL):
+                return fleet.merge_remedy(self, self.case(Policy.OPTIMAL), query, unit)
+        return None
+
+    def ignored_by_formulas(self) -> str:
+        """Which options that are on the closed forms among the policies know nothing of."""
+        formulas = [POLICIES[policy].short for policy in self.shown() if policy in FORMULAS]
+        is_on = {
+            "patience": self.is_impatient,
+            "each retrying": self.each_retries,
+            "the costs": any(self.busy_costs) or self.loss_cost > 0,
+        }
+        ignored = [words for words in is_on if is_on[words]]
+        if not formulas or not ignored or self.has_no_choice:
+            return ""
+        return f"The formula for the thresholds of {wording.listing(formulas)} ignores {wording.listing(ignored)}. The results under those thresholds do not."
+
+    @property
+    def is_slow(self) -> bool:
+        return self.seconds(Policy.OPTIMAL) > _SLOW_SECONDS
 
     @property
     def nouns(self) -> Nouns:
@@ -199,9 +275,28 @@ class PoolInputs(Inputs):
     @property
     def pool(self) -> Pool:
         """Of a batch too."""
-        return Pool.of(
-            self.arrival_rate, self.service_rates, self.retrial_rate, self.sources, self.capacity
+        return self._case(Policy.OPTIMAL).pool
+
+    @property
+    def costs(self) -> Costs | None:
+        """Of a batch too. None while they all have their defaults."""
+        given = Costs(
+            self.holding_cost, self.busy_costs, self.server_costs, self.loss_cost, self.abandon_cost
         )
+        is_batch = any(isinstance(field, np.ndarray) for field in given)
+        return given if is_batch or given != Costs() else None
+
+    @property
+    def has_costs(self) -> bool:
+        return self.costs is not None
+
+    @property
+    def is_impatient(self) -> bool:
+        return math.isfinite(self.patience)
+
+    @property
+    def each_retries(self) -> bool:
+        return self.has_orbit and self.retry_by == RetryBy.EACH
 
     @property
     def has_orbit(self) -> bool:
@@ -221,8 +316,23 @@ class PoolInputs(Inputs):
         return self.capacity + len(self.service_rates) < self.sources
 
     def case(self, policy: Policy) -> Case:
-        rates = self.arrival_rate, self.service_rates, self.retrial_rate
-        return Case(*rates, self.sources, self.capacity, policy, self.thresholds).simplest()
+        return self._case(policy).simplest()
+
+    def _case(self, policy: Policy) -> Case:
+        return Case(
+            *(
+                self.arrival_rate,
+                self.service_rates,
+                self.retrial_rate,
+                self.sources,
+                self.capacity,
+            ),
+            policy=policy,
+            own=self.thresholds,
+            patience=self.patience,
+            each_retries=self.retry_by == RetryBy.EACH,
+            costs=self.costs,
+        )
 
     def offered(self) -> list[Policy]:
         """The policies that are defined at this setting."""
@@ -238,7 +348,7 @@ class PoolInputs(Inputs):
     def has_no_choice(self) -> bool:
         """Whether the servers are equal, so that the policies shown are all the same one."""
         idling = self.thresholds or Policy.PREEMPTIVE_THRESHOLDS in self.policies
-        return len(set(self.service_rates)) == 1 and not idling
+        return self._case(Policy.OPTIMAL).has_equal_servers and not idling
 
     def distinct(self, policies: Iterable[Policy]) -> list[Policy]:
         """Those worth a line of their own."""
@@ -257,8 +367,10 @@ class PoolInputs(Inputs):
 
 
 @lru_cache(64)  # every solve of a request asks
-def _checked_seconds(inputs: PoolInputs) -> Mapping[Policy, float]:
-    return pool.check(inputs.pool, inputs.shown(), inputs.thresholds)
+def _estimates(inputs: PoolInputs) -> Mapping[Policy, float | Refusal]:
+    """The sentence needs the optimum and its plainest rival, whether they are shown or not."""
+    needed = dict.fromkeys([*inputs.shown(), Policy.OPTIMAL, Policy.FASTEST_FREE])
+    return pool.estimates(inputs.pool, list(needed), inputs.thresholds)
 
 
 _NEEDS = {

@@ -50,7 +50,7 @@ EXCESS = Quantity(
     "excess",
     "cost above the optimum",
     SHARE,
-    "How much larger the mean number in the system is than under the optimal policy.",
+    "How much larger the mean number in the system, or the cost if you give any, is than under the optimal policy.",
     compute=_solved_by(derived.excess),
 )
 
@@ -61,10 +61,17 @@ class Measures:
     def __init__(self, nouns: Nouns) -> None:
         self.nouns, customers = nouns, f"{nouns.customer}s"
         self.number_present = f"number {nouns.in_system}"
+        self.cost = Quantity(
+            "cost",
+            "cost",
+            RATE,
+            f"All the costs together, which the optimal policy makes least. Unless you say otherwise, each {nouns.customer} present costs 1, and one who gives up as much as the dearest service.",
+            compute=_read(lambda run: run.cost),
+        )
         self.mean_in_system = Quantity(
             "mean_in_system",
             f"mean number {nouns.in_system}",
-            help=f"The {customers} waiting or in service, on average. The optimal policy makes this least.",
+            help=f"The {customers} waiting or in service, on average. Without costs, the optimal policy makes this least.",
             compute=_read(lambda run: run.mean_in_system),
         )
         self.mean_sojourn = Quantity(
@@ -144,6 +151,13 @@ class Measures:
             "The share of arrivals that find no server and no place to wait.",
             compute=_read(lambda run: run.p_loss),
         )
+        self.p_abandon = Quantity(
+            "p_abandon",
+            "share who give up",
+            SHARE,
+            "The share of arrivals that leave before their service starts.",
+            compute=_read(lambda run: run.p_abandon),
+        )
         self.mean_busy_period = Quantity(
             "mean_busy_period",
             "mean busy period",
@@ -185,6 +199,10 @@ class Measures:
         idle: list[PoolQuantity] = []
         if not inputs.has_population:
             idle += [self.availability, self.mean_running]
+        if self.objective(inputs) != self.cost:
+            idle.append(self.cost)
+        if not inputs.is_impatient:
+            idle.append(self.p_abandon)
         if not inputs.has_orbit:
             idle += [self.retrial_flow, self.successful_retrial_flow, self.p_retrial_success]
         fixed = [m for m in vars(self).values() if isinstance(m, Quantity) and m not in idle]
@@ -198,6 +216,10 @@ class Measures:
             *map(self.threshold, numbers[1:]),
         ]
 
+    def objective(self, inputs: PoolInputs) -> PoolQuantity:
+        """What the optimal policy makes least."""
+        return self.cost if inputs.has_costs or inputs.is_impatient else self.mean_in_system
+
     def words(self, delay: Delay) -> str:
         return self.nouns.sojourn if delay == Delay.SOJOURN else "wait"
 
@@ -209,7 +231,7 @@ class Measures:
             "service_level",
             "service level",
             SHARE,
-            f"The share of all {self.nouns.arrival}s whose service starts within your time. Any that are lost count against it.",
+            f"The share of all {self.nouns.arrival}s whose service starts within your time. Any that are lost or give up count against it.",
             more_is_better=True,
             slow=True,
             lacks=("within", _NO_WITHIN) if inputs.within is None else None,

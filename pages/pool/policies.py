@@ -12,7 +12,7 @@ POLICIES = {
             "Optimal",
             figures.BLUE,
             "solid",
-            "Optimal threshold policy: the least mean number in the system, found by policy iteration over all states.",
+            "Optimal threshold policy: the least mean number in the system, or the least cost if you give any, found by policy iteration over all states.",
             "OTP",
         ),
         Series(
@@ -81,7 +81,9 @@ POLICIES = {
     )
 }
 
-THRESHOLD_HELP = "A server is used when all faster ones are busy and at least this many are waiting, counting the one being placed."
+THRESHOLD_HELP = "A server is used when all faster (or cheaper) ones are busy and at least this many are waiting, counting the one being placed."
+
+FORMULAS = Policy.ESTIMATE, Policy.SCHEDULING, Policy.PREEMPTIVE_THRESHOLDS
 
 # These can beat the optimum, since they play by other rules.
 YARDSTICKS = {

@@ -1,4 +1,4 @@
-"""A pool's results at one setting, cached by policy, and the JSON answer."""
+"""A pool's results at one setting, cached by policy."""
 
 import math
 from collections.abc import Sequence
@@ -7,29 +7,45 @@ from functools import partial
 
 from pages.pool.inputs import PoolInputs
 from queuescope.compute.cache import cached
-from queuescope.model.page import Asked, Json
+from queuescope.model.page import Json
 from queuescope.model.tab import Job
 from solvers import pool
-from solvers.errors import Refusal
-from solvers.pool import Policy, case
+from solvers.pool import Policy, case, crew
 from solvers.pool.busy_period import Peaks
-from solvers.pool.case import Summary, Waits
+from solvers.pool.case import Case, Summary, Waits
+from solvers.pool.crew import Choice, Market
 from solvers.pool.waiting import Delay, Percentile
 
-EXTRAS = "busy_period", "percentiles", "distribution"
-WITH_PEAKS, WITH_PERCENTILES, WITH_DISTRIBUTION = EXTRAS
+EXTRAS = "busy_period", "percentiles", "distribution", "crew", "surge"
+WITH_PEAKS, WITH_PERCENTILES, WITH_DISTRIBUTION, WITH_CREW, WITH_SURGE = EXTRAS
 
 
 def summary(inputs: PoolInputs, policy: Policy) -> Summary:
     """Random selection has no thresholds, even where it is solved as another policy."""
+    if refusal := inputs.refusal(policy):
+        return case.refused(inputs.case(policy), refusal)
     found = cached(case.summarise, inputs.case(policy), seconds=inputs.seconds(policy))
     return replace(found, thresholds=()) if policy == Policy.RANDOM else found
+
+
+def summaries(inputs: PoolInputs, job: Job) -> dict[Policy, Summary]:
+    """Of the policies that are shown; in a large system, as far as the job gets."""
+    policies = inputs.shown()
+    if inputs.is_slow:
+        slices = [partial(case.summarise, inputs.case(policy)) for policy in policies]
+        policies = policies[: len(job.run(slices, sum(map(inputs.seconds, policies))))]
+    return {policy: summary(inputs, policy) for policy in policies}
 
 
 def stable_summaries(inputs: PoolInputs) -> dict[Policy, Summary]:
     """Of the policies that are shown."""
     found = {policy: summary(inputs, policy) for policy in inputs.shown()}
     return {policy: result for policy, result in found.items() if result.stable}
+
+
+def why_none(inputs: PoolInputs, policy: Policy | None = None) -> str:
+    """The limit that a policy is past, by default the first one shown. Empty if there is none."""
+    return str(summary(inputs, policy or inputs.shown()[0]).refusal or "")
 
 
 def quick_waits(inputs: PoolInputs, policy: Policy) -> Waits:
@@ -53,58 +69,20 @@ def stability_limit(inputs: PoolInputs, policy: Policy) -> float:
     return cached(pool.stability_limit, inputs.pool, policy)
 
 
-def answer(inputs: PoolInputs, asked: Asked) -> Json:
-    """An entry for each policy that is shown."""
-    return {"policies": {policy.value: _entry(inputs, policy, asked) for policy in inputs.shown()}}
+def cheapest_crew(market: Market, job: Job) -> Choice | None:
+    """None until the job is finished."""
+
+    def solve(cases: Sequence[Case], seconds: float) -> list[float]:
+        return job.run([partial(crew.cost, subject) for subject in cases], seconds)
+
+    return crew.cheapest(market, solve)
 
 
 def flattened(result: Summary) -> Json:
     """The fields of a summary, with those of its orbit and population among them."""
     fields = dict(vars(result))
+    del fields["is_iterated"], fields["refusal"]
     for part in (fields.pop("orbit"), fields.pop("population")):
         if part:
             fields |= vars(part)
     return fields
-
-
-def _entry(inputs: PoolInputs, policy: Policy, asked: Asked) -> Json:
-    result = summary(inputs, policy)
-    levels = [None if math.isinf(level) else int(level) for level in result.thresholds]
-    entry = flattened(result) | {"thresholds": levels or None}
-    if WITH_PEAKS in asked.extras:
-        entry |= _peaks_entry(peaks(inputs, [policy], asked.job)[0] if result.stable else None)
-    if WITH_DISTRIBUTION in asked.extras:
-        work = partial(case.in_system, inputs.case(policy))
-        found = asked.job.run([work], inputs.seconds(policy)) if result.stable else [None]
-        entry["in_system_pmf"] = found[0]
-    has_waits = result.stable and not policy.moves_work
-    if inputs.within is not None:
-        level = _service_level(inputs, policy, inputs.within, asked) if has_waits else None
-        entry["service_level"] = level
-    if WITH_PERCENTILES in asked.extras or inputs.percentile:
-        subject, wanted = inputs.case(policy), inputs.percentiles()
-        times = dict.fromkeys(wanted, math.nan)
-        if has_waits:
-            quantiles = partial(case.percentiles, subject, wanted)
-            [times] = asked.job.run([quantiles], case.percentile_seconds(subject))
-        entry |= {which.key: time for which, time in times.items()}
-    return entry
-
-
-def _service_level(inputs: PoolInputs, policy: Policy, within: float, asked: Asked) -> float | None:
-    """One that is past the limits does not take the rest of the answer with it."""
-    subject = inputs.case(policy)
-    work = partial(case.service_level, subject, within)
-    try:
-        return asked.job.run([work], case.percentile_seconds(subject))[0]
-    except Refusal as refusal:
-        asked.warnings.append(f"within: The policy {policy} has no service level. {refusal}")
-        return None
-
-
-def _peaks_entry(found: Peaks | None) -> Json:
-    return {
-        "max_waiting_cdf": found and found.max_waiting_cdf,
-        "max_in_system_cdf": found and found.max_in_system_cdf,
-        "max_waiting_p99": found and found.max_waiting_p99,
-    }

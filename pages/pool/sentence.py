@@ -3,20 +3,22 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from markupsafe import Markup
 
 from pages.pool import results
-from pages.pool.inputs import Nouns, PoolInputs
+from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import THRESHOLD_HELP
-from queuescope.model.measures import SHARE, Measure
+from queuescope.model.measures import NOTABLE_SHARE, SHARE, Measure
 from queuescope.model.page import Card, Headline
+from queuescope.render.fields import offer
 from queuescope.text import wording
 from queuescope.text.markup import Node, button, join, strong, tag
 from queuescope.text.units import Unit
 from solvers import pool
+from solvers.errors import Refusal
 from solvers.pool import Policy
 from solvers.pool.case import Summary
 from solvers.pool.waiting import Percentile
@@ -24,29 +26,32 @@ from solvers.pool.waiting import Percentile
 Advice = Callable[[PoolInputs, Summary, Unit], Node]  # given the optimum and the time unit
 
 _SPOKEN_GROUPS = 4
-_NOTABLE_LOSS = 1e-6
 _THRESHOLDS = Measure("thresholds", "optimal thresholds", help=THRESHOLD_HELP)
 _TOO_SLOW = "see Percentiles"
-_DEPARTS = tag(
-    "small", " In some states the optimum departs from this plain rule; the Policy tab shows where."
-)
+_DEPARTS = " In some states the optimum departs from this plain rule; the Policy tab shows where."
 
 
 def headline(inputs: PoolInputs, unit: Unit, advice: Advice) -> Headline:
     """`advice` is the page's own sentence for a stable system."""
     best = results.summary(inputs, Policy.OPTIMAL)
     offered = {"policies": ",".join(inputs.offered())}
+    if best.refusal:
+        return Headline(_past_limits(inputs, best.refusal, unit), trouble=True, suggestions=offered)
     if not best.stable:
         remedy = _remedy(inputs, unit)
         return Headline(remedy, trouble=True, suggestions=offered, cautions=_about_retries(inputs))
-    sentence = join(advice(inputs, best, unit), None if best.is_threshold_rule else _DEPARTS)
-    cautions = [*_about_losses(inputs, best), *_about_retries(inputs)]
+    sentence = join(advice(inputs, best, unit), _small_print(best))
+    cautions = [
+        *_about_losses(inputs, best),
+        *_about_giving_up(inputs, best),
+        *_about_retries(inputs),
+    ]
     return Headline(sentence, _cards(inputs, best, unit), suggestions=offered, cautions=cautions)
 
 
 def turned_away(inputs: PoolInputs, result: Summary) -> list[str]:
     """What the means leave out, if that is enough to show."""
-    if not result.p_loss >= _NOTABLE_LOSS:
+    if not result.p_loss >= NOTABLE_SHARE:
         return []
     nouns = inputs.nouns
     words = f"{wording.percent(result.p_loss, 2)} of the {nouns.arrival}s are turned away, and count in no mean number or time."
@@ -65,8 +70,27 @@ def in_time(inputs: PoolInputs, unit: Unit) -> Markup | None:
     )
 
 
-def call_ins(nouns: Nouns, thresholds: Sequence[float], verb: str) -> Markup | None:
-    """The thresholds in words; None if every server that can be reached is used at once."""
+def outcome(inputs: PoolInputs, best: Summary, unit: Unit) -> Markup | None:
+    """What the optimum achieves, where money or impatience is what matters."""
+    if not inputs.has_costs:
+        if not inputs.is_impatient:
+            return None
+        time = wording.duration(best.mean_sojourn, unit)
+        share = strong(wording.percent(best.p_abandon, 2))
+        return join(share, f" give up, and the mean {inputs.nouns.sojourn} is {time}.")
+    money, eager = measures(inputs.nouns).cost, results.summary(inputs, Policy.FASTEST_FREE)
+    crew = None
+    if any(inputs.server_costs):
+        crew = join(" ", button("Whom should we employ?", data_set="tab", value="crew"))
+    if not (saving := eager.cost - best.cost) > NOTABLE_SHARE * best.cost:
+        return join("It all costs ", strong(money.show(best.cost, unit)), ".", crew)
+    rival = f" against always using the fastest free {inputs.nouns.server}."
+    return join("That saves ", strong(money.show(saving, unit)), rival, crew)
+
+
+def call_ins(inputs: PoolInputs, thresholds: Sequence[float], verb: str) -> Markup | None:
+    """The thresholds in words; None if the fastest free server is always used at once."""
+    nouns, first = inputs.nouns, _first_choice(inputs)
     later, never = [], []
     for level, members in groupby(enumerate(thresholds, 1), lambda pair: pair[1]):
         who = _servers(nouns.server, [number for number, _ in members])
@@ -75,9 +99,9 @@ def call_ins(nouns: Nouns, thresholds: Sequence[float], verb: str) -> Markup | N
         elif level > 1:
             later.append((who, level))
     if not later:
-        return join(never) or None
+        return join(first, never) or None
 
-    (who, level), *rest = later
+    (who, level), *rest = sorted(later, key=lambda entry: entry[1])
     parts = [
         join(f"{verb} {who} once ", strong(wording.count(level, nouns.customer)), " are waiting")
     ]
@@ -87,7 +111,35 @@ def call_ins(nouns: Nouns, thresholds: Sequence[float], verb: str) -> Markup | N
     for count, (who, level) in enumerate(rest, 1):
         link = before_last if count == len(rest) else ", "
         parts.append(join(link, who, " at ", strong(f"{level:,.0f}")))
-    return join(parts, ". ", never)
+    return join(first, parts, ". ", never)
+
+
+def _first_choice(inputs: PoolInputs) -> Markup | None:
+    """If the base group is not the fastest one."""
+    system = inputs.pool
+    if (base := int(system.base_server[0])) <= 0:
+        return None
+    ends = accumulate(system.class_sizes)
+    members = range(base + 1, next(end for end in ends if end > base) + 1)
+    return join(
+        "Use ", strong(_servers(inputs.nouns.server, members)), " first, for the cheapest service. "
+    )
+
+
+def _small_print(best: Summary) -> Markup | None:
+    words = "" if best.is_threshold_rule else _DEPARTS
+    if best.is_iterated:
+        words += f" Solved by iteration, and right to {wording.right_digits(best.error_bound)}."
+    return tag("small", words) if words else None
+
+
+def _past_limits(inputs: PoolInputs, refusal: Refusal, unit: Unit) -> Markup:
+    remedy = inputs.merge_remedy({}, unit)
+    return join(
+        strong("The optimum is past the limits"),
+        f", so only other policies are shown. {refusal}",
+        offer(remedy) if remedy else None,
+    )
 
 
 def _servers(noun: str, numbers: Sequence[int]) -> str:
@@ -109,11 +161,15 @@ def _cards(inputs: PoolInputs, best: Summary, unit: Unit) -> list[Card]:
             Card(busy, best.mean_busy / len(inputs.service_rates)),
             Card(catalogue.mean_wait, best.mean_wait),
         ]
+    if inputs.has_costs:
+        cards[1] = Card(catalogue.cost, best.cost)
+    if inputs.is_impatient:
+        cards.append(Card(catalogue.p_abandon, best.p_abandon))
     if inputs.has_limited_room:
         cards.append(Card(catalogue.p_loss, best.p_loss))
     elif best.population:
         cards.append(Card(catalogue.availability, best.population.working_share))
-    elif inputs.within is None:
+    elif inputs.within is None and not inputs.is_impatient:
         cards.append(Card(catalogue.p_blocked, best.p_blocked))
     if inputs.within is not None:
         name = f"start within {wording.duration(inputs.within, unit)}"
@@ -137,7 +193,7 @@ def _about_losses(inputs: PoolInputs, best: Summary) -> list[str]:
     if not inputs.turns_away:
         return []
     cautions, eager = turned_away(inputs, best), results.summary(inputs, Policy.FASTEST_FREE)
-    if best.p_loss - eager.p_loss >= _NOTABLE_LOSS:
+    if best.p_loss - eager.p_loss >= NOTABLE_SHARE:
         ours, theirs = wording.percents_apart(best.p_loss, eager.p_loss)
         cautions.append(
             f"This rule gains partly by losing more: {ours}, against {theirs} if you use every free {inputs.nouns.server}."
@@ -145,13 +201,33 @@ def _about_losses(inputs: PoolInputs, best: Summary) -> list[str]:
     return [" ".join(cautions)] if cautions else []
 
 
-def _about_retries(inputs: PoolInputs) -> list[str]:
+def _about_giving_up(inputs: PoolInputs, best: Summary) -> list[str]:
+    if not inputs.is_impatient:
+        return []
+    eager = results.summary(inputs, Policy.FASTEST_FREE)
+    if not best.p_abandon - eager.p_abandon >= NOTABLE_SHARE:
+        return []
+    ours, theirs = wording.percents_apart(best.p_abandon, eager.p_abandon)
+    return [
+        f"Under this rule more give up: {ours}, against {theirs} if you use every free {inputs.nouns.server}. "
+        "Raise the cost of giving up if that matters more."
+    ]
+
+
+def _about_retries(inputs: PoolInputs) -> list[Node]:
     if not inputs.has_orbit:
         return []
     nouns = inputs.nouns
+    free = f"A failed try costs the {nouns.server}s nothing here."
+    if inputs.each_retries:
+        return [free]
+    each = button("Let each retry", data_set="retry_by", value="each", class_="link")
     return [
-        f"γ is the whole orbit's rate, with one {nouns.customer} retrying at a time, not a rate for each. "
-        f"A failed try costs the {nouns.server}s nothing here."
+        join(
+            f"γ is the whole orbit's rate, with one {nouns.customer} retrying at a time. ",
+            each,
+            f". {free}",
+        )
     ]
 
 
@@ -159,7 +235,7 @@ def _remedy(inputs: PoolInputs, unit: Unit) -> Markup:
     nouns, limit = inputs.nouns, results.stability_limit(inputs, Policy.OPTIMAL)
     below = strong(wording.rate(limit, unit))
     ordinary = replace(inputs, retrial_rate=math.inf).pool
-    if not pool.stable(ordinary, Policy.OPTIMAL)[0]:
+    if inputs.each_retries or not pool.stable(ordinary, Policy.OPTIMAL)[0]:
         line = "orbit" if inputs.has_orbit else "queue"
         return join(
             f"Unstable: the {line} grows without end, whichever {nouns.server} you use. For it to settle, arrivals must stay below ",

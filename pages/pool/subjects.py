@@ -36,6 +36,8 @@ def _subject(inputs: PoolInputs, policy: Policy, summary: Summary) -> Subject:
         catalogue.mean_wait.key: summary.mean_wait,
         catalogue.mean_sojourn.key: summary.mean_sojourn,
         catalogue.p_loss.key: summary.p_loss,
+        catalogue.p_abandon.key: summary.p_abandon,
+        catalogue.cost.key: summary.cost,
         catalogue.service_level(inputs).key: waits.service_level,
         **{which.key: time for which, time in waits.percentiles.items()},
     }
@@ -57,8 +59,8 @@ def _observed(inputs: PoolInputs) -> list[Percentile]:
 def _observations(inputs: PoolInputs) -> Observations:
     catalogue = measures(inputs.nouns)
     others = [
-        Observed(catalogue.mean_wait, Mean(lambda run: run.wait.mean)),
-        Observed(catalogue.mean_sojourn, Mean(lambda run: run.sojourn.mean)),
+        Observed(catalogue.mean_wait, Mean(lambda run: run.mean_wait)),
+        Observed(catalogue.mean_sojourn, Mean(lambda run: run.mean_sojourn)),
         *(
             Observed(catalogue.percentile(which), Quantile(attrgetter(which.delay), which.level))
             for which in _observed(inputs)
@@ -69,7 +71,13 @@ def _observations(inputs: PoolInputs) -> Observations:
         others.append(Observed(catalogue.service_level(inputs), in_time))
     if inputs.has_limited_room:
         others.append(Observed(catalogue.p_loss, Mean(lambda run: run.p_loss)))
-    return Observations(catalogue.mean_in_system, Mean(lambda run: run.mean_in_system), others)
+    if inputs.is_impatient:
+        others.append(Observed(catalogue.p_abandon, Mean(lambda run: run.p_abandon)))
+    present = Mean(lambda run: run.mean_in_system)
+    if catalogue.objective(inputs) == catalogue.mean_in_system:
+        return Observations(catalogue.mean_in_system, present, others)
+    others.insert(0, Observed(catalogue.mean_in_system, present))
+    return Observations(catalogue.cost, Mean(lambda run: run.cost), others)
 
 
 def _rivals(inputs: PoolInputs) -> list[Series]:

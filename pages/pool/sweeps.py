@@ -5,13 +5,15 @@ from dataclasses import replace
 from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import EXCESS, PoolQuantity, measures
+from pages.pool.options import COSTS
 from pages.pool.policies import POLICIES
 from pages.pool.sentence import turned_away
-from queuescope.inputs.axes import Axis
+from queuescope.inputs.axes import Axis, axes_of
 from queuescope.inputs.number_lists import resized
 from queuescope.inputs.numbers import Span
-from queuescope.model.measures import Series
+from queuescope.model.measures import NOTABLE_SHARE, Series
 from queuescope.model.sweeps import Layer, Sweeps, span_up_to
+from queuescope.text import wording
 from solvers import pool
 from solvers.arrays import Bools
 from solvers.pool import Policy, derived
@@ -35,12 +37,17 @@ def _seconds(inputs: PoolInputs, series: Series, quantity: PoolQuantity) -> floa
     system, policies = inputs.pool, [Policy(series.key)]
     if quantity.key == EXCESS.key:
         policies.append(Policy.OPTIMAL)
-    once = sum(pool.check(system, policies, resized(inputs.thresholds, system.servers)).values())
+    once = pool.check(system, policies, resized(inputs.thresholds, system.servers))
     return derived.percentile_seconds(system, once) if quantity.slow else once
 
 
 def _stable(batch: PoolInputs, series: Series) -> Bools:
     return pool.stable(batch.pool, Policy(series.key))
+
+
+def _axes(inputs: PoolInputs) -> list[Axis]:
+    """The costs only once there are any."""
+    return [axis for axis in axes_of(inputs) if inputs.has_costs or axis.parameter.fold != COSTS]
 
 
 def _span(inputs: PoolInputs, axis: Axis) -> Span:
@@ -52,7 +59,11 @@ def _span(inputs: PoolInputs, axis: Axis) -> Span:
         return max(slower, default=min(low, now / 2)), min(faster, default=max(high, 2 * now))
     if axis.name == "arrival_rate":
         system = inputs.pool
-        return span_up_to(system.saturating_rate.item() * (1 if system.endless else 1.5), now)
+        return span_up_to(
+            system.saturating_rate.item()
+            * (1 if system.endless and not inputs.is_impatient else 1.5),
+            now,
+        )
     return low, high
 
 
@@ -70,7 +81,8 @@ def _layers(inputs: PoolInputs) -> list[Layer[PoolInputs]]:
         layers.append(Layer(rival.key, rival, excess))
     level = inputs.percentile or 95
     plain = [
-        catalogue.mean_in_system,
+        *dict.fromkeys([catalogue.objective(inputs), catalogue.mean_in_system]),
+        *([catalogue.p_abandon] if inputs.is_impatient else []),
         catalogue.service_level(inputs),
         *(catalogue.percentile(Percentile(delay, level)) for delay in (Delay.SOJOURN, Delay.WAIT)),
     ]
@@ -78,9 +90,13 @@ def _layers(inputs: PoolInputs) -> list[Layer[PoolInputs]]:
 
 
 def _cautions(inputs: PoolInputs, series: Series) -> list[str]:
-    if not inputs.turns_away:
+    if not (inputs.turns_away or inputs.is_impatient):
         return []
-    return turned_away(inputs, results.summary(inputs, Policy(series.key)))
+    result = results.summary(inputs, Policy(series.key))
+    if not result.p_abandon >= NOTABLE_SHARE:
+        return turned_away(inputs, result)
+    gone = f"{wording.percent(result.p_abandon, 2)} of the {inputs.nouns.arrival}s give up."
+    return [*turned_away(inputs, result), gone]
 
 
 SWEEPS = Sweeps(
@@ -89,6 +105,7 @@ SWEEPS = Sweeps(
     unlisted=_any_percentile,
     seconds=_seconds,
     stable=_stable,
+    axes=_axes,
     span=_span,
     layers=_layers,
     cautions=_cautions,

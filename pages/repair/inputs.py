@@ -6,7 +6,7 @@ from pages.pool.inputs import ARRIVAL_RATE, RETRIAL_RATE, SERVICE_RATES, SOURCES
 from queuescope.inputs.forms import declare
 
 _NOUNS = Nouns("machine", "repairer", "down", "downtime", "failure")
-# A machine that is turned away is down too, but counts in no mean.
+# A machine that is turned away or gives up is down too, but counts in no mean.
 _ADMITTED = _NOUNS._replace(in_system="in the shop", sojourn="time in the shop")
 
 
@@ -48,4 +48,4 @@ class RepairInputs(PoolInputs):
 
     @property
     def nouns(self) -> Nouns:
-        return _ADMITTED if self.turns_away else _NOUNS
+        return _ADMITTED if self.turns_away or self.is_impatient else _NOUNS

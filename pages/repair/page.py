@@ -1,6 +1,7 @@
 """The page, put together from its parts."""
 
 from pages.pool import results
+from pages.pool.answer import answer
 from pages.pool.guide import METHOD
 from pages.pool.inputs import PoolInputs
 from pages.pool.policies import POLICIES
@@ -8,9 +9,11 @@ from pages.pool.subjects import SUBJECTS
 from pages.pool.sweeps import SWEEPS
 from pages.pool.tabs.busy_period import BUSY_PERIOD
 from pages.pool.tabs.comparison import COMPARE, THRESHOLD_MAP
+from pages.pool.tabs.crew import CREW
 from pages.pool.tabs.percentiles import PERCENTILES
 from pages.pool.tabs.policy import POLICY
 from pages.pool.tabs.staircase import STAIRCASE
+from pages.pool.tabs.surge import SURGE
 from pages.repair import guide, sentence
 from pages.repair.inputs import RepairInputs
 from queuescope import tabs
@@ -26,7 +29,7 @@ REPAIR: Page[PoolInputs] = Page(
     method=METHOD,
     inputs=RepairInputs,
     headline=sentence.headline,
-    answer=results.answer,
+    answer=answer,
     tabs=(
         COMPARE,
         tabs.curves_tab(SWEEPS, band=(POLICIES[Policy.PREEMPTIVE], POLICIES[Policy.FASTEST_FREE])),
@@ -35,6 +38,8 @@ REPAIR: Page[PoolInputs] = Page(
         POLICY,
         BUSY_PERIOD,
         PERCENTILES,
+        CREW,
+        SURGE,
         *tabs.closing_tabs(SWEEPS, SUBJECTS),
     ),
     extras=results.EXTRAS,

@@ -15,10 +15,12 @@ def headline(inputs: PoolInputs, unit: Unit) -> Headline:
 
 
 def _advice(inputs: PoolInputs, best: Summary, unit: Unit) -> Node:
-    if (rule := sentence.call_ins(inputs.nouns, best.thresholds, "Call in")) is None:
-        which = "any" if len(set(inputs.service_rates)) == 1 else "the fastest"
+    if (rule := sentence.call_ins(inputs, best.thresholds, "Call in")) is None:
+        which = "any" if inputs.has_no_choice else "the fastest"
         at_once = f"Give each broken machine to {which} free repairer at once. "
         rule = join(at_once, sentence.in_time(inputs, unit))
+    if inputs.has_costs:
+        return join(rule, sentence.outcome(inputs, best, unit))
     if best.population is None:
         down = strong(f"{wording.number(best.mean_in_system)} machines")
         return join(rule, "On average ", down, f" are {inputs.nouns.in_system}.")

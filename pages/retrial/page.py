@@ -1,13 +1,16 @@
 """The page, put together from its parts."""
 
 from pages.pool import results
+from pages.pool.answer import answer
 from pages.pool.guide import METHOD
 from pages.pool.inputs import PoolInputs
 from pages.pool.subjects import SUBJECTS
 from pages.pool.sweeps import SWEEPS
 from pages.pool.tabs.comparison import COMPARE, THRESHOLD_MAP
+from pages.pool.tabs.crew import CREW
 from pages.pool.tabs.percentiles import PERCENTILES
 from pages.pool.tabs.policy import POLICY
+from pages.pool.tabs.surge import SURGE
 from pages.retrial import guide, sentence
 from pages.retrial.inputs import RetrialInputs
 from queuescope import tabs
@@ -22,13 +25,15 @@ RETRIAL: Page[PoolInputs] = Page(
     method=METHOD,
     inputs=RetrialInputs,
     headline=sentence.headline,
-    answer=results.answer,
+    answer=answer,
     tabs=(
         COMPARE,
         tabs.curves_tab(SWEEPS),
         THRESHOLD_MAP,
         POLICY,
         PERCENTILES,
+        CREW,
+        SURGE,
         *tabs.closing_tabs(SWEEPS, SUBJECTS),
     ),
     extras=results.EXTRAS,

@@ -19,8 +19,10 @@ def headline(inputs: PoolInputs, unit: Unit) -> Headline:
 
 
 def _advice(inputs: PoolInputs, best: Summary, unit: Unit) -> Node:
-    levels = best.thresholds
-    if (rule := sentence.call_ins(inputs.nouns, levels, "Bring in")) is None:
+    levels, outcome = best.thresholds, sentence.outcome(inputs, best, unit)
+    if (rule := sentence.call_ins(inputs, levels, "Bring in")) is None:
+        if outcome:
+            return join(_no_rule(inputs), sentence.in_time(inputs, unit), outcome)
         time = strong(wording.duration(best.mean_sojourn, unit))
         return join(
             _no_rule(inputs),
@@ -29,11 +31,13 @@ def _advice(inputs: PoolInputs, best: Summary, unit: Unit) -> Node:
             time,
             " on average.",
         )
-    if len(levels) == 2 and math.isfinite(levels[1]):
+    if len(levels) == 2 and math.isfinite(levels[1]) and not any(inputs.busy_costs):
         waiting = strong(wording.count(levels[1], "customer"))
         rule = join("Keep the slow server idle until ", waiting, " are waiting. ")
 
     eager = summary(inputs, Policy.FASTEST_FREE)
+    if outcome or not eager.stable:
+        return join(rule, outcome)
     words, saving = "Time in system", wording.saving(best.mean_sojourn, eager.mean_sojourn)
     if inputs.has_limited_room:  # the time per admitted customer is then not what is minimised
         words = "The number in system"
@@ -48,6 +52,6 @@ def _no_rule(inputs: PoolInputs) -> str:
     servers = len(inputs.service_rates)
     if servers == 1:
         return "With one server there is nothing to decide. "
-    if len(set(inputs.service_rates)) == 1:
+    if inputs.case(Policy.OPTIMAL).has_equal_servers:
         return f"With {servers:,} equal servers there is nothing to decide: use any that is free. "
     return "Use every server as soon as it is free: none is slow enough to keep idle. "

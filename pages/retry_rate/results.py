@@ -13,6 +13,7 @@ from queuescope.compute import trials
 from queuescope.compute.cache import cached
 from queuescope.model.page import Asked, Json
 from queuescope.model.tab import Job
+from solvers.engine import STABLE_BELOW
 from solvers.errors import Refusal
 from solvers.retry import facility, formulas, game, two_classes
 from solvers.retry.formulas import Costs
@@ -79,6 +80,14 @@ def by_class(inputs: RetryInputs, design: Design, job: Job) -> list[ClassResult]
     return _solved(inputs) if inputs.classes <= 2 else _simulated(inputs, design, job)
 
 
+def rate_if_each_retries(inputs: RetryInputs) -> float | None:
+    """The best rate for a request that retries on its own. It is known for one class that can settle."""
+    clients = inputs.clients()
+    if inputs.classes > 1 or not clients.load.item() < STABLE_BELOW:
+        return None
+    return float(formulas.best_rates_if_each_retries(clients).item())
+
+
 def answer(inputs: RetryInputs, asked: Asked) -> Json:
     if WITH_EQUILIBRIUM in asked.extras and inputs.classes != 2:
         raise Refusal("include", f"The equilibrium is for two classes, not {inputs.classes}.")
@@ -93,6 +102,7 @@ def answer(inputs: RetryInputs, asked: Asked) -> Json:
         "formula_rates": rates[0],
         "formula_costs": formulas.estimated_costs(clients, rates).cost[0],
         "formula_is_exact": inputs.classes == 1,
+        "each_client_rate": rate_if_each_retries(inputs),
         "classes": classes,
     }
     if WITH_EQUILIBRIUM not in asked.extras:

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from pages.retry_rate import measures, results
 from pages.retry_rate.inputs import RetryInputs
+from queuescope.model.measures import TIME, Measure
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
 from queuescope.text.markup import button, join, strong
@@ -15,15 +16,28 @@ from queuescope.text.units import Unit
 from solvers.retry import formulas
 from solvers.retry.formulas import Costs, Pace
 
-_WHOLE_CLASS = (
-    "This is the rate of the whole class, with one request retrying at a time, so do not set it on each client. "
-    "A failed try costs the server nothing here."
+_WHOLE_CLASS = "This is the rate of the whole class, with one request retrying at a time, so do not set it on each client. "
+_FREE_TRIES = "A failed try costs the server nothing here."
+_PAUSE_ALONE = Measure(
+    "each_pause",
+    "best pause if each retries",
+    TIME,
+    "If every blocked request retries on its own, the best rate for each is √(λ·(λ + λ₀)·c₂/c₁). This is one over that.",
 )
 
 
 def headline(inputs: RetryInputs, unit: Unit) -> Headline:
     """What stands above the tabs."""
-    return _advice(inputs, unit)._replace(cautions=[_WHOLE_CLASS])
+    found, each = _advice(inputs, unit), results.rate_if_each_retries(inputs)
+    if each is None:
+        return found._replace(cautions=[join(_WHOLE_CLASS, _FREE_TRIES)])
+    alone = strong(
+        f"If each client retries alone, the best pause is {wording.duration(1 / each, unit)}. "
+    )
+    cards = (
+        [*found.cards[:1], Card(_PAUSE_ALONE, 1 / each), *found.cards[1:]] if found.cards else []
+    )
+    return found._replace(cards=cards, cautions=[join(_WHOLE_CLASS, alone, _FREE_TRIES)])
 
 
 def _advice(inputs: RetryInputs, unit: Unit) -> Headline:

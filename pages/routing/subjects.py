@@ -31,7 +31,7 @@ def _subject(inputs: RoutingInputs, policy: Policy, found: Summary) -> Subject:
 def _observations(inputs: RoutingInputs) -> Observations:
     first, second = QUEUE_MEANS
     others = [
-        Observed(MEAN_SOJOURN, Mean(lambda run: run.sojourn.mean)),
+        Observed(MEAN_SOJOURN, Mean(lambda run: run.mean_sojourn)),
         Observed(first, Mean(lambda run: run.present[0])),
         Observed(second, Mean(lambda run: run.present[1])),
     ]

@@ -5,14 +5,13 @@ from markupsafe import Markup
 from pages.service_rate import results
 from pages.service_rate.inputs import SpeedInputs
 from pages.service_rate.measures import MEAN_ORBIT, P_LOSS, PROFIT, SETTINGS
+from queuescope.model.measures import NOTABLE_SHARE
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
 from queuescope.text.markup import Node, join, strong
 from queuescope.text.units import Unit
 from solvers.service_rate.schedules import Outcome
 from solvers.service_rate.strategies import Best, Strategy
-
-_NOTABLE_LOSS = 1e-6
 
 
 def profit_of(outcome: Outcome) -> str:
@@ -50,7 +49,7 @@ def headline(inputs: SpeedInputs, unit: Unit) -> Headline:
 def _about_losses(inputs: SpeedInputs, outcome: Outcome) -> list[str]:
     """Against the family's quickest schedule. The fine is all that a loss costs in the profit."""
     least = min((other.p_loss[0] for other in results.extremes(inputs)), default=outcome.p_loss[0])
-    if outcome.p_loss[0] - least < _NOTABLE_LOSS:
+    if outcome.p_loss[0] - least < NOTABLE_SHARE:
         return []
     ours, theirs = wording.percents_apart(outcome.p_loss[0], least)
     return [

@@ -13,6 +13,8 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
+from solvers.engine import progress
+
 Result = TypeVar("Result")
 
 CHECK_SECONDS = 0.05  # between two calls of `check` by work that is waiting
@@ -29,17 +31,23 @@ class _Errand(Generic[Result]):
     def __init__(self) -> None:
         self.future: Future[Result] = Future()
         self.wanted_until = 0.0
+        self.share_done = 0.0  # of a long solve, as it reports
         self.finished = threading.Event()
         self.finished_or_long = threading.Event()
 
     def run(self, work: Callable[[], Result]) -> None:
         _current.set(self)
+        progress.listener.set(self._hear)
         try:
             self.future.set_result(work())
         except Exception as error:
             self.future.set_exception(error)
         self.finished.set()
         self.finished_or_long.set()
+
+    def _hear(self, share: float) -> None:
+        self.share_done = max(self.share_done, share)
+        check()
 
     @property
     def was_abandoned(self) -> bool:
@@ -71,6 +79,12 @@ def attempt(
         if key in _errands and _errands[key] is errand:
             del _errands[key]
     return None if errand.was_abandoned else errand.future.result()
+
+
+def share_done(key: Hashable) -> float:
+    """How far the solver has come in the errand with this key, from 0 to 1."""
+    errand = _errands.get(key)
+    return errand.share_done if errand else 0.0
 
 
 def is_running() -> bool:

@@ -157,10 +157,11 @@ class Grid(Generic[Own]):
                     swept.policies[index][row] = tuple(policy)
 
     def _seconds(self, inputs: Own) -> float:
-        try:
-            solving = sum(self.sweeps.seconds(inputs, s, self.quantity) for s in self.series)
-        except Refusal:
-            return math.inf
+        estimates = []
+        for series in self.series:
+            with suppress(Refusal):  # the others are solved all the same
+                estimates.append(self.sweeps.seconds(inputs, series, self.quantity))
+        solving = sum(estimates) if estimates else math.inf
         if all(axis.parameter.whole for axis in self.axes):
             return solving + _CHAIN_SECONDS * len(self.series)
         return solving

@@ -53,7 +53,11 @@ class Job:
             if (result := cache.get(key)) is None:
                 if self._time_is_up():
                     break
-                result = _result(key, work, is_long=self.seconds > LONG_SECONDS)
+                try:
+                    result = _result(key, work, is_long=self.seconds > LONG_SECONDS)
+                except Refusal:
+                    self.total = self.done  # the caller may go on without these slices
+                    raise
             results.append(result)
             self.done += 1
         return results

@@ -12,7 +12,7 @@ from queuescope.inputs import forms
 from queuescope.inputs.forms import Form
 from queuescope.inputs.number_lists import Numbers, resized
 from queuescope.inputs.numbers import Count, Number, Numeric, Span
-from queuescope.inputs.parameters import Query
+from queuescope.inputs.parameters import Parameter, Query
 from queuescope.inputs.spelling import BARE, Spelling
 from queuescope.text import wording
 from queuescope.text.units import Unit
@@ -55,11 +55,14 @@ class Axis(NamedTuple):
 
     def written(self, form: object, query: Query, unit: Unit) -> str:
         """The text that sets its parameter as it is in the form, in the words of the query."""
-        return forms.rewrite(forms.declared(type(form)), form, query, unit)[self.name]
+        parameter = self._declared(form, query, unit)
+        return parameter.rewritten(
+            forms.value_of(form, self.name), forms.typed(parameter, query), unit
+        )
 
     def texts(self, form: object, query: Query, unit: Unit) -> list[str] | None:
         """Of each item of its list, in the order of `items`. None if it is in no list."""
-        parameter = next(p for p in forms.declared(type(form)) if p.name == self.name)
+        parameter = self._declared(form, query, unit)
         if not isinstance(parameter, Numbers):
             return None
         texts = parameter.texts(self.written(form, query, unit))
@@ -104,6 +107,9 @@ class Axis(NamedTuple):
         old = np.array(forms.value_of(form, self.name), float, ndmin=2)
         varies = np.isin(np.arange(old.shape[1]), self.items)
         return forms.with_value(form, self.name, np.where(varies, column[:, None], old))
+
+    def _declared(self, form: object, query: Query, unit: Unit) -> Parameter[Any]:
+        return next(p for p in forms.declared(type(form)) if p.name == self.name).under(query, unit)
 
 
 def axes_of(form: object) -> list[Axis]:

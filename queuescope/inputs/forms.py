@@ -50,7 +50,7 @@ def read(
     values, errors = {}, {}
     for parameter in parameters:
         try:
-            value = parameter.under(query).parse(typed(parameter, query), unit)
+            value = parameter.under(query, unit).parse(typed(parameter, query), unit)
         except Refusal as refusal:
             errors[parameter.name] = refusal.message
             value = _stand_in(parameter, good or {}, unit)
@@ -63,13 +63,23 @@ def read_active(
 ) -> Reading[Form]:
     """The same, but a bad value is no error where it plays no part."""
     found, errors = read(form, parameters, query, unit, good)
-    in_use = {parameter.name for parameter in active(parameters, found)}
-    return Reading(found, {name: message for name, message in errors.items() if name in in_use})
+    playing = {parameter.name for parameter in active(parameters, found)}
+    return Reading(found, {name: message for name, message in errors.items() if name in playing})
 
 
 def active(parameters: Iterable[Parameter[Any]], form: object) -> Parameters:
     """Those that play a part, given the form's other values."""
     return [parameter for parameter in parameters if parameter.applies(form)]
+
+
+def in_use(parameters: Iterable[Parameter[Any]], form: object) -> Parameters:
+    """The same, without the folded ones that have their default."""
+    kind = type(form)
+    return [
+        p
+        for p in active(parameters, form)
+        if not p.fold or getattr(form, p.name) != getattr(kind, p.name)
+    ]
 
 
 def typed(parameter: Parameter[Any], query: Query) -> str:
@@ -88,16 +98,16 @@ def with_value(form: Form, name: str, value: object) -> Form:
 
 
 def write(parameters: Parameters, form: object) -> dict[str, str]:
-    """The query that reads as this form, without its blanks."""
-    texts = {p.name: p.text(value_of(form, p.name)) for p in active(parameters, form)}
+    """The query that reads as this form, without its blanks or the options that are off."""
+    texts = {p.name: p.text(value_of(form, p.name)) for p in in_use(parameters, form)}
     return {name: text for name, text in texts.items() if text}
 
 
 def rewrite(parameters: Parameters, form: object, query: Query, unit: Unit) -> dict[str, str]:
     """The same, in the words of `query` as far as they go."""
     texts = {
-        p.name: p.under(query).rewritten(value_of(form, p.name), typed(p, query), unit)
-        for p in active(parameters, form)
+        p.name: p.under(query, unit).rewritten(value_of(form, p.name), typed(p, query), unit)
+        for p in in_use(parameters, form)
     }
     return {name: text for name, text in texts.items() if text.strip()}
 
@@ -116,16 +126,17 @@ def as_json(parameters: Parameters, form: object) -> dict[str, object]:
 @cache
 def _declared(form: type) -> Parameters:
     fields = {field.name: field for field in dataclasses.fields(form)}
-    return tuple(
-        dataclasses.replace(fields[name].metadata[_DECLARATION], name=name)
+    named = {
+        name: dataclasses.replace(fields[name].metadata[_DECLARATION], name=name)
         for name in dict.fromkeys([*form.__annotations__, *fields])
         if name in fields
-    )
+    }
+    return tuple(parameter.among(named) for parameter in named.values())
 
 
 def _stand_in(parameter: Parameter[Value], good: Query, unit: Unit) -> Value:
     with suppress(Refusal):
-        return parameter.under(good).parse(typed(parameter, good), unit)
+        return parameter.under(good, unit).parse(typed(parameter, good), unit)
     return parameter.parse(parameter.default, unit)
 
 

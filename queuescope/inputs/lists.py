@@ -37,7 +37,7 @@ class Row(NamedTuple):
 
 
 @lru_cache(256)  # each step of a slider reads every list again
-def split(text: str) -> Sequence[Row]:
+def split(text: str, may_hold_zero: bool = False) -> Sequence[Row]:
     """Where one value of the list shows what a comma or a clock time means, the rest follow it."""
     cleaned = re.sub(r"(?<=\d) *([x×*]) *|(?: */ *)", lambda f: f[1] or "/", parsing.clean(text))
     if "\n" in cleaned:
@@ -48,7 +48,7 @@ def split(text: str) -> Sequence[Row]:
     elif _BARE.fullmatch(cleaned):
         pieces = _bare_pieces(cleaned)
     else:
-        pieces = _worded_pieces(cleaned)
+        pieces = _worded_pieces(cleaned, may_hold_zero)
     return tuple(map(_row, pieces))
 
 
@@ -116,17 +116,17 @@ def _bare_pieces(text: str) -> list[str]:
     return pieces
 
 
-def _worded_pieces(text: str) -> list[str]:
+def _worded_pieces(text: str, may_hold_zero: bool) -> list[str]:
     """Some values have units, so a space need not end one."""
-    text = _COMMA_BEFORE_UNIT.sub(lambda found: _decimal_comma(found, text), text)
+    text = _COMMA_BEFORE_UNIT.sub(lambda found: _decimal_comma(found, text, may_hold_zero), text)
     pieces = [piece.strip() for piece in text.removesuffix(",").split(",")]
     return [value for piece in pieces for value in _between_spaces(piece, text)]
 
 
-def _decimal_comma(found: re.Match[str], text: str) -> str:
-    """0,5 min is one value. 2,5 min may be two, and so may 1,200/h."""
+def _decimal_comma(found: re.Match[str], text: str, may_hold_zero: bool) -> str:
+    """2,5 min may be two values, and so may 1,200/h. 0,5 min is one, unless 0 could be a value."""
     numerals = found[0].split(",")
-    if len(numerals) == 2 and numerals[0] == "0":
+    if len(numerals) == 2 and numerals[0] == "0" and not may_hold_zero:
         return ".".join(numerals)
     try:
         as_one = [parsing.plain(found[0])]
@@ -138,7 +138,7 @@ def _decimal_comma(found: re.Match[str], text: str) -> str:
     before, after = text[: found.start()], text[found.end() :]
     unit = re.split("[,;]", after)[0]
     alternatives = [Alternative(one + unit, before + one + after) for one in as_one]
-    if not any(numeral.startswith("0") for numeral in numerals[1:]):
+    if not any(re.match(r"0\d", numeral) for numeral in numerals[1:]):
         apart = ", ".join(numerals)
         alternatives.append(Alternative(f"the list {apart}{unit}", before + apart + after))
     if len(alternatives) == 1:

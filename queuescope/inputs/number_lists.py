@@ -2,17 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+from typing import Any, Self
 
 from queuescope.inputs import lists
 from queuescope.inputs.amounts import Amount, Kind
 from queuescope.inputs.durations import UNITS
 from queuescope.inputs.lists import Row
 from queuescope.inputs.numbers import Count, Numeric
-from queuescope.inputs.parameters import Item
+from queuescope.inputs.parameters import Item, Parameter, Query
 from queuescope.inputs.parsing import Ambiguous, quote, shortest
 from queuescope.inputs.spelling import BARE, Spelling
 from queuescope.text import wording
@@ -32,7 +33,24 @@ class Numbers(Numeric[tuple[float, ...]]):
     item: str = "value"
     count: Count | None = None  # its length, if the user may add and remove items
     follows: str = ""  # the list that this one has an item for each item of
+    one_for_all: bool = False  # a single item serves for all of that list
     column: Callable[[Any], bool] | None = None  # given the form: offer a box for a pasted column
+
+    # Filled in by `among` and `under`:
+    leader: "Numbers | None" = None
+    order: tuple[int, ...] = ()  # the leader's `places`
+
+    def among(self, others: Mapping[str, Parameter[Any]]) -> Self:
+        leader = others.get(self.follows)
+        return replace(self, leader=leader) if isinstance(leader, Numbers) else self
+
+    def under(self, query: Query, unit: Unit) -> Self:
+        """It is typed in the order that its leader is typed in, and understood in the leader's."""
+        leader = self.leader
+        if leader is None or not leader.descending or len(self.texts(query.get(self.name, ""))) < 2:
+            return self
+        texts = leader.texts(query.get(leader.name, leader.default))
+        return replace(self, order=tuple(leader.places([leader.loosely(t, unit) for t in texts])))
 
     def text(self, value: tuple[float, ...]) -> str:
         rows = lists.runs(map(shortest, value))
@@ -59,14 +77,24 @@ class Numbers(Numeric[tuple[float, ...]]):
             )
         return self._note_on_heading(text, unit) or self._note_on_mixture(text, unit)
 
-    def texts(self, typed: str) -> list[str]:
-        """Of each item, in the order typed. Empty if the text cannot be taken apart."""
+    def split(self, typed: str) -> Sequence[Row]:
+        """However many values that makes. A ValueError says what is wrong."""
+        return lists.split(typed, self.zero or self.low <= 0)
+
+    def rows(self, typed: str) -> Sequence[Row]:
+        """Empty if the text cannot be taken apart."""
         with suppress(ValueError):
-            return lists.expanded(self._rows(typed))
+            return self._rows(typed)
         return []
+
+    def texts(self, typed: str) -> list[str]:
+        """Of each item, in the order typed."""
+        return lists.expanded(self.rows(typed))
 
     def places(self, amounts: Sequence[Amount]) -> list[int]:
         """For each item of the value, where it stands in the order typed."""
+        if len(self.order) == len(amounts):
+            return list(self.order)
         places = list(range(len(amounts)))
         return sorted(places, key=lambda i: -amounts[i].value) if self.descending else places
 
@@ -94,10 +122,12 @@ class Numbers(Numeric[tuple[float, ...]]):
             raise lists.asked_of_all(rows, question, lambda t: self.amount(t, unit)) from None
         if len(values) < self.fewest:
             raise ValueError(f"Enter at least {wording.count(self.fewest, self.item)}.")
+        if len(self.order) == len(values):
+            return tuple(values[place] for place in self.order)
         return tuple(sorted(values, reverse=True) if self.descending else values)
 
     def _rows(self, text: str) -> Sequence[Row]:
-        rows = lists.split(text)
+        rows = self.split(text)
         if (count := sum(row.repeats for row in rows)) > self.most:
             raise ValueError(f"That is {count:,} values, and the limit is {self.most:,}.")
         if not all(row.text for row in rows):
@@ -116,7 +146,7 @@ class Numbers(Numeric[tuple[float, ...]]):
 
     def _note_on_mixture(self, text: str, unit: Unit) -> str:
         """In "5, 10, 15 min" the unit is the last item's alone, so the others are rates."""
-        if self.kind not in (Kind.RATE, Kind.TIME) or len(rows := lists.split(text)) < 2:
+        if self.kind not in (Kind.RATE, Kind.TIME) or len(rows := self.split(text)) < 2:
             return ""
         first, last = (self.amount(row.text, unit) for row in (rows[0], rows[-1]))
         means_the_same = last.spelling.factor == 1 and not last.spelling.inverse
@@ -132,6 +162,26 @@ class Numbers(Numeric[tuple[float, ...]]):
 def resized(items: tuple[Item, ...], length: int) -> tuple[Item, ...]:
     """Cut a list short, or repeat its last item. An empty one stays empty."""
     return (items + items[-1:] * length)[:length]
+
+
+def by_rows(own: Sequence[str], rows: Sequence[Row]) -> list[str] | None:
+    """The item of `own` for each row of its leader. None if it does not keep to those rows."""
+    ends = [0, *accumulate(row.repeats for row in rows)]
+    if len(own) == 1:
+        return [own[0]] * len(rows)
+    parts = [set(own[start:end]) for start, end in pairwise(ends)]
+    fits = len(own) == ends[-1] and all(len(part) == 1 for part in parts)
+    return [part.pop() for part in parts] if fits else None
+
+
+def following(own: Sequence[str], before: Sequence[Row], after: Sequence[Row]) -> list[Row]:
+    """`own`, once the rows of its leader have been edited. Empty if it never had an item for each."""
+    if by_row := by_rows(own, before):
+        texts = realigned(by_row, [row.text for row in before], [row.text for row in after])
+        return [row._replace(text=text) for row, text in zip(after, texts, strict=True)]
+    if len(own) != len(items := lists.expanded(before)):
+        return []
+    return lists.runs(realigned(own, items, lists.expanded(after)))
 
 
 def realigned(own: Sequence[str], before: Sequence[str], after: Sequence[str]) -> list[str]:

@@ -181,7 +181,7 @@ class Follower(NumberOrBlank):
     kind_of: Callable[[Any], Kind]  # given the leader's value
     percent: bool = False  # 90% stands for 0.9 whatever it measures
 
-    def under(self, query: Query) -> Self:
+    def under(self, query: Query, unit: Unit) -> Self:
         chosen = self.leader.find(query.get(self.leader.name, self.leader.default))
         return replace(self, kind=self.kind_of(chosen.value)) if chosen else self
 

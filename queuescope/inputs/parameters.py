@@ -26,6 +26,18 @@ def always(form: object) -> bool:
     return True
 
 
+class Remedy(NamedTuple):
+    """A way out of a refusal, for a button."""
+
+    words: str
+    changes: Query
+    caveat: str
+
+
+def _no_remedy(form: object, query: Query, unit: Unit) -> None:
+    return None
+
+
 def _no_remark(form: object) -> str:
     return ""
 
@@ -42,6 +54,8 @@ class Parameter(Generic[Value]):
     optional: str = ""  # what leaving it blank means, if that is allowed
     example: str = ""  # of what to type, for a message
     remark: Callable[[Any], str] = _no_remark  # for under its control, given the form
+    remedy: Callable[[Any, Query, Unit], Remedy | None] = _no_remedy  # if the form is refused here
+    fold: str = ""  # the heading that its control is folded under, while it has its default
     applies: Callable[[Any], bool] = always  # given the form that the parameter is in
     resets: tuple[str, ...] = ()  # parameters that lose their meaning when this one changes
     group: str = ""  # above a chart, a group's controls stay on one line
@@ -52,7 +66,11 @@ class Parameter(Generic[Value]):
         """The words without "per min"."""
         return re.sub(",? per {unit}", "", self.words)
 
-    def under(self, query: Query) -> Self:
+    def among(self, others: Mapping[str, "Parameter[Any]"]) -> Self:
+        """As the rest of its form makes it."""
+        return self
+
+    def under(self, query: Query, unit: Unit) -> Self:
         """As the rest of the query makes it."""
         return self
 

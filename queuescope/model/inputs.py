@@ -16,6 +16,11 @@ class Edit(NamedTuple):
 class Inputs:
     """A form with a declared field for each parameter of a model."""
 
+    @property
+    def is_slow(self) -> bool:
+        """Whether the sentence takes so long that the page should show its progress."""
+        return False
+
     def adjusted(self, edit: Edit) -> Self:
         """With the values that must follow others, such as a list with one item for each server."""
         return self

@@ -10,6 +10,8 @@ from queuescope.inputs.amounts import Kind
 from queuescope.text import units, wording
 from queuescope.text.units import Unit
 
+NOTABLE_SHARE = 1e-6  # of customers who are not served: less than this gets no mention
+
 SHARE = "%"
 TIME = "{unit}"
 RATE = "per {unit}"

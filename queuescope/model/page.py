@@ -69,6 +69,8 @@ class Asked(NamedTuple):
     """What a JSON request wants, beyond its inputs."""
 
     extras: Collection[str]
+    query: Query  # for the options of those
+    unit: Unit
     run: RunOptions
     job: Job  # for any of it that may be long; it always finishes
     warnings: list[str]  # for the page to add to

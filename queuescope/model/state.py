@@ -12,7 +12,7 @@ from urllib.parse import parse_qsl
 
 from queuescope.inputs import forms, lists
 from queuescope.inputs.forms import Form, Parameters, Reading
-from queuescope.inputs.number_lists import Numbers, realigned
+from queuescope.inputs.number_lists import Numbers, following
 from queuescope.inputs.numbers import Count
 from queuescope.inputs.parameters import Choice, Option, Query
 from queuescope.model.inputs import Edit, Own
@@ -114,14 +114,13 @@ def _followers(
     parameters: Parameters, query: Query, changed: Collection[str], good: Query
 ) -> Query:
     """The lists whose items must stay with those of a list that has just been edited."""
-    by_name, texts = {p.name: p for p in parameters if isinstance(p, Numbers)}, {}
-    for name, follower in by_name.items():
-        if follower.follows in changed and name not in changed:
-            leader = by_name[follower.follows]
-            own = follower.texts(forms.typed(follower, good))
-            before, after = (leader.texts(forms.typed(leader, q)) for q in (good, query))
-            if own and after and len(own) == len(before) and query.get(name):
-                texts[name] = lists.join(lists.runs(realigned(own, before, after)))
+    texts = {}
+    for p in parameters:
+        if isinstance(p, Numbers) and p.leader and p.follows in changed and p.name not in changed:
+            own = p.texts(forms.typed(p, good)) if query.get(p.name) else []
+            before, after = (p.leader.rows(forms.typed(p.leader, q)) for q in (good, query))
+            if len(own) > p.one_for_all and (rows := following(own, before, after)):
+                texts[p.name] = lists.join(rows)
     return texts
 
 
@@ -130,9 +129,11 @@ def _spelled_out(
 ) -> Query:
     """With the defaults and the adjustments written in. The text of a bad value stays."""
     in_use = forms.active(page.parameters, adjusted)
-    defaults = {p.name: p.default for p in in_use if not p.optional}
+    defaults = {p.name: p.default for p in in_use if not (p.optional or p.fold)}
     adjustments = {
-        p.name: p.rewritten(forms.value_of(adjusted, p.name), forms.typed(p, query), unit)
+        p.name: p.under(query, unit).rewritten(
+            forms.value_of(adjusted, p.name), forms.typed(p, query), unit
+        )
         for p in page.parameters
         if forms.value_of(adjusted, p.name) != forms.value_of(reading.form, p.name)
         and p.name not in reading.errors

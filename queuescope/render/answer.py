@@ -76,7 +76,9 @@ def _pin_note(page: Page[Own], state: State[Own]) -> Markup | None:
         )
         if now != then:
             name = parameter.symbol or parameter.brief.lower()
-            text = parameter.rewritten(then, forms.typed(parameter, typed), state.frame.unit)
+            text = parameter.under(typed, state.frame.unit).rewritten(
+                then, forms.typed(parameter, typed), state.frame.unit
+            )
             differences.append(f"{name} = {parameter.spoken(text, state.frame.unit)}")
     words = "Pinned. Now move a slider to compare."
     if differences:

@@ -10,10 +10,10 @@ from markupsafe import Markup
 from queuescope.inputs import forms, spelling
 from queuescope.inputs.amounts import Amount, Kind
 from queuescope.inputs.number_lists import Numbers
-from queuescope.inputs.numbers import Numeric
-from queuescope.inputs.parameters import Choice, Parameter, Query
+from queuescope.inputs.numbers import Follower, Numeric
+from queuescope.inputs.parameters import Choice, Parameter, Query, Remedy
 from queuescope.text import units, wording
-from queuescope.text.markup import button, join, tag, term
+from queuescope.text.markup import button, changer, join, tag, term
 from queuescope.text.units import Unit
 
 _DIGITS = 4
@@ -29,6 +29,8 @@ class Field(NamedTuple):
     suggestion: str = ""  # what the parameter has come to, if it is blank
     remark: str = ""
     is_column: bool = False
+    leader_text: str = ""  # of the list that it follows
+    remedy: Markup | None = None
 
     @classmethod
     def of(
@@ -41,14 +43,18 @@ class Field(NamedTuple):
         suggestions: Query,
     ) -> "Field":
         name, column = parameter.name, isinstance(parameter, Numbers) and parameter.column
+        leader = parameter.leader if isinstance(parameter, Numbers) else None
+        remedy = parameter.remedy(form, query, unit) if name in errors else None
         return cls(
-            parameter.under(query),
+            parameter.under(query, unit) if isinstance(parameter, Follower) else parameter,
             forms.typed(parameter, query),
             unit,
             problem=errors.get(name, ""),
             suggestion=suggestions.get(name, ""),
             remark=parameter.remark(form),
             is_column=bool(column and column(form)),
+            leader_text=forms.typed(leader, query) if leader else "",
+            remedy=offer(remedy) if remedy else None,
         )
 
     @property
@@ -81,7 +87,9 @@ class Field(NamedTuple):
         )
         note = "" if self.problem else self.parameter.note(self.text, self.unit)
         return join(
-            tag("p", message, answers, class_="error", id=f"error-{name}", role="alert"),
+            tag(
+                "p", message, answers, self.remedy, class_="error", id=f"error-{name}", role="alert"
+            ),
             tag("p", note, class_="read-as") if note else None,
         )
 
@@ -104,6 +112,11 @@ class Field(NamedTuple):
 
 
 VERBATIM = {"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"}
+
+
+def offer(remedy: Remedy) -> Markup:
+    """Its button, and what to know before pressing it."""
+    return join(" ", changer(remedy.words, remedy.changes), " ", tag("small", remedy.caveat))
 
 
 def reading(parameter: Numeric[Any], text: str, unit: Unit) -> str:

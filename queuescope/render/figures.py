@@ -6,7 +6,7 @@ theme. Series colours follow Okabe and Ito, and stand out on light and dark alik
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,9 @@ CYCLE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, VIOLET, OLIVE, GREY)
 UNSTABLE = "rgba(138,143,152,0.25)"
 _RAMP = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")  # viridis
 _LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+
+_UPRIGHT = {"textposition": "middle center", "textangle": -90}
+_AT_THE_TOP = {"textposition": "top left"}
 
 Trace = dict[str, Any]
 Shape = dict[str, Any]
@@ -76,6 +79,20 @@ def line(x: ArrayLike, y: ArrayLike, series: Series, steps: bool = False, **sett
         "line": style,
         **settings,
     }
+
+
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str) -> Trace:
+    """The area between two lines."""
+    return line(
+        np.append(x, np.flip(x)),
+        np.append(low, np.flip(high)),
+        stroke(name, BLUE),
+        fill="toself",
+        fillcolor="rgba(31,127,209,0.14)",
+        line={"width": 0},
+        hoverinfo="skip",
+        legendrank=1500,
+    )
 
 
 def points(
@@ -154,6 +171,17 @@ def ranking(
     )
 
 
+def in_parts(ranked: Figure, parts: Mapping[Series, Sequence[float]]) -> Figure:
+    """A `ranking` whose bars are stacked from parts. The texts stay at their ends."""
+    [whole] = ranked["data"]
+    stack = [
+        bars(sizes, whole["y"], s.name, s.colour, orientation="h") for s, sizes in parts.items()
+    ]
+    ends = whole | {"x": [0] * len(whole["y"]), "showlegend": False}
+    layout = {"barmode": "stack", "showlegend": True, "legend": {"traceorder": "normal"}}
+    return {"data": [*stack, ends], "layout": ranked["layout"] | layout}
+
+
 def rule(
     at: float,
     label: str = "",
@@ -180,7 +208,7 @@ def now(at: float, span: Sequence[float]) -> list[Shape]:
     return [rule(at, "now")] if len(span) and span[0] <= at <= span[-1] else []
 
 
-def shade(low: float, high: float, label: str = "unstable") -> Shape:
+def shade(low: float, high: float, label: str = "unstable", upright: bool = True) -> Shape:
     """A grey band between two values of x."""
     return {
         "type": "rect",
@@ -193,7 +221,7 @@ def shade(low: float, high: float, label: str = "unstable") -> Shape:
         "fillcolor": UNSTABLE,
         "line": {"width": 0},
         "layer": "below",
-        "label": {"text": label, "textposition": "middle center", "textangle": -90},
+        "label": {"text": label} | (_UPRIGHT if upright else _AT_THE_TOP),
     }
 
 

@@ -1,7 +1,7 @@
 """The parts of a model's page that take input: the panel, the tools, the lesson and the tabs."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
@@ -20,11 +20,19 @@ from queuescope.text.markup import Node, address, button, join, tag
 
 def panel(page: Page[Own], state: State[Own], suggestions: Query) -> Markup:
     """The presets, and a control for each parameter that plays a part."""
-    fields = (
+    fields = [
         Field.of(parameter, state.typed, state.query, state.frame.unit, state.errors, suggestions)
         for parameter in (UNIT, *forms.active(page.parameters, state.typed))
-    )
-    return join(_presets(page), map(controls.control, fields))
+    ]
+    used = {p.name for p in forms.in_use(page.parameters, state.typed)} | state.errors.keys()
+    parts = []
+    for heading, members in groupby(fields, lambda field: field.parameter.fold):
+        group = tuple(members)
+        is_used = any(field.parameter.name in used for field in group)
+        parts.append(
+            _fold(heading, group, is_used) if heading else join(map(controls.control, group))
+        )
+    return join(_presets(page), parts)
 
 
 def tools(page: Page[Own], state: State[Own], has_chart: bool) -> Markup:
@@ -112,6 +120,19 @@ def progress(done: int, total: int) -> Markup:
         button("Cancel", data_do="cancel", class_="while-running"),
         button("Cancelled. Resume", data_do="resume", class_="while-cancelled"),
     )
+
+
+def solving(share: float) -> Markup:
+    """The progress of a slow sentence."""
+    bar = tag("progress", value=f"{share:.2f}" if share else None, aria_label="Progress")
+    return join(bar, tag("span", "Solving a large system…"))
+
+
+@lru_cache(16)
+def _fold(heading: str, fields: tuple[Field, ...], is_used: bool) -> Markup:
+    state = {"open": is_used, "data_in_use": is_used, "data_key": heading}
+    body = map(controls.control, fields)
+    return tag("details", tag("summary", heading), body, class_="fold", **state)
 
 
 @cache

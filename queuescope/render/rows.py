@@ -13,7 +13,7 @@ from markupsafe import Markup
 from queuescope.inputs import lists
 from queuescope.inputs.amounts import Amount
 from queuescope.inputs.lists import Row
-from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.number_lists import Numbers, by_rows
 from queuescope.inputs.numbers import Count
 from queuescope.render import fields, sliders
 from queuescope.render.fields import VERBATIM, Field
@@ -29,14 +29,15 @@ def control(field: Field, parameter: Numbers) -> Markup:
         return tag("div", field.label(), field.box(), class_="control-stack")
     if not parameter.slider:
         return tag("div", field.label(), field.box(), class_="control-line")
-    if not (rows := _rows(parameter, field.text.strip() or field.suggestion)):
+    partners, rows = _beside_leader(field, parameter)
+    if not (rows := rows or _rows(parameter, field.text.strip() or field.suggestion)):
         return tag("div", field.label(), field.box(), class_="control-stack")
 
     amounts = [parameter.loosely(row.text, field.unit) for row in rows]
     total = _total(parameter, parameter.count, rows) if parameter.count else None
     return join(
         tag("div", field.label(), total, _turn(field, rows, amounts), class_="control-line"),
-        _item_rows(field, parameter, rows, amounts),
+        _item_rows(field, parameter, rows, amounts, partners),
         _new_row(field, parameter) if parameter.count else None,
         _source(field, parameter) if parameter.optional else None,
     )
@@ -45,7 +46,7 @@ def control(field: Field, parameter: Numbers) -> Markup:
 def _rows(parameter: Numbers, text: str) -> Sequence[Row]:
     """As typed if the user sets the counts, and otherwise one for each item, while they are few."""
     with suppress(ValueError):
-        rows = lists.split(text)
+        rows = parameter.split(text)
         if sum(row.repeats for row in rows) > parameter.most:
             return rows if parameter.count and len(rows) <= MOST_ROWS else []
         texts = lists.expanded(rows)
@@ -55,6 +56,17 @@ def _rows(parameter: Numbers, text: str) -> Sequence[Row]:
             rows = lists.runs(texts)
         return rows if len(rows) <= MOST_ROWS else []
     return []
+
+
+def _beside_leader(field: Field, parameter: Numbers) -> tuple[Sequence[str], Sequence[Row]]:
+    """The words of each of the leader's rows, and a row to go with it. Empty if they do not match."""
+    if not (parameter.one_for_all and parameter.leader):
+        return [], []
+    leading = _rows(parameter.leader, field.leader_text)
+    if not (texts := by_rows(parameter.texts(field.text), leading)):
+        return [], []
+    rows = [row._replace(text=text) for row, text in zip(leading, texts, strict=True)]
+    return [f"{row.repeats} × {row.text}" for row in leading], rows
 
 
 def _total(parameter: Numbers, count: Count, rows: Sequence[Row]) -> Markup:
@@ -72,7 +84,11 @@ def _turn(field: Field, rows: Sequence[Row], amounts: Sequence[Amount]) -> Marku
 
 
 def _item_rows(
-    field: Field, parameter: Numbers, rows: Sequence[Row], amounts: Sequence[Amount]
+    field: Field,
+    parameter: Numbers,
+    rows: Sequence[Row],
+    amounts: Sequence[Amount],
+    partners: Sequence[str],
 ) -> Iterator[Markup]:
     """In the order typed, so that a row stays put as it is dragged past another."""
     scale, order = sliders.scale(parameter, amounts), parameter.places(amounts)
@@ -92,6 +108,10 @@ def _item_rows(
         parts: list[Node]
         if parameter.count:
             parts = [count, box, handle, _remove(spoken, is_alone), _hint(symbol, reading)]
+        elif partners:
+            hidden = tag("input", type="hidden", class_="count", value=row.repeats)
+            parts = [hidden, tag("span", partners[place], class_="partner"), handle, box]
+            parts.append(_hint(reading) if amount.value else None)
         else:
             parts = [symbol, count, handle, box, _hint(reading)]
         yield tag("div", parts, class_="item-row", data_key=f"item-{place}")

@@ -150,17 +150,7 @@ def _baseline(
 
 def _band(band: Band, x: Floats, low: Floats, high: Floats) -> Trace:
     (lower, upper), both = band, np.isfinite(low + high)
-    return figures.line(
-        np.append(x[both], x[both][::-1]),
-        np.append(low[both], high[both][::-1]),
-        lower,
-        name=f"Optimum: {lower.short} to {upper.short}",
-        fill="toself",
-        fillcolor="rgba(31,127,209,0.14)",
-        line={"width": 0},
-        hoverinfo="skip",
-        legendrank=1500,
-    )
+    return figures.band(x[both], low[both], high[both], f"Optimum: {lower.short} to {upper.short}")
 
 
 def _changes(

@@ -26,6 +26,7 @@ _EVENTS = {
     events.CALL: "starts after waiting",
     events.FAIL: "retries in vain",
     events.DONE: "finishes",
+    events.QUIT: "gives up",
 }
 
 
@@ -61,7 +62,7 @@ def _draw(subjects: Subjects[Own], setting: Setting[Own, Options]) -> Content:
         f"A simulation of {CUSTOMERS:,} customers, from an empty system. ",
         "Both policies get the same customers, with the same work. " if len(shown) > 1 else "",
         "A server is drawn larger the faster it is. A cross is a failed retry (at most three are "
-        "drawn between other events) or a lost customer.",
+        "drawn between other events) or a lost customer; one under the line has given up.",
     )
     rival_is_missing = versus is not None and len(shown) == 1
     return Content(

@@ -4,6 +4,7 @@ A reply is a few strings that the browser patches into place. That is several ti
 than the same tree as Dash components. Any text that is not already `Markup` is escaped.
 """
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from html import escape
@@ -40,6 +41,11 @@ def strong(text: str) -> Markup:
 def button(words: str, **attributes: object) -> Markup:
     """With `data_set` and `value`, a click sets that parameter."""
     return tag("button", words, type="button", **attributes)
+
+
+def changer(words: str, changes: Mapping[str, str]) -> Markup:
+    """A button that sets several parameters at once."""
+    return button(words, data_changes=json.dumps(dict(changes)))
 
 
 @lru_cache(512)

@@ -68,6 +68,12 @@ def for_time(time: float, unit: Unit) -> Unit:
     return next(fitting, Unit.MICROSECOND)
 
 
+def round_time(time: float, unit: Unit, digits: int) -> float:
+    """To so many digits, in the unit that suits it."""
+    factor = for_time(time, unit).per(unit)
+    return float(f"{time * factor:.{digits}g}") / factor
+
+
 def for_rate(rate: float, unit: Unit) -> Unit:
     """`unit`, per which the rate is given, unless that makes it tiny or huge."""
     size = abs(rate)

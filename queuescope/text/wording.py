@@ -43,6 +43,11 @@ def rate(value: float, unit: Unit, digits: int = 3) -> str:
     return f"{number(value * unit.per(suited), digits)} per {suited}"
 
 
+def right_digits(error: float) -> str:
+    """How many a relative error leaves right."""
+    return count(min(math.floor(1e-9 - math.log10(error)), 15), "digit")
+
+
 def ordinal(level: float) -> str:
     """As in 1st, 92nd and 99.9th."""
     text = f"{level:.9g}"

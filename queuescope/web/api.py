@@ -62,7 +62,7 @@ def answer(page: Page[Own], query: Query) -> Json:
     result = {
         "parameters": forms.as_json(page.parameters, inputs) | {UNIT.name: unit},
         "warnings": warnings,
-        **page.answer(inputs, Asked(extras, run, job, warnings)),
+        **page.answer(inputs, Asked(extras, query, unit, run, job, warnings)),
     }
     if page.subjects and SIMULATION in extras:
         warnings += forms.notes(run_parameters, run, query, unit)

@@ -2,12 +2,13 @@
 
 The sentence is solved in the request itself. The open tab is drawn as an errand, so that however
 long it takes, the sentence follows the slider. Until it is drawn, the reply says `pending`.
+A sentence that is slow itself is an errand too, and until it is there the reply says `unsolved`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -15,6 +16,7 @@ from queuescope.compute import errands
 from queuescope.compute.gates import Unavailable
 from queuescope.compute.jobs import Job
 from queuescope.inputs import forms
+from queuescope.inputs.parameters import Query
 from queuescope.model.inputs import Own
 from queuescope.model.page import Headline, Json, Page
 from queuescope.model.state import State, resolve
@@ -23,6 +25,8 @@ from queuescope.render import regions
 from queuescope.render.answer import answer
 from queuescope.text.markup import tag, warning
 from solvers.errors import Refusal
+
+Result = TypeVar("Result")
 
 _STEP_SECONDS = 0.25  # that a change waits for a tab which may be quick
 _POLL_SECONDS = 0.1  # that asking again waits; a change must wait for it to end
@@ -37,6 +41,12 @@ class Request(BaseModel):
     polling: bool = False  # nothing has changed; the browser is waiting for the tab
     seen: int = Field(default=0, ge=0)  # slices of a long job
     serial: int = Field(default=0, ge=0, lt=2**53)
+
+
+class _Solved(NamedTuple, Generic[Own]):
+    state: State[Own]
+    headline: Headline
+    pinned: Headline | None
 
 
 class _Drawing(NamedTuple):
@@ -54,11 +64,15 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
     except (ValidationError, KeyError):
         return {"refused": "The request was malformed. Reload the page."}
 
+    state = resolve(page, request.query, request.changed, request.good)
+    key, work = (page, *state.query.items()), partial(_solved, page, state, request.good)
     try:
-        state, headline = _solved(page, request)
-        pinned = _pinned(page, state)
+        is_slow = any(inputs and inputs.is_slow for inputs in (state.inputs, state.baseline))
+        if (solved := _in_time(key, work, request) if is_slow else work()) is None:
+            return _unsolved(page, state, request, errands.share_done(key))
     except Unavailable as trouble:
         return {"refused": str(trouble)}
+    state, headline, pinned = solved
     drawing = _drawn_in_time(page, state, request)
     content, problems, done, total = drawing or _Drawing(Content(), total=1)
     return {
@@ -82,14 +96,30 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
     }
 
 
-def _solved(page: Page[Own], request: Request) -> tuple[State[Own], Headline]:
-    state = resolve(page, request.query, request.changed, request.good)
+def _unsolved(page: Page[Own], state: State[Own], request: Request, share: float) -> Json:
+    """The last answer stays, faded, while the controls keep up."""
+    return {
+        "serial": request.serial,
+        "query": state.query,
+        "stale": bool(state.errors),
+        "seen": request.seen,
+        "pending": True,
+        "unsolved": True,
+        "regions": {
+            "panel": regions.panel(page, state, {}),
+            "tabs": regions.tabs(state),
+            "progress": regions.solving(share),
+        },
+    }
+
+
+def _solved(page: Page[Own], state: State[Own], good: Query) -> _Solved[Own]:
     try:
-        return state, page.headline(state.inputs, state.frame.unit)
+        return _Solved(state, page.headline(state.inputs, state.frame.unit), _pinned(page, state))
     except Refusal as refusal:  # some limits show only while solving
         errors = {refusal.parameter: refusal.message}
-    last = replace(resolve(page, request.good), query=state.query, typed=state.typed, errors=errors)
-    return last, page.headline(last.inputs, state.frame.unit)
+    last = replace(resolve(page, good), query=state.query, typed=state.typed, errors=errors)
+    return _Solved(last, page.headline(last.inputs, state.frame.unit), _pinned(page, last))
 
 
 def _pinned(page: Page[Own], state: State[Own]) -> Headline | None:
@@ -103,12 +133,12 @@ def _drawn_in_time(page: Page[Own], state: State[Own], request: Request) -> _Dra
     frame, options = state.frame, tuple(forms.write(state.offered, state.options).items())
     typed = tuple(forms.typed(parameter, state.query) for parameter in page.parameters)
     key = page, frame.tab.key, frame.unit, state.inputs, typed, options, state.baseline
-    return errands.attempt(
-        (key, request.narrow, request.seen),
-        partial(_draw, state, request),
-        _POLL_SECONDS if request.polling else _STEP_SECONDS,
-        unless_long=not request.polling,
-    )
+    return _in_time((key, request.narrow, request.seen), partial(_draw, state, request), request)
+
+
+def _in_time(key: Hashable, work: Callable[[], Result], request: Request) -> Result | None:
+    seconds = _POLL_SECONDS if request.polling else _STEP_SECONDS
+    return errands.attempt(key, work, seconds, unless_long=not request.polling)
 
 
 def _draw(state: State[Own], request: Request) -> _Drawing:

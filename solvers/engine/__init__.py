@@ -1,10 +1,19 @@
 """Controlled continuous-time Markov chains on levels and phases, finite or with an endless tail.
 
 A model lists its states, events and choices (`build`). The engine evaluates or optimises a
-policy at any number of parameter points (`solve`) and answers first-passage questions.
+policy at any number of parameter points (`solve`), cuts off what has no exact tail (`deepened`),
+and answers questions of first passage and of the course over time.
 """
 
 from solvers.engine.chain import Chain, Event, Place, build
+from solvers.engine.cut import (
+    CUT_TOLERANCE,
+    cut_error,
+    deepened,
+    first_cuts,
+    is_too_shallow,
+    level_shares,
+)
 from solvers.engine.passage import PhaseType, peak_cdf, visited
 from solvers.engine.policy_iteration import (
     STABLE_BELOW,
@@ -14,16 +23,24 @@ from solvers.engine.policy_iteration import (
     tail_load,
     tail_ratio,
 )
+from solvers.engine.transient import Evolution
 
 __all__ = [
+    "CUT_TOLERANCE",
     "STABLE_BELOW",
     "USUAL_ROUNDS",
     "Chain",
     "Event",
+    "Evolution",
     "PhaseType",
     "Place",
     "Solution",
     "build",
+    "cut_error",
+    "deepened",
+    "first_cuts",
+    "is_too_shallow",
+    "level_shares",
     "peak_cdf",
     "solve",
     "tail_load",

@@ -11,6 +11,7 @@ from solvers.arrays import Floats, Ints
 from solvers.engine.chain import Chain
 from solvers.engine.compiled import kernel, sized
 from solvers.engine.elimination import eliminate, ordering
+from solvers.engine.transient import poisson_spread
 
 _LEFT_OVER = 1e-12  # the probability that a passage outlasts the computation
 _NEGLIGIBLE = 1e-24
@@ -76,7 +77,7 @@ class PhaseType:
         step = sparse.csr_array(moves / self._clock + sparse.diags_array(1 - leave / self._clock))
         step.sort_indices()
         small = len(initial) <= _DENSE_STATES
-        needed = self._clock * until + _spread(self._clock * until) + 1
+        needed = self._clock * until + poisson_spread(self._clock * until) + 1
         if not small and self._clock * min(mean, until) * max(step.nnz / 4, 1e4) > _SERIES_BUDGET:
             raise OverflowError("The chain is too large for its range of time scales.")
         usual_ticks = 30 * self._clock * mean + 300
@@ -103,7 +104,7 @@ class PhaseType:
             return float(self._ticks[0])
         if self._squares:
             return self._after(int(ticks), ticks % 1)
-        spread = _spread(ticks)
+        spread = poisson_spread(ticks)
         k = np.arange(max(0, int(ticks - spread)), int(ticks + spread))
         weights = np.exp(k * math.log(ticks) - ticks - gammaln(k + 1))
         alive = self._ticks[k[0] : k[-1] + 1]
@@ -134,11 +135,6 @@ class PhaseType:
             if whole >> bit & 1:
                 alive = square @ alive
         return float(self._initial @ alive)
-
-
-def _spread(ticks: float) -> float:
-    """How far from its mean a Poisson count can be, to within 1e-18."""
-    return 9 * math.sqrt(ticks) + 25
 
 
 def _poisson_mixture(step: Floats, mean: float, start: Floats) -> Floats:

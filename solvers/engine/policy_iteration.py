@@ -17,6 +17,7 @@ from solvers.arrays import Floats, Ints
 from solvers.engine.chain import DOWN, LOCAL, RETURN, UP, Chain
 from solvers.engine.compiled import kernel, sized
 from solvers.engine.elimination import eliminate, ordering, reward_until_pivot, stationary
+from solvers.engine.relaxation import Problem, relax
 from solvers.engine.tail import geometric_ratio, geometric_sum, return_rates
 from solvers.errors import Refusal
 
@@ -37,6 +38,7 @@ class Solution(NamedTuple):
     probability: Floats  # of each listed state
     beyond: Floats  # of each phase, above the top level
     height: Floats  # the mean number of levels above the top one
+    error: Floats  # of the cost, at most, as a share; 0 after elimination
 
     @property
     def occupancy(self) -> Floats:
@@ -58,12 +60,17 @@ def solve(
     *,
     optimise: bool = False,
     cost_per_level: float = 0.0,
+    load: Floats | None = None,
+    heights: Ints | None = None,
 ) -> Solution:
     """Evaluate a policy at each row of `rates`, or with `optimise` find the best one.
 
     `cost` (by state) and `policy` have one row for all points, or one for each. Optimisation
     starts from the first policy, and each later point starts from the optimum before it. In the
     tail, the cost grows by `cost_per_level`.
+
+    A chain that is cut cannot tell its own `load`, so the model gives it. With `heights`, the chain
+    is solved by `relaxation` in place of elimination.
     """
     points = len(rates)
     solution = Solution(
@@ -73,12 +80,16 @@ def solve(
         probability=np.full((points, len(chain.level)), np.nan),
         beyond=np.full((points, chain.tail_size), np.nan),
         height=np.full(points, np.nan),
+        error=np.zeros(points),
     )
     if policy is not None:
         solution.policy[:] = policy
-    if chain.tail_size:
-        solution.load[:] = tail_load(chain, rates)
+    if load is not None or chain.tail_size:
+        solution.load[:] = tail_load(chain, rates) if load is None else load
     costs = np.array(cost, float, ndmin=2, order="C")
+    if heights is not None:
+        _relax_points(chain, _matrix(rates), costs, cost_per_level, heights, optimise, solution)
+        return solution
     solve_points = sized(_solve_points, points * chain.steps * (USUAL_ROUNDS if optimise else 1))
     if not solve_points(chain, _matrix(rates), costs, float(cost_per_level), optimise, solution):
         raise Refusal("request", "The rates are too far apart for policy iteration to settle.")
@@ -95,6 +106,31 @@ def tail_ratio(chain: Chain, rates: Floats) -> Floats:
     """The matrix R at one stable point."""
     blocks = sized(_blocks, len(chain.tail_move))(chain, _matrix(rates))
     return sized(geometric_ratio, 15 * chain.tail_size**3)(blocks[DOWN], blocks[LOCAL], blocks[UP])
+
+
+def _relax_points(
+    chain: Chain,
+    rates: Floats,
+    costs: Floats,
+    slope: float,
+    heights: Ints,
+    optimise: bool,
+    solution: Solution,
+) -> None:
+    """As `_solve_points` does, but by iteration."""
+    top, policy = len(chain.level) - chain.tail_size, solution.policy[0]
+    for p in np.flatnonzero(solution.load < STABLE_BELOW).tolist():
+        rate, cost = chain.weight * rates[p, chain.kind], costs[min(p, len(costs) - 1)].copy()
+        time, height = np.ones(len(cost)), np.zeros(chain.tail_size)
+        above: Floats = np.zeros((0, 0))
+        if chain.tail_size:
+            above = sized(_fold_tail, 1)(chain, rates[p], float(slope), rate, time, cost, height)
+        problem = Problem(chain, rate, cost, time, heights)
+        found = relax(problem, policy if optimise else solution.policy[p], optimise)
+        solution.policy[p] = policy = found.policy
+        solution.cost[p], solution.error[p] = found.cost, found.error
+        solution.probability[p], solution.beyond[p] = found.weight, found.weight[top:] @ above
+        solution.height[p] = found.weight[top:] @ height
 
 
 def _matrix(rates: Floats) -> Floats:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers import engine
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
+from solvers.errors import Refusal
 from solvers.pool import limits
-from solvers.pool.chains import WAIT
-from solvers.pool.layout import Layout, layout
+from solvers.pool.layout import layout
+from solvers.pool.shape import Shape
 from solvers.pool.solved import Run
 
 _COVERED = 1 - 1e-9
@@ -36,21 +37,20 @@ def peaks(run: Run) -> Peaks:
     large pool). Every entry is exact, since what happens above n does not matter to it.
     """
     plan, policy, rates = run.layout, run.solution.policy[0], run.rates[0]
+    if not limits.size(plan.shape).can_be_eliminated:
+        raise Refusal("include", "Busy periods are past their limit with so many kinds of server.")
     while True:
         chain, shape = plan.chain, plan.shape
         waiting = engine.peak_cdf(chain, rates, policy, chain.level)
-        length = shape.top if shape.endless else None
+        length = shape.top if shape.unlimited else None
         longer = shape._replace(depth=min(4 * shape.top + 30, _MAX_LENGTH))
         done = not shape.endless or waiting[shape.top - 1] > _COVERED or shape.top > _MAX_LENGTH
-        if done or (shape.top > 1 and limits.size(longer).seconds > _MAX_SECONDS):
+        if done or (shape.top > 1 and not _is_quick(longer)):
             present = engine.peak_cdf(chain, rates, policy, plan.in_system.astype(int))
             return Peaks(waiting[:length], present[:length])
         plan = layout(longer)
-        policy = _same_policy(run, plan)
+        policy = run.layout.carried_over(run.solution.policy[0], plan)
 
 
-def _same_policy(run: Run, deeper: Layout) -> Ints:
-    """On a deeper chain, hold a customer back only where the solution does."""
-    chain = deeper.chain
-    held = run.layout.chain.find(chain.level[deeper.held], chain.phase[deeper.held])
-    return np.isin(held, run.layout.held[run.solution.policy[0] == WAIT]).astype(np.int8)
+def _is_quick(shape: Shape) -> bool:
+    return limits.size(shape).can_be_eliminated and limits.seconds(shape) <= _MAX_SECONDS

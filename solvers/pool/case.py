@@ -1,7 +1,7 @@
 """One policy at one setting, and its results as plain numbers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.errors import Refusal
 from solvers.pool import busy_period, derived, distribution, policies, waiting
+from solvers.pool.prices import Costs
 from solvers.pool.solved import Run
 from solvers.pool.system import Policy, Pool
 from solvers.pool.waiting import Delay, Percentile
@@ -30,24 +31,39 @@ class Case(NamedTuple):
     capacity: float
     policy: Policy
     own: tuple[float, ...] = ()  # the thresholds of `custom`
+    patience: float = math.inf
+    each_retries: bool = False
+    costs: Costs | None = None
 
     @property
     def pool(self) -> Pool:
         return Pool.of(
-            self.arrival_rate, self.service_rates, self.retrial_rate, self.sources, self.capacity
+            self.arrival_rate,
+            self.service_rates,
+            self.retrial_rate,
+            self.sources,
+            self.capacity,
+            patience=self.patience,
+            each_retries=self.each_retries,
+            costs=self.costs,
         )
+
+    @property
+    def has_equal_servers(self) -> bool:
+        """In speed, and in what they cost while they are busy."""
+        return len(set(self.service_rates)) == 1 and not (self.costs and np.ptp(self.costs.busy))
 
     def simplest(self) -> "Case":
         """A case with the same results. Among equal servers, most policies are the same one."""
         if self.policy == Policy.CUSTOM:
             return self
-        alike = len(set(self.service_rates)) == 1 and self.policy != Policy.PREEMPTIVE_THRESHOLDS
+        alike = self.has_equal_servers and self.policy != Policy.PREEMPTIVE_THRESHOLDS
         return self._replace(policy=Policy.FASTEST_FREE if alike else self.policy, own=())
 
     @property
     def seconds(self) -> float:
         """Roughly, for `run`. Refuses a case that is past the limits."""
-        return policies.check(self.pool, [self.policy], self.own)[self.policy]
+        return policies.check(self.pool, [self.policy], self.own)
 
     def run(self) -> Run:
         return policies.run(self.pool, self.policy, self.own)
@@ -75,25 +91,32 @@ class Population:
 
 @dataclass(frozen=True)
 class Summary:
-    """The measures of `Run`. If the pool is unstable, a number is NaN and anything else is None."""
+    """The measures of `Run`. Without a solution, a number is NaN and anything else is None."""
 
-    stable: bool
-    thresholds: tuple[float, ...]  # infinite for a server that is never used; empty if unknown
-    is_threshold_rule: bool | None
-    mean_in_system: float
-    mean_waiting: float
-    mean_busy: float
-    mean_wait: float
-    mean_sojourn: float
-    throughput: float
-    utilisation: tuple[float, ...] | None
-    p_empty: float
-    p_loss: float
-    p_blocked: float
-    mean_busy_period: float
-    served_per_busy_period: tuple[float, ...] | None
-    orbit: Orbit | None  # None for an ordinary queue
-    population: Population | None  # None for a Poisson stream
+    stable: bool | None  # None if the policy is past the limits
+    thresholds: tuple[float, ...] = ()  # infinite for a server that is never used; empty if unknown
+    is_threshold_rule: bool | None = None
+    mean_in_system: float = math.nan
+    mean_waiting: float = math.nan
+    mean_busy: float = math.nan
+    mean_wait: float = math.nan
+    mean_sojourn: float = math.nan
+    throughput: float = math.nan
+    utilisation: tuple[float, ...] | None = None
+    p_empty: float = math.nan
+    p_loss: float = math.nan
+    p_blocked: float = math.nan
+    mean_busy_period: float = math.nan
+    served_per_busy_period: tuple[float, ...] | None = None
+    orbit: Orbit | None = None  # None for an ordinary queue
+    population: Population | None = None  # None for a Poisson stream
+    p_abandon: float = math.nan
+    cost: float = math.nan
+    cost_parts: Mapping[str, float] | None = None  # by the fields of a `Bill`
+    cut: int | None = None  # the most waiting that the chain lists, where it has no exact tail
+    is_iterated: bool = False
+    error_bound: float = math.nan  # of the cost, as a share: what the cut and the iteration leave
+    refusal: Refusal | None = None
 
     def mean(self, delay: Delay) -> float:
         return self.mean_wait if delay == Delay.WAIT else self.mean_sojourn
@@ -116,8 +139,11 @@ class Waits(NamedTuple):
 
 
 def summarise(case: Case) -> Summary:
-    """The means and shares."""
-    run = case.run()
+    """The means and shares. A case that is past the limits says so, and raises nothing."""
+    try:
+        run = case.run()
+    except Refusal as refusal:
+        return refused(case, refusal)
     stable, thresholds = bool(run.stable[0]), run.thresholds[0]
     plain = run.given_thresholds is not None or bool(run.is_threshold_rule[0])
     return Summary(
@@ -138,6 +164,23 @@ def summarise(case: Case) -> Summary:
         served_per_busy_period=tuple(run.served_per_busy_period[0].tolist()) if stable else None,
         orbit=_orbit(run) if run.pool.has_orbit else None,
         population=_population(run) if math.isfinite(case.sources) else None,
+        p_abandon=run.p_abandon.item(),
+        cost=run.cost.item(),
+        cost_parts={n: part.item() for n, part in run.bill._asdict().items()} if stable else None,
+        cut=(run.layout.shape.cut or None) if stable else None,
+        is_iterated=bool(run.solution.error[0] > 0),
+        error_bound=(run.solution.error + run.cut_error).item() if stable else math.nan,
+    )
+
+
+def refused(case: Case, refusal: Refusal) -> Summary:
+    """With the same parts as any other summary of that pool."""
+    nothing = [math.nan] * 4
+    return Summary(
+        stable=None,
+        orbit=Orbit(*nothing) if math.isfinite(case.retrial_rate) else None,
+        population=Population(*nothing) if math.isfinite(case.sources) else None,
+        refusal=Refusal(refusal.parameter, refusal.message),  # without the frames that it holds
     )
 
 

@@ -1,11 +1,12 @@
 """The states, events and choices of a pool.
 
-The level is the number waiting. The phase says how many servers of each speed are busy (the
+The level is the number waiting. The phase says how many servers of each class are busy (the
 configuration) and, under a routing pattern, the position of the next arrival.
 
 Each placement has two options: take the fastest idle server, or wait. A slower idle server is
 never better, nor is leaving one of the fastest idle (Efrosinin and Sztrik, 2011, Lemma 1); the
-tests confirm both against a solver that is offered every action.
+tests confirm both against a solver that is offered every action. Once busy costs differ that no
+longer holds: the base group comes first, and each other idle class is an option of its own.
 """
 
 import math
@@ -18,8 +19,10 @@ from solvers.arrays import Bools, Floats, Ints
 from solvers.engine import Event, Place
 from solvers.pool.shape import Configurations, Shape
 
-ARRIVAL, RETRIAL, SERVICE = range(3)  # kinds of rate; class c serves at kind SERVICE + c
-SERVE, WAIT = range(2)  # options of a placement
+ARRIVAL, RETRIAL, ABANDON, SERVICE = range(4)  # kinds of rate; class c serves at kind SERVICE + c
+SERVE, WAIT, OTHER = range(
+    3
+)  # options of a placement; OTHER + c takes class c, though not preferred
 
 
 class _States(NamedTuple):
@@ -38,7 +41,7 @@ class _States(NamedTuple):
 
 def chain(shape: Shape, table: Configurations) -> engine.Chain:
     states = _reachable(shape, table)
-    events = [*_arrivals(states), *_retrials(states), *_completions(states)]
+    events = [*_arrivals(states), *_retrials(states), *_abandonments(states), *_completions(states)]
     return engine.build(states.waiting, states.phase(states.configuration), events, shape.endless)
 
 
@@ -56,6 +59,8 @@ def preemptive_threshold_chain(
         Event(SERVICE + c, busy, [Place(level[down], working[down])])
         for c, busy in enumerate(table.busy[working].T)
     ]
+    if shape.impatient:
+        events.append(Event(ABANDON, level, [Place(level[down], working[down])]))
     return engine.build(level, working, events)
 
 
@@ -77,11 +82,20 @@ def _arrivals(states: _States) -> list[Event]:
 def _retrials(states: _States) -> list[Event]:
     if not states.shape.orbit:
         return []
-    return _placements(RETRIAL, states.waiting > 0, states._replace(waiting=states.waiting - 1))
+    retrying = states.waiting if states.shape.each_retries else states.waiting > 0
+    return _placements(RETRIAL, retrying, states._replace(waiting=states.waiting - 1))
+
+
+def _abandonments(states: _States) -> list[Event]:
+    """Nobody is placed at that moment."""
+    if not states.shape.impatient:
+        return []
+    shorter = Place(states.waiting - 1, states.phase(states.configuration))
+    return [Event(ABANDON, states.waiting, [shorter])]
 
 
 def _completions(states: _States) -> list[Event]:
-    """One event for each speed. In an ordinary queue, the head of the line is then placed."""
+    """One event for each class. In an ordinary queue, the head of the line is then placed."""
     table, someone_waits = states.table, states.waiting > 0
     busy, freed = table.busy[states.configuration], table.freed[states.configuration]
     events = []
@@ -92,10 +106,10 @@ def _completions(states: _States) -> list[Event]:
         else:
             # With anyone waiting under RSS, the freed server is the only idle one to draw from.
             head = states._replace(waiting=states.waiting - 1, configuration=freed[:, c])
-            serve, wait = _serve_or_wait(head)
+            serve, *rest = _options(head)
             options = [
                 Place(np.maximum(serve.level, 0), np.where(someone_waits, serve.phase, left_idle)),
-                wait._replace(allowed=wait.allowed & someone_waits),
+                *(place._replace(allowed=place.allowed & someone_waits) for place in rest),
             ]
         events.append(Event(SERVICE + c, busy[:, c], options))
     return events
@@ -103,42 +117,49 @@ def _completions(states: _States) -> list[Event]:
 
 def _placements(kind: int, weight: Floats | Ints | Bools, found: _States) -> list[Event]:
     """A customer comes to the servers, and finds them and the others who wait as in `found`."""
-    serve, wait = _serve_or_wait(found)
+    options = _options(found)
     if found.shape.rule != "random":
-        return [Event(kind, weight, [serve, wait])]
+        return [Event(kind, weight, options)]
     idle = np.array(found.shape.sizes) - found.table.busy[found.configuration]
     share = idle / np.maximum(idle.sum(axis=1, keepdims=True), 1)
-    all_busy = Event(kind, weight * ~idle.any(axis=1), [serve, wait])
+    all_busy = Event(kind, weight * ~idle.any(axis=1), options)
     return [all_busy] + [
         Event(kind, weight * share[:, c], [Place(found.waiting, found.phase(taken))])
         for c, taken in enumerate(found.table.added[found.configuration].T)
     ]
 
 
-def _serve_or_wait(found: _States) -> tuple[Place, Place]:
+def _options(found: _States) -> list[Place]:
     shape, table, configuration = found.shape, found.table, found.configuration
     server = table.next_server[configuration]
-    any_idle, has_room = server < sum(shape.sizes), found.waiting < shape.capacity
-    may_hold = server >= shape.eager
-    if shape.endless:
-        may_hold &= found.waiting < shape.depth
+    any_idle, has_room = server < sum(shape.sizes), found.waiting < (shape.cut or shape.capacity)
+    is_free = server >= shape.eager
+    if shape.unlimited:
+        is_free &= found.waiting < shape.depth
     taken = table.added[configuration, table.next_class[configuration]]
-    return (
+    options = [
         Place(found.waiting, found.phase(taken), any_idle),
-        Place(found.waiting + 1, found.phase(configuration), has_room & (may_hold | ~any_idle)),
-    )
+        Place(found.waiting + 1, found.phase(configuration), has_room & (is_free | ~any_idle)),
+    ]
+    if shape.rule == "any":
+        for c, size in enumerate(shape.sizes):
+            is_other = (table.busy[configuration, c] < size) & (
+                table.next_class[configuration] != c
+            )
+            busier = found.phase(table.added[configuration, c])
+            options.append(Place(found.waiting, busier, is_free & is_other))
+    return options
 
 
 def _reachable(shape: Shape, table: Configurations) -> _States:
     """The states that some allowed policy reaches, in order of level and then of phase."""
     every = np.arange(len(table.busy))
-    # In an ordinary queue nobody waits while an eager server is idle, or in the tail while any is.
+    # In an ordinary queue nobody waits while an eager server is idle, or past the depth while any is.
     queued = every if shape.orbit else every[table.next_server >= shape.eager]
-    highest = every[-1:] if shape.endless and not shape.orbit else queued
-    configuration, counts = every, [len(every)]
-    if shape.top:
-        configuration = np.concatenate([every, np.tile(queued, shape.top - 1), highest])
-        counts += [len(queued)] * (shape.top - 1) + [len(highest)]
+    forced = shape.top - shape.depth if shape.unlimited and not shape.orbit else 0
+    free = shape.top - forced
+    configuration = np.concatenate([every, np.tile(queued, free), np.tile(every[-1:], forced)])
+    counts = [len(every)] + [len(queued)] * free + [1] * forced
     waiting = np.repeat(np.arange(shape.top + 1), counts)
     exists = waiting + table.busy.sum(axis=1)[configuration] <= shape.sources
     period = len(shape.pattern)

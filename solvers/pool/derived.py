@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from solvers.arrays import ratio
 from solvers.pool import policies, thresholds, waiting
 from solvers.pool.policies import Table
 from solvers.pool.solved import Run
@@ -24,6 +25,8 @@ def service_level(pool: Pool, policy: Policy, own: Sequence[float], within: floa
 def percentile_seconds(pool: Pool, solve_seconds: float) -> float:
     """Roughly, for one point whose means take `solve_seconds`."""
     overtaken = pool.room if pool.has_orbit and math.isfinite(pool.sources) else 1
+    if pool.is_impatient and not pool.each_retries:
+        return 0.02 + 100 * solve_seconds * overtaken
     return 0.006 + 100 * solve_seconds * overtaken
 
 
@@ -31,7 +34,7 @@ def excess(pool: Pool, policy: Policy, own: Sequence[float]) -> Table:
     """By what share a policy costs more than the optimum."""
     ours = policies.tabulate(pool, policy, lambda run: run.cost, own)
     best = policies.tabulate(pool, Policy.OPTIMAL, lambda run: run.cost)
-    return ours._replace(values=(ours.values / best.values - 1).round(12).clip(min=0))
+    return ours._replace(values=(ratio(ours.values, best.values) - 1).round(12).clip(min=0))
 
 
 def estimate_level(pool: Pool, server: int) -> Table:

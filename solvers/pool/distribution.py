@@ -24,7 +24,7 @@ def in_system(run: Run) -> Floats:
     tail. Every entry is exact, since it goes no further than the levels that are summed.
     """
     chain, present = run.layout.chain, run.layout.in_system.astype(int)
-    if not chain.tail_size:
+    if not chain.tail_size:  # a cut leaves out less than that too
         return np.bincount(present, run.solution.probability[0]).astype(float)
     tail = _tail(run, further=run.pool.servers)
     in_tail = present[-chain.tail_size :] + np.arange(1, len(tail) + 1)[:, None]

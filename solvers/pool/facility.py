@@ -2,36 +2,51 @@
 
 import numpy as np
 
-from solvers.arrays import Bools, Ints
-from solvers.pool.chains import WAIT
+from solvers.arrays import Ints
+from solvers.pool.chains import SERVE
 from solvers.pool.solved import Run
-from solvers.simulation.facility import ONE_SERVER, Facility
+from solvers.simulation.facility import HOLD, ONE_SERVER, Facility, Tariff
 
 
 def facility(run: Run) -> Facility:
     """A single point of a policy that does not move work."""
-    return ONE_SERVER._replace(
-        arrival_rate=float(run.pool.arrival_rate[0]),
-        sources=float(run.pool.sources),
-        capacity=float(run.pool.capacity),
-        servers=np.array([[0, run.pool.servers]]),
-        retrial_rates=run.pool.retrial_rate[:1].copy(),
-        speeds=run.pool.service_rates[0].copy(),
+    pool, order = run.pool, _preferred_servers(run)
+    system = ONE_SERVER._replace(
+        arrival_rate=float(pool.arrival_rate[0]),
+        sources=float(pool.sources),
+        capacity=float(pool.capacity),
+        servers=np.array([[0, pool.servers]]),
+        retrial_rates=pool.retrial_rate[:1].copy(),
+        each_retries=pool.each_retries,
+        abandon_rate=float(pool.abandon_rate[0]),
+        speeds=pool.service_rates[0, order],
         random_server=run.layout.shape.rule == "random",
-        holds=holds(run)[None].copy(),
-        code_step=code_steps(run),
+        actions=actions(run)[None].copy(),
+        code_step=code_steps(run)[order],
     )
+    if (prices := pool.prices) is None:
+        return system
+    tariff = Tariff(
+        holding=float(prices.holding[0]),
+        busy=prices.busy[0, order],
+        fixed=float(prices.server[0].sum()),
+        loss=float(prices.loss[0]),
+        abandon=float(prices.abandon[0]),
+    )
+    return system._replace(tariff=tariff)
 
 
-def holds(run: Run) -> Bools:
+def actions(run: Run) -> Ints:
     """The policy as a table [position, number waiting − 1, code]."""
-    plan, shape = run.layout, run.layout.shape
-    held = plan.held[run.solution.policy[0] == WAIT]
-    waiting, period = plan.chain.level[held], len(shape.pattern)
+    plan, shape, policy = run.layout, run.layout.shape, run.solution.policy[0]
+    unusual = np.flatnonzero(policy != SERVE)
+    waiting, configuration, position, _ = (field[unusual] for field in plan.questions)
+    taken = plan.classes_taken(policy)[unusual]
+    first_of_class = np.argsort(_preferred_servers(run))[np.cumsum(shape.sizes) - shape.sizes]
     codes = np.prod(np.add(shape.sizes, 1))
-    table = np.zeros((period, waiting.max(initial=0), codes), bool)
-    code = plan.configurations.busy[plan.configuration[held]] @ _class_steps(shape.sizes)
-    table[plan.chain.phase[held] % period, waiting - 1, code] = True
+    table = np.zeros((len(shape.pattern), waiting.max(initial=0), codes), np.int16)
+    code = plan.configurations.busy[configuration] @ _class_steps(shape.sizes)
+    table[position, waiting - 1, code] = np.where(taken < 0, HOLD, first_of_class[taken])
     return table
 
 
@@ -41,6 +56,13 @@ def code_steps(run: Run) -> Ints:
     return np.repeat(_class_steps(sizes), sizes)
 
 
+def _preferred_servers(run: Run) -> Ints:
+    """The base group, and then the others from fastest to slowest."""
+    shape = run.layout.shape
+    classes = np.repeat(np.arange(len(shape.sizes)), shape.sizes)
+    return np.argsort(classes != shape.base, kind="stable")
+
+
 def _class_steps(sizes: tuple[int, ...]) -> Ints:
-    """The code is the numbers busy of each speed, as the digits of one number."""
+    """The code is the numbers busy of each class, as the digits of one number."""
     return np.append(1, np.cumprod(np.array(sizes[:-1], np.int64) + 1))

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.pool import distribution, policies
+from solvers.pool import distribution, policies, rules
 from solvers.pool.case import Case
-from solvers.pool.chains import SERVE
 from solvers.pool.solved import Run
 from solvers.pool.system import Policy
 
@@ -43,7 +42,7 @@ def inspect(case: Case, servers: Sequence[int]) -> Inspection:
 def alternatives(case: Case, best: Sequence[float], server: int) -> Floats:
     """[alternative, server]: one server's threshold varies, and the others keep their order."""
     own = best[server - 1]
-    reach = min(max(2 * own, 10), case.pool.room + 1)
+    reach = min(max(2 * own, 10) if math.isfinite(own) else 20, case.pool.room + 1)
     tried = np.linspace(1, reach, _ALTERNATIVES).round()
     tried = np.union1d(tried, [own] if math.isfinite(own) else [])
     levels = np.tile(best, (len(tried), 1))
@@ -53,22 +52,27 @@ def alternatives(case: Case, best: Sequence[float], server: int) -> Floats:
     return levels
 
 
-def means_under(case: Case, levels: Floats) -> Floats:
-    """The mean number in system under each row of thresholds."""
+def costs_under(case: Case, levels: Floats) -> Floats:
+    """The cost under each row of thresholds."""
     pool = case.pool[np.zeros(len(levels), int)]
-    return policies.tabulate(pool, Policy.CUSTOM, lambda run: run.mean_in_system, levels).values
+    return policies.tabulate(pool, Policy.CUSTOM, lambda run: run.cost, levels).values
 
 
 def _rows(run: Run, servers: Sequence[int]) -> Ints:
     plan, table = run.layout, run.layout.configurations
     count = table.busy.sum(axis=1)
-    plain = np.array(
-        [np.flatnonzero((count == j - 1) & (table.next_server == j - 1))[0] for j in servers]
-    )
+    if plan.shape.rule == "any":
+        plain = run.call_orders[0].before[np.array(servers) - 1]
+        departs = ~rules.follows(plan, run.solution.policy[0], run.call_orders[0])
+    else:
+        in_order = (
+            np.flatnonzero((count == j - 1) & (table.next_server == j - 1)) for j in servers
+        )
+        plain = np.array([found[0] for found in in_order])
+        departs = plan.threshold_policy(run.thresholds)[0] != run.solution.policy[0]
     if len(count) <= _MAX_ROWS:
         return np.append(plain, np.setdiff1d(np.arange(len(count)), plain))
-    departs = plan.threshold_policy(run.thresholds)[0] != run.solution.policy[0]
-    odd = np.setdiff1d(plan.configuration[plan.held[departs]], plain)[:_MAX_ROWS]
+    odd = np.setdiff1d(plan.questions.configuration[departs], plain)[:_MAX_ROWS]
     return np.concatenate([plain, odd, [len(count) - 1]])
 
 
@@ -86,13 +90,19 @@ def _columns(run: Run) -> Ints:
 
 def _actions(run: Run, configurations: Ints, waiting: Ints) -> Floats:
     plan, pool = run.layout, run.pool
-    server = plan.configurations.next_server[configurations, None] + 1.0
-    state = plan.chain.find(waiting, configurations[:, None])
-    holds = np.isin(state, plan.held[run.solution.policy[0] != SERVE])
-    present = waiting + plan.configurations.busy[configurations].sum(axis=1, keepdims=True)
-    full = server > pool.servers
-    possible = (present <= pool.sources) & (waiting <= pool.capacity + ~full)
-    return np.where(possible, np.where(holds | full, 0, server), np.nan)
+    table, asked, sizes = plan.configurations, plan.questions, np.array(plan.shape.sizes)
+    # Where there is no choice, the preferred idle class is taken. Past a cut chain's depth, too,
+    # the choice is what it was at that depth.
+    depth = asked.waiting.max(initial=0)
+    by_state = np.tile(table.next_class, (depth + 2, 1))
+    by_state[asked.waiting, asked.configuration] = plan.classes_taken(run.solution.policy[0])
+    taken = by_state[np.minimum(waiting, depth + (not plan.shape.cut)), configurations[:, None]]
+    server = (sizes.cumsum() - sizes)[taken] + table.busy[configurations[:, None], taken] + 1.0
+
+    busy = table.busy[configurations].sum(axis=1, keepdims=True)
+    full = busy == pool.servers
+    possible = (waiting + busy <= pool.sources) & (waiting <= pool.capacity + ~full)
+    return np.where(possible, np.where((taken < 0) | full, 0, server), np.nan)
 
 
 def _usual_lengths(run: Run) -> tuple[Ints, Floats]:

@@ -1,5 +1,6 @@
 """A pool's chain, together with what its states and choices mean."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,18 +11,27 @@ from solvers import engine
 from solvers.arrays import Bools, Floats, Ints
 from solvers.engine import kept
 from solvers.pool import chains
-from solvers.pool.chains import ARRIVAL, RETRIAL, SERVE, WAIT
+from solvers.pool.chains import ARRIVAL, OTHER, RETRIAL, SERVE, WAIT
 from solvers.pool.shape import Configurations, Shape, configurations
 
 
 class Flow(NamedTuple):
-    """Some transitions by weight: those that always count, and those that count for one option."""
+    """Some transitions by weight: those that always count, and those that a choice decides."""
 
     certain: Floats  # by state
-    option: int
+    waits: bool  # a choice counts if it waits, or else if it does not
     choices: Ints
     sources: Ints
     weights: Floats
+
+
+class Questions(NamedTuple):
+    """What each choice finds."""
+
+    waiting: Ints  # counting the customer who is being placed
+    configuration: Ints
+    position: Ints
+    server: Ints  # the preferred idle one, by its place in that order
 
 
 @dataclass(frozen=True)
@@ -47,8 +57,38 @@ class Layout:
 
     @cached_property
     def held(self) -> Ints:
-        """For each choice, the state that waiting leads to."""
-        return self.chain.options[self.chain.choices, -1]
+        """For each choice, the state that waiting leads to; −1 if the places are full."""
+        return self.chain.options[self.chain.choices, WAIT]
+
+    @cached_property
+    def questions(self) -> Questions:
+        chain = self.chain
+        found = np.where(self.held >= 0, self.held, chain.source[chain.choices])
+        configuration, position = np.divmod(chain.phase[found], len(self.shape.pattern))
+        waiting = chain.level[chain.options[chain.choices, SERVE]] + 1
+        server = self.configurations.next_server[configuration]
+        return Questions(waiting, configuration, position, server)
+
+    @property
+    def forced_from(self) -> float:
+        """The threshold of a server that no choice takes. Where a chain is cut, that means never."""
+        if self.shape.cut:
+            return math.inf
+        return self.shape.top + (not self.shape.endless)
+
+    def classes_taken(self, policy: Ints) -> Ints:
+        """By choice, for a single point; −1 for waiting."""
+        preferred = self.configurations.next_class[self.questions.configuration]
+        return np.select([policy == SERVE, policy == WAIT], [preferred, -1], policy - OTHER)
+
+    def carried_over(self, policy: Ints, other: "Layout") -> Ints:
+        """A single point's policy, on a deeper chain. Past its own depth it does as it did there."""
+        if not len(policy):
+            return np.zeros(len(other.held), np.int8)
+        depth, ours, theirs = self.questions.waiting.max(), self.questions, other.questions
+        table = np.full((depth + 1, len(self.configurations.busy)), SERVE, np.int8)
+        table[ours.waiting, ours.configuration] = policy
+        return table[np.minimum(theirs.waiting, depth), theirs.configuration]
 
     @cached_property
     def arrivals(self) -> Floats:
@@ -57,14 +97,16 @@ class Layout:
 
     @cached_property
     def losses(self) -> Floats:
-        return self._by_state((self.chain.kind == ARRIVAL) & (self.chain.options.max(axis=1) < 0))
+        """The same. What a cut turns away is no loss, but its error."""
+        is_refused = (self.chain.kind == ARRIVAL) & (self.chain.options.max(axis=1) < 0)
+        return self._by_state(is_refused & (not self.shape.cut))
 
     @cached_property
     def blockings(self) -> Flow:
         """In an ordinary queue, a server that an arrival calls in goes to whoever came first."""
         arrives = self.chain.kind == ARRIVAL
         behind = arrives & (self.chain.level[self.chain.source] > 0) & (not self.shape.orbit)
-        flow = self._flow(arrives & ~behind, WAIT)
+        flow = self._flow(arrives & ~behind, waits=True)
         return flow._replace(certain=flow.certain + self._by_state(behind))
 
     @cached_property
@@ -75,17 +117,17 @@ class Layout:
 
     @cached_property
     def successful_retrials(self) -> Flow:
-        return self._flow(self.chain.kind == RETRIAL, SERVE)
+        return self._flow(self.chain.kind == RETRIAL, waits=False)
 
-    def _flow(self, transitions: Bools, option: int) -> Flow:
-        """Those of the transitions that start a service (SERVE), or that do not (WAIT)."""
+    def _flow(self, transitions: Bools, waits: bool) -> Flow:
+        """Those of the transitions that start no service, or else those that start one."""
         chain = self.chain
-        certain = transitions & ((chain.options[:, SERVE] >= 0) == (option == SERVE))
+        certain = transitions & ((chain.options[:, SERVE] >= 0) != waits)
         certain[chain.choices] = False
         choices = np.flatnonzero(transitions[chain.choices])
         which = chain.choices[choices]
         return Flow(
-            self._by_state(certain), option, choices, chain.source[which], chain.weight[which]
+            self._by_state(certain), waits, choices, chain.source[which], chain.weight[which]
         )
 
     def _by_state(self, transitions: Bools) -> Floats:
@@ -94,14 +136,8 @@ class Layout:
 
     def threshold_policy(self, thresholds: Floats) -> Ints:
         """[point, choice], from thresholds[point, server]."""
-        waiting, server = self._questions
-        return (waiting < thresholds[:, server]).astype(np.int8)
-
-    @cached_property
-    def _questions(self) -> tuple[Ints, Ints]:
-        """For each choice: how many would be waiting, and which server could be used instead."""
-        server = self.configurations.next_server[self.configuration[self.held]]
-        return self.chain.level[self.held], server
+        asked = self.questions
+        return ((asked.waiting < thresholds[:, asked.server]) & (self.held >= 0)).astype(np.int8)
 
     def read_thresholds(self, policy: Ints) -> Floats:
         """[point, position, server], with the slower servers idle. Infinite for "never"."""
@@ -110,15 +146,15 @@ class Layout:
         for (position, server), probes in self._probes.items():
             serves = np.ones((len(policy), len(probes) + 1), bool)
             serves[:, :-1] = policy[:, probes] == SERVE
-            result[:, position, server] = 1 + serves.argmax(axis=1)
+            first = serves.argmax(axis=1)
+            result[:, position, server] = np.where(first < len(probes), 1 + first, self.forced_from)
         return np.where(result + np.arange(result.shape[2]) > shape.sources, np.inf, result)
 
     @cached_property
     def _probes(self) -> dict[tuple[int, int], Ints]:
         """For each position and server, its choice with 1, 2, 3, … waiting and no slower one busy."""
-        states, choice = np.unique(self.held, return_index=True)
-        configuration, position = np.divmod(self.chain.phase[states], len(self.shape.pattern))
-        server = self.configurations.next_server[configuration]
+        choice = np.unique(self.held, return_index=True)[1]
+        _, configuration, position, server = (field[choice] for field in self.questions)
         alone = self.configurations.busy.sum(axis=1)[configuration] == server
         choice, position, server = choice[alone], position[alone], server[alone]
         return {
@@ -130,7 +166,7 @@ class Layout:
 @kept.keep
 def layout(shape: Shape) -> Layout:
     """The chain with every choice that the shape leaves open."""
-    table = configurations(shape.sizes, shape.rule == "preemptive")
+    table = configurations(shape.sizes, shape.rule == "preemptive", shape.base)
     return Layout(shape, chains.chain(shape, table), table)
 
 

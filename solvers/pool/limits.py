@@ -1,4 +1,4 @@
-"""How much work a pool is, known before any of it is done."""
+"""How much work a pool is, and by which method, known before any of it is done."""
 
 import math
 from functools import lru_cache
@@ -8,6 +8,10 @@ from solvers.errors import Refusal
 from solvers.pool.shape import Shape
 
 MAX_DEPTH = 50_000
+_MAX_STATES = 7e5
+_MAX_FILL, _MAX_OPERATIONS = 3e7, 1.2e9
+_MAX_ITERATED_STATES, _MAX_ITERATED_OPTIONS = 3e5, 2e7
+_USUAL_STEPS = 150  # of an iteration
 
 
 class Size(NamedTuple):
@@ -16,14 +20,20 @@ class Size(NamedTuple):
     operations: float  # multiply-adds in one elimination
 
     @property
+    def can_be_eliminated(self) -> bool:
+        return (
+            self.states <= _MAX_STATES
+            and self.fill <= _MAX_FILL
+            and self.operations <= _MAX_OPERATIONS
+        )
+
+    @property
     def seconds(self) -> float:
-        """Roughly, to evaluate one policy on one core."""
+        """Roughly, for one elimination on one core."""
         return 2e-6 + 1e-7 * self.states + 1.5e-9 * self.operations
 
 
-_LIMITS = Size(states=7e5, fill=3e7, operations=1.2e9)
-
-
+@lru_cache(1024)
 def size(shape: Shape) -> Size:
     """An estimate, good to a small factor."""
     period = len(shape.pattern)
@@ -36,44 +46,66 @@ def size(shape: Shape) -> Size:
         tail = 2 * phases**3 if shape.endless else 0
         return Size(states, states * (phases + band), states * phases * band + tail)
     queued, eager = float(period), shape.eager
-    for class_size in shape.sizes:
+    if shape.rule == "preemptive":  # its thresholds leave one configuration for each number waiting
+        eager = sum(shape.sizes)
+    for class_size in (shape.sizes[c] for c in shape.preference):
         queued *= class_size + 1 - min(max(eager, 0), class_size)
         eager -= class_size
     # Under a threshold rule, only the lowest levels have many recurrent states.
     crowded = phases + queued * min(shape.top, 2)
-    states = phases + queued * shape.top
+    free_levels = shape.depth + 1 if shape.cut else shape.top
+    states = phases + queued * free_levels + shape.top - free_levels
     return Size(states, 2 * crowded * band + states * len(shape.sizes), crowded * band**2 + states)
 
 
-def check(shape: Shape) -> None:
-    """Refuse a chain that is too large, naming the parameter to change."""
-    if shape.endless and shape.depth > MAX_DEPTH:
-        raise Refusal(
+def seconds(shape: Shape) -> float:
+    """Roughly, to evaluate one policy on one core."""
+    found = size(shape)
+    if found.can_be_eliminated:
+        return found.seconds
+    return 4e-9 * _USUAL_STEPS * found.states * (len(shape.sizes) + 8)
+
+
+def fits(shape: Shape) -> bool:
+    """Whether either method can solve it. Iteration cannot take the wide tail of an orbit."""
+    found, classes = size(shape), len(shape.sizes)
+    if found.can_be_eliminated:
+        return True
+    options = found.states * (classes + 3) * (classes + 2 if shape.rule == "any" else 2)
+    is_plain = len(shape.pattern) == 1 and not (shape.orbit and shape.endless)
+    return is_plain and found.states <= _MAX_ITERATED_STATES and options <= _MAX_ITERATED_OPTIONS
+
+
+def refusal(shape: Shape) -> Refusal | None:
+    """For a chain that is too large. It names the parameter to change."""
+    if shape.unlimited and shape.depth > MAX_DEPTH:
+        return Refusal(
             "service_rates",
-            f"These speeds are so unequal that a threshold would pass {MAX_DEPTH:,} waiting, which "
-            "is the limit. Leave out the slowest server, or limit the capacity.",
+            f"These servers are so unequal that a threshold would pass {MAX_DEPTH:,} waiting, which "
+            "is the limit. Leave out the slowest or dearest, or limit the waiting places.",
         )
-    if _fits(shape):
-        return
-    found, most, what = max(
-        zip(size(shape), _LIMITS, ("states", "stored rates", "operations"), strict=True),
-        key=lambda entry: entry[0] / entry[1],
-    )
-    excess = f"about {_words(found)} {what} in one solve, and the limit is {_words(most)}"
-    if not shape.endless and _fits(shape._replace(capacity=20)):
+    if fits(shape):
+        return None
+    if not shape.unlimited and fits(shape._replace(capacity=20)):
         name = "sources" if shape.sources <= shape.capacity else "capacity"
-        raise Refusal(name, f"With these servers that makes {excess}. Lower it.")
-    raise Refusal(
+        return Refusal(name, f"With these servers, {_longest_line(shape)}. Lower it.")
+    if shape.cut and fits(shape._replace(cut=shape.depth + 40)):
+        return Refusal(
+            "arrival_rate",
+            f"At this load the line must be followed to {shape.cut:,} waiting, and with these "
+            f"servers {_longest_line(shape)}. Lower the load, or limit the waiting places.",
+        )
+    ways = shape.configuration_count
+    return Refusal(
         "service_rates",
-        f"{sum(shape.sizes):,} servers of {len(shape.sizes)} different speeds make {excess}. "
-        "Use fewer servers, fewer speeds, or closer ones.",
+        f"{sum(shape.sizes):,} servers of {len(shape.sizes)} kinds can be busy in "
+        f"{f'{ways:,}' if ways < 1e12 else 'over a trillion'} different ways, and that is past the "
+        f"limit {'with an orbit' if shape.orbit else 'for this queue'}. Use fewer kinds.",
     )
 
 
-@lru_cache(1024)
-def _fits(shape: Shape) -> bool:
-    return all(found <= most for found, most in zip(size(shape), _LIMITS, strict=True))
-
-
-def _words(amount: float) -> str:
-    return f"{amount / 1e6:,.1f} million" if amount < 1e15 else f"{amount:.0e}"
+def _longest_line(shape: Shape) -> str:
+    longest = shape.top
+    while not fits(shape._replace(cut=longest) if shape.cut else shape._replace(capacity=longest)):
+        longest = int(0.8 * longest)
+    return f"the limit is about {float(f'{longest:.2g}'):,.0f} waiting"

@@ -7,15 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers import engine
-from solvers.arrays import Floats, Ints, groups
+from solvers.arrays import Bools, Floats, Ints, groups
 from solvers.errors import Refusal
-from solvers.pool import limits, thresholds
-from solvers.pool.layout import Layout, layout, preemptive_threshold_layout
+from solvers.pool import limits, objective, reach, stability, thresholds
+from solvers.pool.layout import preemptive_threshold_layout
 from solvers.pool.shape import Shape
-from solvers.pool.solved import Run, rate_table
+from solvers.pool.solved import Run
 from solvers.pool.system import Policy, Pool
-
-_SHARED_LEVELS = 600  # up to here, solving levels that are not needed is quicker than grouping
 
 Runs = Iterator[tuple[Ints, Run]]
 Own = Sequence[float] | Floats  # the thresholds of `custom`: the same at all points, or by point
@@ -88,31 +86,40 @@ def effective_arrival_rate(pool: Pool) -> Floats:
     return throughput
 
 
-def check(pool: Pool, policies: Sequence[Policy], own: Sequence[float] = ()) -> dict[Policy, float]:
-    """Refuse a single point that is past the limits. Otherwise, each policy's rough seconds."""
-    seconds, scheduling = {}, formula(pool, Policy.SCHEDULING)
+def estimates(
+    pool: Pool, policies: Sequence[Policy], own: Sequence[float] = ()
+) -> dict[Policy, float | Refusal]:
+    """For a single point: each policy's rough seconds, or the limit that it is past."""
+    found: dict[Policy, float | Refusal] = {}
+    scheduling = formula(pool, Policy.SCHEDULING)
     for policy in map(Policy, policies):
         shape = _likely_shape(pool, policy, own, scheduling)
-        try:
-            limits.check(shape)
-        except Refusal as refusal:
-            if policy == Policy.CUSTOM and pool.endless:
-                raise Refusal("thresholds", "They are too high to solve. Lower them.") from refusal
-            raise
-        seconds[policy] = limits.size(shape).seconds * (
-            engine.USUAL_ROUNDS if policy == Policy.OPTIMAL else 1
-        )
-    return seconds
+        if (refusal := limits.refusal(shape)) is None:
+            rounds = engine.USUAL_ROUNDS if policy == Policy.OPTIMAL else 1
+            found[policy] = limits.seconds(shape) * rounds
+        elif policy == Policy.CUSTOM and pool.endless and limits.fits(shape._replace(depth=0)):
+            found[policy] = Refusal(
+                "thresholds", "These thresholds are too high to solve. Lower them."
+            )
+        else:
+            found[policy] = refusal
+    return found
 
 
-def checked_layout(shape: Shape) -> Layout:
-    limits.check(shape)
-    return layout(shape)
+def check(pool: Pool, policies: Sequence[Policy], own: Sequence[float] = ()) -> float:
+    """The same for all of them together, or the first refusal."""
+    total = 0.0
+    for estimate in estimates(pool, policies, own).values():
+        if isinstance(estimate, Refusal):
+            raise estimate
+        total += estimate
+    return total
 
 
 def _likely_shape(pool: Pool, policy: Policy, own: Sequence[float], scheduling: Floats) -> Shape:
     """The chain that solving a single point will need, found without solving anything."""
-    shape = Shape.of(pool.under(policy), policy)
+    pool = pool.under(policy)
+    shape, optimal = Shape.of(pool, policy), policy == Policy.OPTIMAL
     match policy:
         case Policy.CUSTOM:
             levels: Floats = np.array([own], float)
@@ -121,76 +128,46 @@ def _likely_shape(pool: Pool, policy: Policy, own: Sequence[float], scheduling: 
         case Policy.OPTIMAL | Policy.ESTIMATE | Policy.SCHEDULING:
             levels = scheduling  # a finite pool lists every level anyway, so a bound will do
         case _:
-            return shape
-    optimal = policy == Policy.OPTIMAL
-    shape = shape._replace(eager=shape.sizes[0] if optimal else _always_used(levels))
-    if pool.endless:
-        return shape._replace(depth=int(_depths(levels, 1 if optimal else -1)[0]))
-    return shape
+            levels = np.ones((1, pool.servers))
+    shape = shape._replace(eager=shape.sizes[shape.base] if optimal else _always_used(levels))
+    if not pool.endless:
+        return shape
+    load = pool.arrival_rate / pool.saturating_rate if reach.needs_cut(pool, shape) else None
+    depth = reach.depths(shape, levels, optimal)
+    return reach.sized(shape, reach.first_sizes(pool, depth, load)[0])
 
 
 def _always_used(levels: Floats) -> int:
     return int((levels == 1).sum(axis=1).min())
 
 
-def _depths(levels: Floats, margin: int) -> Ints:
-    """A few standard depths that cover the top thresholds, so that points share their chains."""
-    needed = np.minimum(levels[:, -1] + margin, 1e15)
-    if len(needed) * needed.max() <= _SHARED_LEVELS:
-        needed[:] = needed.max()
-    elif len(needed) > 1:
-        rounded = np.ceil(1.5 ** np.ceil(np.log(np.maximum(needed, 1)) / np.log(1.5) - 1e-9))
-        needed = np.where(needed > 1, np.maximum(rounded, needed), needed)
-    return needed.astype(np.int64)
-
-
-def _solve(pool: Pool, plan: Layout, policy: Ints | None, optimise: bool) -> engine.Solution:
-    """The objective is set here alone: each customer in the system costs 1 per unit of time."""
-    rates = rate_table(pool, plan.shape.sizes)
-    return engine.solve(
-        plan.chain, rates, plan.in_system, policy, optimise=optimise, cost_per_level=1
-    )
-
-
 def _fixed(pool: Pool, shape: Shape, levels: Floats) -> Runs:
-    shape = shape._replace(eager=_always_used(levels))
-    depths = _depths(levels, -1) if pool.endless else np.zeros(len(pool), np.int64)
-    for rows in groups(depths):
-        plan, part = checked_layout(shape._replace(depth=int(depths[rows[0]]))), pool[rows]
-        solution = _solve(part, plan, plan.threshold_policy(levels[rows]), False)
-        yield rows, Run(part, plan, solution, levels[rows])
+    return _solved(pool, shape._replace(eager=_always_used(levels)), levels, optimise=False)
 
 
 def _optimal(pool: Pool) -> Runs:
-    """Policy iteration from the closed-form estimate.
-
-    With unlimited room, choices are free up to a depth and every server is used beyond it. The
-    depth is enough once the optimum uses every server at the deepest free choice already.
-    """
+    """Policy iteration from the closed-form estimate."""
     shape = Shape.of(pool, Policy.OPTIMAL)
-    shape = shape._replace(eager=shape.sizes[0])
     if len(shape.sizes) == 1:
-        yield from _fixed(pool, shape, formula(pool, Policy.FASTEST_FREE))
-        return
-    guess = _first_guess(pool)
-    depths = _depths(guess, 1) if pool.endless else np.zeros(len(pool), np.int64)
-    pending = np.arange(len(pool))
-    while len(pending):
-        too_shallow = [pending[:0]]
-        for within in groups(depths[pending]):
-            rows = pending[within]
-            plan, part = checked_layout(shape._replace(depth=int(depths[rows[0]]))), pool[rows]
-            solution = _solve(part, plan, plan.threshold_policy(guess[rows[:1]]), True)
-            deepest = (plan.chain.level[plan.held] == plan.shape.depth) & pool.endless
-            deeper = solution.policy[:, deepest].any(axis=1) & ~np.isnan(solution.cost)
-            if deeper.any():
-                too_shallow.append(rows[deeper])
-                kept = np.flatnonzero(~deeper)
-                rows, part, solution = rows[kept], part[kept], solution.at(kept)
-            if len(rows):
-                yield rows, Run(part, plan, solution)
-        pending = np.concatenate(too_shallow)
-        depths[pending] *= 2
+        return _fixed(pool, shape, formula(pool, Policy.FASTEST_FREE))
+    shape = shape._replace(eager=shape.sizes[shape.base])
+    return _solved(pool, shape, _first_guess(pool), optimise=True)
+
+
+def _solved(pool: Pool, shape: Shape, levels: Floats, optimise: bool) -> Runs:
+    """Under the thresholds, or starting from them, on chains that are just deep enough."""
+    load = stability.load(pool, shape) if reach.needs_cut(pool, shape) else None
+
+    def attempt(rows: Ints, sizes: Ints) -> tuple[Run, Bools]:
+        plan, part = objective.checked_layout(reach.sized(shape, sizes)), pool[rows]
+        policy = plan.threshold_policy(levels[rows[:1] if optimise else rows])
+        loads = None if load is None else load[rows]
+        solution = objective.solve(part, plan, policy, optimise, loads)
+        found = Run(part, plan, solution, None if optimise else levels[rows])
+        return found, reach.too_small(found)
+
+    depths = reach.depths(shape, levels, optimise)
+    return engine.deepened(reach.first_sizes(pool, depths, load), attempt)
 
 
 def _first_guess(pool: Pool) -> Floats:
@@ -208,4 +185,4 @@ def _preemptive_thresholds(pool: Pool) -> Runs:
     levels, shape = formula(pool, policy), Shape.of(pool, policy)._replace(eager=1)
     for rows in groups(levels):
         plan, part = preemptive_threshold_layout(shape, tuple(levels[rows[0]])), pool[rows]
-        yield rows, Run(part, plan, _solve(part, plan, None, False), levels[rows])
+        yield rows, Run(part, plan, objective.solve(part, plan, None), levels[rows])

@@ -8,10 +8,14 @@ from itertools import accumulate
 import numpy as np
 
 from solvers import engine
-from solvers.arrays import Bools, Floats, ratio
-from solvers.pool.chains import ARRIVAL, RETRIAL, SERVICE
+from solvers.arrays import Bools, Floats, Ints, ratio
+from solvers.pool import rules
+from solvers.pool.chains import ABANDON, ARRIVAL, RETRIAL, SERVICE, WAIT
 from solvers.pool.layout import Flow, Layout
+from solvers.pool.prices import Bill
 from solvers.pool.system import Pool
+
+_TRACE = 1e-12
 
 
 def rate_table(pool: Pool, sizes: tuple[int, ...]) -> Floats:
@@ -19,6 +23,8 @@ def rate_table(pool: Pool, sizes: tuple[int, ...]) -> Floats:
     table = np.zeros((len(pool), SERVICE + len(sizes)))
     table[:, ARRIVAL] = pool.arrival_rate
     table[:, RETRIAL] = pool.retrial_rate if pool.has_orbit else 0
+    if pool.is_impatient:
+        table[:, ABANDON] = pool.abandon_rate
     table[:, SERVICE:] = pool.service_rates[:, [end - 1 for end in accumulate(sizes)]]
     return table
 
@@ -36,6 +42,11 @@ class Run:
     solution: engine.Solution
     given_thresholds: Floats | None = None
 
+    def at(self, rows: Ints) -> "Run":
+        """Only some of the points."""
+        given = None if self.given_thresholds is None else self.given_thresholds[rows]
+        return Run(self.pool[rows], self.layout, self.solution.at(rows), given)
+
     @cached_property
     def rates(self) -> Floats:
         return rate_table(self.pool, self.layout.shape.sizes)
@@ -49,8 +60,22 @@ class Run:
         return self.solution.load
 
     @cached_property
+    def cut_error(self) -> Floats:
+        """The share by which a cut may have lowered the means."""
+        if not self.layout.shape.cut:
+            return np.zeros(len(self.pool))
+        return engine.cut_error(engine.level_shares(self.layout.chain, self.solution.probability))
+
+    @cached_property
+    def call_orders(self) -> list[rules.CallOrder]:
+        """By point, for an optimum that may take any idle server."""
+        return [rules.call_order(self.layout, policy) for policy in self.solution.policy]
+
+    @cached_property
     def thresholds_by_position(self) -> Floats:
         """[point, position, server]. Infinite for a server that is never used."""
+        if self.layout.shape.rule == "any":
+            return self._if_stable(np.array([[order.thresholds] for order in self.call_orders]))
         if self.given_thresholds is None:
             return self._if_stable(self.layout.read_thresholds(self.solution.policy))
         reachable = self.given_thresholds + np.arange(self.pool.servers) <= self.pool.sources
@@ -64,14 +89,34 @@ class Run:
     @property
     def is_threshold_rule(self) -> Bools:
         """Whether `thresholds` describes the policy in every state that it visits."""
-        chain = self.layout.chain
-        differs = self.layout.threshold_policy(self.thresholds) != self.solution.policy
-        return ~np.any(differs & (self._occupancy[:, chain.source[chain.choices]] > 0), axis=1)
+        plan, chain, policies = self.layout, self.layout.chain, self.solution.policy
+        if plan.shape.rule == "any":
+            pairs = zip(policies, self.call_orders, strict=True)
+            differs = ~np.array([rules.follows(plan, *pair) for pair in pairs])
+        else:
+            differs = plan.threshold_policy(self.thresholds) != policies
+        # Iteration leaves a trace of probability everywhere, and a cut bends the last choices.
+        least = np.where((self.solution.error > 0) | bool(plan.shape.cut), _TRACE, 0)[:, None]
+        visited = self._occupancy[:, chain.source[chain.choices]] > least
+        return ~np.any(differs & visited, axis=1)
 
     @property
     def cost(self) -> Floats:
-        """The objective, per unit of time. No other measure is read off it."""
-        return self.solution.cost
+        """The objective, per unit of time."""
+        return np.sum(self.bill, axis=0) if self.pool.prices else self.mean_in_system
+
+    @cached_property
+    def bill(self) -> Bill:
+        nothing = 0 * self.mean_in_system  # NaN where the pool is unstable
+        if (prices := self.pool.prices) is None:
+            return Bill(self.mean_in_system, nothing, nothing, nothing, nothing)
+        return Bill(
+            holding=prices.holding * self.mean_in_system,
+            busy=(prices.busy * self.utilisation).sum(axis=1),
+            servers=prices.server.sum(axis=1) + nothing,
+            losses=prices.loss * self.p_loss * self._arrival_flow,
+            abandonment=prices.abandon * self._abandon_flow,
+        )
 
     @cached_property
     def mean_in_system(self) -> Floats:
@@ -97,11 +142,11 @@ class Run:
 
     @property
     def mean_wait(self) -> Floats:
-        return ratio(self.mean_waiting, self.throughput)
+        return ratio(self.mean_waiting, self.throughput + self._abandon_flow)
 
     @property
     def mean_sojourn(self) -> Floats:
-        return ratio(self.mean_in_system, self.throughput)
+        return ratio(self.mean_in_system, self.throughput + self._abandon_flow)
 
     @cached_property
     def mean_running(self) -> Floats:
@@ -112,12 +157,12 @@ class Run:
 
     @cached_property
     def mean_working(self) -> Floats:
-        """Those outside whose last visit was served: one who is turned away leaves unserved.
+        """Those outside whose last visit was served: one who is lost or gives up leaves unserved.
 
         Each service is followed by a mean time of 1/λ outside, so Little's law counts them.
         """
         by_flow = np.minimum(self.throughput / self.pool.arrival_rate, self.mean_running)
-        return np.where(self.p_loss > 0, by_flow, self.mean_running)
+        return np.where(self.p_loss + self.p_abandon > 0, by_flow, self.mean_running)
 
     @property
     def working_share(self) -> Floats:
@@ -139,6 +184,10 @@ class Run:
     def p_loss(self) -> Floats:
         return ratio(self._occupancy @ self.layout.losses, self._offered).clip(max=1)
 
+    @property
+    def p_abandon(self) -> Floats:
+        return ratio(self._abandon_flow, self._arrival_flow).clip(max=1)
+
     @cached_property
     def p_blocked(self) -> Floats:
         return ratio(self._flow(self.layout.blockings), self._offered).clip(max=1)
@@ -153,6 +202,8 @@ class Run:
 
     @property
     def retrial_flow(self) -> Floats:
+        if self.pool.each_retries:
+            return self.rates[:, RETRIAL] * self.mean_waiting
         return self.rates[:, RETRIAL] * self._share(self.layout.chain.level > 0)
 
     @property
@@ -184,6 +235,14 @@ class Run:
         return self._occupancy @ self.layout.arrivals
 
     @property
+    def _arrival_flow(self) -> Floats:
+        return self.pool.arrival_rate * self._offered
+
+    @property
+    def _abandon_flow(self) -> Floats:
+        return self.rates[:, ABANDON] * self.mean_waiting
+
+    @property
     def _cycle_rate(self) -> Floats:
         """How often a busy period starts."""
         return self.pool.arrival_rate * self.pool.streams * self.p_empty
@@ -195,6 +254,8 @@ class Run:
         waiting = plan.chain.level[states]
         server = plan.configurations.next_server[plan.configuration[states]]
         levels = self.thresholds if self.given_thresholds is None else self.given_thresholds
+        if shape.rule == "any":  # in the order of calling
+            levels = np.sort(levels, axis=1)
         threshold = levels[:, server.clip(max=self.pool.servers - 1)]
         held = (waiting + 1 < threshold) & (server >= shape.eager) & (waiting < shape.capacity)
         blocked = held | (server == self.pool.servers) | ((waiting > 0) & (not shape.orbit))
@@ -204,7 +265,7 @@ class Run:
         return (self._occupancy @ states).clip(max=1)
 
     def _flow(self, flow: Flow) -> Floats:
-        taken = self.solution.policy[:, flow.choices] == flow.option
+        taken = (self.solution.policy[:, flow.choices] == WAIT) == flow.waits
         chosen = (self._occupancy[:, flow.sources] * taken) @ flow.weights
         return self._occupancy @ flow.certain + chosen
 

@@ -1,6 +1,7 @@
 """Whether a pool settles, by the drift condition alone.
 
-Thresholds play no part in it, since every server is used once enough customers wait.
+Thresholds play no part in it, since every server is used once enough customers wait. Customers who
+give up always let it settle. If each retries, a long orbit leaves no server idle, like a queue.
 """
 
 import math
@@ -10,10 +11,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from solvers import engine
-from solvers.arrays import Bools, Floats
-from solvers.pool.policies import checked_layout
+from solvers.arrays import Bools, Floats, ratio
+from solvers.pool import limits, objective
 from solvers.pool.shape import Shape
-from solvers.pool.solved import rate_table
+from solvers.pool.solved import Run, rate_table
 from solvers.pool.system import Policy, Pool
 
 
@@ -23,27 +24,46 @@ def stable(pool: Pool, policy: Policy) -> Bools:
     if pool.endless:
         pool = pool.under(policy)
         for rows in pool.by_class_sizes():
-            result[rows] = _load(pool[rows], policy) < engine.STABLE_BELOW
+            part = pool[rows]
+            result[rows] = load(part, Shape.of(part, policy)) < engine.STABLE_BELOW
     return result
 
 
 def stability_limit(pool: Pool, policy: Policy) -> float:
     """The arrival rate below which a single pool is stable under a policy."""
     policy = Policy(policy)
-    if not pool.endless:
+    if not pool.endless or pool.is_impatient:
         return math.inf
     total = float(pool.saturating_rate[0])
-    if not pool.has_orbit:
+    if not pool.has_orbit or pool.each_retries:
         return total
     subject = pool.under(policy)
+    shape = Shape.of(subject, policy)
 
     def overload(log_rate: float) -> float:
-        load = _load(replace(subject, arrival_rate=np.exp([log_rate])), policy)
-        return float(np.arctan(load[0] - 1))
+        found = load(replace(subject, arrival_rate=np.exp([log_rate])), shape)
+        return float(np.arctan(found[0] - 1))
 
     return math.exp(brentq(overload, math.log(total) - 50, math.log(total) + 1e-9, xtol=1e-12))
 
 
-def _load(pool: Pool, policy: Policy) -> Floats:
-    shape = Shape.of(pool, policy)
-    return engine.tail_load(checked_layout(shape).chain, rate_table(pool, shape.sizes))
+def load(pool: Pool, shape: Shape) -> Floats:
+    """The upward over the downward drift of a long line, with unlimited room."""
+    if pool.is_impatient:
+        return np.zeros(len(pool))
+    if not pool.has_orbit or pool.each_retries:
+        return pool.arrival_rate * np.mean(pool.pattern) / pool.saturating_rate
+    eager = shape._replace(eager=pool.servers, depth=0, cut=0)
+    if limits.fits(eager):
+        return engine.tail_load(
+            objective.checked_layout(eager).chain, rate_table(pool, shape.sizes)
+        )
+    # The servers then see arrivals and retries alike, as a pool with no waiting places would.
+    plan = objective.checked_layout(eager._replace(orbit=False, capacity=0))
+    both = replace(
+        pool, arrival_rate=pool.arrival_rate + pool.retrial_rate, capacity=0, prices=None
+    )
+    run = Run(both, plan, objective.solve(both, plan, None))
+    return ratio(
+        pool.arrival_rate * run.p_loss, pool.retrial_rate * run.throughput / both.arrival_rate
+    )

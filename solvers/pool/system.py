@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats, Ints, columns, groups
+from solvers.pool.prices import Costs, Prices, points_of, priced
 
 
 class Policy(StrEnum):
@@ -41,6 +42,9 @@ class Pool:
     sources: float
     capacity: float
     pattern: tuple[int, ...]  # of the arrival stream, the repeating share that comes here
+    patience: Floats | None = None  # the mean time after which a waiting customer gives up
+    each_retries: bool = False  # rather than the head of the orbit alone
+    prices: Prices | None = None  # without them, each customer in the system costs 1 per time
 
     @classmethod
     def of(
@@ -51,19 +55,48 @@ class Pool:
         sources: float = math.inf,
         capacity: float = math.inf,
         pattern: tuple[int, ...] = (1,),
+        *,
+        patience: ArrayLike = math.inf,
+        each_retries: bool = False,
+        costs: Costs | None = None,
     ) -> "Pool":
         """Each rate is one value for all points, or has a leading axis. Servers get sorted."""
-        speeds = -np.sort(-np.array(service_rates, float, ndmin=2))
-        arrivals, retrials, _ = columns(arrival_rate, retrial_rate, speeds[:, 0])
+        speeds = np.array(service_rates, float, ndmin=2)
+        points = np.zeros(max(len(speeds), points_of(costs) if costs else 1))
+        arrivals, retrials, patiences, _ = columns(arrival_rate, retrial_rate, patience, points)
         speeds = speeds.repeat(len(arrivals) // len(speeds), axis=0)
-        return cls(arrivals, speeds, retrials, sources, capacity, pattern)
+        is_impatient = math.isfinite(patiences[0])
+        if costs or is_impatient:
+            speeds, prices = priced(costs or Costs(), speeds)
+        else:
+            speeds, prices = -np.sort(-speeds), None
+        return cls(
+            *(arrivals, speeds, retrials, sources, capacity, pattern),
+            patience=patiences if is_impatient else None,
+            each_retries=each_retries and math.isfinite(retrials[0]),
+            prices=prices,
+        )
 
     def __len__(self) -> int:
         return len(self.arrival_rate)
 
     def __getitem__(self, rows: Ints) -> "Pool":
         rates = self.arrival_rate[rows], self.service_rates[rows], self.retrial_rate[rows]
-        return Pool(*rates, self.sources, self.capacity, self.pattern)
+        return Pool(
+            *(*rates, self.sources, self.capacity, self.pattern),
+            patience=None if self.patience is None else self.patience[rows],
+            each_retries=self.each_retries,
+            prices=self.prices and self.prices.at(rows),
+        )
+
+    @property
+    def is_impatient(self) -> bool:
+        return self.patience is not None
+
+    @property
+    def abandon_rate(self) -> Floats:
+        """Of each waiting customer."""
+        return np.zeros(len(self)) if self.patience is None else 1 / self.patience
 
     @property
     def servers(self) -> int:
@@ -84,12 +117,28 @@ class Pool:
 
     @property
     def class_sizes(self) -> tuple[int, ...]:
-        """How many servers have each speed, at the first point."""
-        return tuple(len(list(same)) for _, same in groupby(self.service_rates[0].tolist()))
+        """How many servers have each speed and busy cost, at the first point."""
+        kinds = self.service_rates[0].tolist()
+        if self.prices:
+            kinds = list(zip(kinds, self.prices.busy[0].tolist(), strict=True))
+        return tuple(len(list(same)) for _, same in groupby(kinds))
+
+    @property
+    def base_server(self) -> Ints:
+        """At each point, the first of those whose service costs least. −1 if busy costs are equal."""
+        if self.prices is None:
+            return np.full(len(self), -1)
+        costs = self.prices.of_a_service(self.service_rates)
+        least = (costs <= costs.min(axis=1, keepdims=True) * (1 + 1e-12)).argmax(axis=1)
+        return np.where(np.ptp(self.prices.busy, axis=1) > 0, least, -1)
 
     def by_class_sizes(self) -> list[Ints]:
-        """The points, grouped by which of their servers are equal."""
-        return groups(self.service_rates[:, 1:] == self.service_rates[:, :-1])
+        """The points, grouped by which of their servers are equal and which are the base group."""
+        alike = self.service_rates[:, 1:] == self.service_rates[:, :-1]
+        if self.prices is None:
+            return groups(alike)
+        alike &= self.prices.busy[:, 1:] == self.prices.busy[:, :-1]
+        return groups(np.column_stack([alike, self.base_server]))
 
     @property
     def saturating_rate(self) -> Floats:
@@ -116,4 +165,6 @@ class Pool:
         if policy != Policy.EQUAL_SERVERS:
             return self
         mean = self.service_rates.mean(axis=1, keepdims=True)
-        return replace(self, service_rates=np.broadcast_to(mean, self.service_rates.shape))
+        speeds = np.broadcast_to(mean, self.service_rates.shape)
+        prices = self.prices and self.prices.shared_equally()
+        return replace(self, service_rates=speeds, prices=prices)

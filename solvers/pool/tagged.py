@@ -6,9 +6,12 @@ finite and small:
 
 - Once as many are behind as the policy ever holds back, every server is used until the tagged
   customer starts, so the count stops there. (Not so in an orbit with finite sources, where the
-  count sets the rate at which newcomers overtake.)
+  count sets the rate at which newcomers overtake, nor if those behind can give up.)
 - With unlimited room, a customer joins the tail only when all servers are busy, at a place that
   is geometrically distributed. All such places are one deep place, which has no memory.
+
+If each customer retries there is no line: the tagged one is always at its head, and all others are
+behind. If customers give up, the chain is that of one who is going to be served.
 """
 
 import math
@@ -16,12 +19,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 from solvers import engine
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.engine.chain import RETURN, UP
 from solvers.errors import Refusal
-from solvers.pool.chains import ARRIVAL, SERVICE, WAIT
+from solvers.pool.chains import ABANDON, ARRIVAL, RETRIAL, SERVICE, WAIT
 from solvers.pool.solved import Run
 
 MAX_STATES = 400_000
@@ -43,6 +47,7 @@ class _Effects(NamedTuple):
     phase: Ints  # afterwards
     joins: Ints  # 1 if a customer joins the back of the line
     calls: Ints  # 1 if the head of the line starts service
+    takes_anyone: Bools  # one of the waiting, whichever, gives up or retries with success
     server_class: Ints  # of the service that starts; -1 for none
 
 
@@ -56,12 +61,12 @@ class _States(NamedTuple):
     deep: int  # the place that stands for all beyond the top level; -1 with limited room
     phases: Ints  # of the pool's states
 
-    def find(self, place: Ints, behind: Ints | int, phase: Ints) -> Ints:
+    def find(self, place: Ints, behind: Ints, phase: Ints) -> Ints:
         """The index of each such state."""
         own = self._key(self.place, self.behind, self.phases[self.pool_state])
         return np.searchsorted(own, self._key(place, behind, phase))
 
-    def _key(self, place: Ints, behind: Ints | int, phase: Ints) -> Ints:
+    def _key(self, place: Ints, behind: Ints, phase: Ints) -> Ints:
         in_line = place.astype(np.int64) * (self.most_behind + 1) + behind
         return in_line * (int(self.phases.max()) + 1) + phase
 
@@ -89,7 +94,25 @@ def journey(run: Run) -> Journey:
         ),
         shape=(len(entry), len(at_once)),
     )
-    return Journey(entry, at_once, _moves(run, effects, states, steps), starts)
+    found = Journey(entry, at_once, _moves(run, effects, states, steps), starts)
+    return _if_served(found, float(run.pool.abandon_rate[0])) if run.pool.is_impatient else found
+
+
+def _if_served(found: Journey, abandon_rate: float) -> Journey:
+    """Each state is weighted by the chance of being served from there (Doob's h-transform)."""
+    if not len(found.entry):
+        return found
+    starting = found.starts.sum(axis=1)
+    leave = found.moves.sum(axis=1) + starting + abandon_rate
+    chance = spsolve(sparse.csc_array(sparse.diags_array(leave) - found.moves), starting)
+    chance = np.maximum(np.atleast_1d(chance), 1e-250)
+    served, inverse = found.entry @ chance + found.at_once.sum(), sparse.diags_array(1 / chance)
+    return Journey(
+        found.entry * chance / served,
+        found.at_once / served,
+        sparse.csr_array(inverse @ found.moves @ sparse.diags_array(chance)),
+        sparse.csr_array(inverse @ found.starts),
+    )
 
 
 def _effects(run: Run) -> _Effects:
@@ -109,7 +132,11 @@ def _effects(run: Run) -> _Effects:
     skips_line = (chain.kind == ARRIVAL) & (run.pool.has_orbit | (chain.level[chain.source] == 0))
     calls = (any_started & ~skips_line).astype(int)
     server_class = np.where(any_started, started.argmax(axis=1), -1)
-    return _Effects(rate, phase, growth + calls, calls, server_class)
+    takes_anyone = chain.kind == ABANDON
+    if run.pool.each_retries:
+        takes_anyone |= (chain.kind == RETRIAL) & any_started
+    joins = np.maximum(growth + calls, 0)
+    return _Effects(rate, phase, joins, calls, takes_anyone, server_class)
 
 
 def _states(run: Run) -> _States:
@@ -117,7 +144,7 @@ def _states(run: Run) -> _States:
     visited, top = engine.visited(chain, run.solution.policy[0]), int(chain.level[-1])
     most_behind = _most_behind(run, visited)
     deep = top + 1 if chain.tail_size else -1
-    pairs = max(top, deep) * (most_behind + 1)
+    pairs = (1 if run.pool.each_retries else max(top, deep)) * (most_behind + 1)
     if pairs > 2 * MAX_STATES:
         raise _too_many()
 
@@ -133,9 +160,11 @@ def _states(run: Run) -> _States:
 
 def _most_behind(run: Run, visited: Ints) -> int:
     chain = run.layout.chain
-    if run.pool.has_orbit and math.isfinite(run.pool.sources):
+    if run.pool.each_retries or (run.pool.has_orbit and math.isfinite(run.pool.sources)):
         return int(chain.level[-1])
     holds = (run.solution.policy[0] == WAIT) & np.isin(chain.source[chain.choices], visited)
+    if run.pool.is_impatient and holds.any():
+        return int(chain.level[-1])
     return int(chain.level[run.layout.held[holds]].max(initial=0))
 
 
@@ -143,13 +172,33 @@ def _steps(chain: engine.Chain, effects: _Effects, states: _States) -> _Steps:
     source, transition = _expand(chain.start[states.pool_state], chain.start[states.pool_state + 1])
     happens = effects.rate[transition] > 0
     source, transition = source[happens], transition[happens]
-    return _Steps(
+    steps = _Steps(
         source,
         transition,
         effects.rate[transition],
         place=states.place[source] - effects.calls[transition],
         behind=np.minimum(states.behind[source] + effects.joins[transition], states.most_behind),
     )
+    return _by_who_leaves(effects, states, steps) if effects.takes_anyone.any() else steps
+
+
+def _by_who_leaves(effects: _Effects, states: _States, steps: _Steps) -> _Steps:
+    """Split each step that takes anyone: one who is ahead, one behind, or the tagged customer.
+
+    Their own giving up is left out here. `_if_served` accounts for it.
+    """
+    split = effects.takes_anyone[steps.transition]
+    source, transition = steps.source[split], steps.transition[split]
+    place, behind = states.place[source], states.behind[source]
+    each = steps.rate[split] / (place + behind)
+    parts = [
+        _Steps._make(field[~split] for field in steps),
+        _Steps(source, transition, each * (place - 1), place - 1, behind),
+        _Steps(source, transition, each * behind, place, behind - 1),
+        _Steps(source, transition, each * effects.calls[transition], 0 * place, behind),
+    ]
+    joined = _Steps._make(np.concatenate(fields) for fields in zip(*parts, strict=True))
+    return _Steps._make(field[joined.rate > 0] for field in joined)
 
 
 def _moves(run: Run, effects: _Effects, states: _States, steps: _Steps) -> sparse.csr_array:
@@ -177,7 +226,9 @@ def _entries(run: Run, effects: _Effects, states: _States) -> tuple[Floats, Floa
     joins = np.flatnonzero((effects.joins > 0) & (flow > 0))
     direct = np.flatnonzero((effects.joins == 0) & (effects.server_class >= 0) & (flow > 0))
     place = chain.level[chain.source[joins]].astype(np.int64) + 1 - effects.calls[joins]
-    entry = np.bincount(states.find(place, 0, effects.phase[joins]), flow[joins], len(states.place))
+    behind = place - 1 if run.pool.each_retries else 0 * place
+    first = states.find(place - behind, behind, effects.phase[joins])
+    entry = np.bincount(first, flow[joins], len(states.place))
     at_once = np.bincount(effects.server_class[direct], flow[direct], len(run.layout.shape.sizes))
     admitted = entry.sum() + at_once.sum()
     return entry / admitted, at_once / admitted

@@ -46,7 +46,7 @@ PERCENTILES = tuple(Percentile(delay, level) for delay in Delay for level in LEV
 
 
 class Delays(NamedTuple):
-    """Of a customer who is admitted."""
+    """Of a customer who is served."""
 
     wait: engine.PhaseType
     sojourn: engine.PhaseType
@@ -78,20 +78,29 @@ def delays(run: Run) -> Delays:
 
 
 def service_level(run: Run, within: float) -> float:
-    """The share of all arrivals whose service starts within that time. The lost count against it."""
+    """The share of all arrivals whose service starts within that time."""
     with _within_limits():
         late = _wait(run, tagged.journey(run), within).survival(within)
-    return float((1 - run.p_loss[0]) * max(1 - late, 0))
+    return float(max(1 - run.p_loss[0] - run.p_abandon[0], 0) * max(1 - late, 0))
 
 
 def seconds(run: Run, until: float = math.inf) -> float:
     """Roughly, for either: the transitions of the tagged chain, times the ticks of its clock."""
-    chain, pool = run.layout.chain, run.pool
-    behind = chain.level[-1] / 2 if pool.has_orbit and math.isfinite(pool.sources) else 3
+    chain = run.layout.chain
+    behind = chain.level[-1] / 2 if _follows_everyone(run) else 3
     clock = np.bincount(chain.source, chain.weight * run.rates[0, chain.kind]).max()
     size = len(chain.source) * behind
     ticks = clock * min(20 * run.mean_wait[0], until) + 100
-    return float(1e-9 * min(size * ticks, size**3))
+    return float(1e-7 * size + 1e-9 * min(size * ticks, size**3))
+
+
+def _follows_everyone(run: Run) -> bool:
+    """Whether the tagged chain has both a place in line and the whole number behind."""
+    if run.pool.each_retries:
+        return False
+    if run.pool.is_impatient and run.solution.policy.any():
+        return True
+    return run.pool.has_orbit and math.isfinite(run.pool.sources)
 
 
 def _wait(run: Run, journey: tagged.Journey, until: float = math.inf) -> engine.PhaseType:

@@ -171,3 +171,15 @@ def stable_orbits(clients: Clients, retrial_rates: Floats) -> Bools:
         worst = np.where(stable & ~keeps_up, own / attempts, -1)
         stable = stable & (keeps_up | (worst < worst.max(axis=1, keepdims=True)))
     return stable
+
+
+def best_rates_if_each_retries(clients: Clients) -> Floats:
+    """For a single class in which every blocked request retries on its own, at this rate ν.
+
+    With a = λ + λ₀ and ρ = λ/μ, the balance equations make the orbit negative binomial while the
+    server is busy, with mean (a/ν + 1)·ρ/(1 − ρ). It is busy for a share B = a/(μ + λ₀) of the time.
+    So a blocked request fails (a + ν)·ρ/(λ(1 − ρ)) times, and the mean orbit is
+    B·(ρ + (a·ρ + λ(1 − ρ))/ν)/(1 − ρ). The cost is least at ν² = λ·a·c₂/c₁.
+    """
+    own = clients.arrival_rates
+    return np.sqrt(own * (own + clients.outside_rate) * clients.orbit_cost / clients.attempt_cost)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.pool import Run
-from solvers.pool.facility import code_steps, holds
+from solvers.pool.facility import actions, code_steps
 from solvers.routing.network import Network
 from solvers.routing.patterns import Pattern
 from solvers.simulation.facility import ONE_SERVER, Facility
@@ -18,9 +18,9 @@ def facility(
     network: Network, share: float, pattern: Pattern | None, queues: Sequence[Run | None]
 ) -> Facility:
     """A single point. A queue that gets no customers is None."""
-    tables = [holds(run) if run else np.zeros((1, 0, _CODES), bool) for run in queues]
+    tables = [actions(run) if run else np.zeros((1, 0, _CODES), np.int16) for run in queues]
     period = len(pattern) if pattern else 1
-    both = np.zeros((2, period, max(table.shape[1] for table in tables), _CODES), bool)
+    both = np.zeros((2, period, max(table.shape[1] for table in tables), _CODES), np.int16)
     for line, table in enumerate(tables):
         both[line, :, : table.shape[1], : table.shape[2]] = table[np.arange(period) % len(table)]
     steps = [code_steps(run) if run else np.zeros(2, np.int64) for run in queues]
@@ -31,6 +31,6 @@ def facility(
         servers=np.array([[0, 2], [2, 4]]),
         retrial_rates=np.full(2, math.inf),
         speeds=network.service_rates[0].flatten(),
-        holds=both,
+        actions=both,
         code_step=np.concatenate(steps),
     )

@@ -1,4 +1,5 @@
-"""The event loop: the next thing to happen is an arrival, a retrial or the end of a service.
+"""The event loop: the next thing to happen is an arrival, a retrial, the end of a service or of
+someone's patience.
 
 Retrials that are bound to fail change nothing, so their expected number is added up instead of
 each being simulated.
@@ -9,14 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.engine.compiled import kernel, sized, step
-from solvers.simulation.facility import OUTSIDER, Customers, Facility
+from solvers.simulation.facility import HOLD, OUTSIDER, Customers, Facility
 
 # What a row of a trace says: an arrival waits, starts or is lost, the head of a line starts or
-# fails to, a service ends.
-JOIN, START, LOSE, CALL, FAIL, DONE = range(6)
-_ARRIVAL, _RETRIAL, _COMPLETION = range(3)
+# fails to, a service ends, a waiting customer gives up.
+JOIN, START, LOSE, CALL, FAIL, DONE, QUIT = range(7)
+_ARRIVAL, _RETRIAL, _COMPLETION, _ABANDONMENT = range(4)
 _NONE = -1  # in place of a server
 _FAILURES_SHOWN = 3  # between two other events of a trace
 _STEPS_PER_CUSTOMER = 300
@@ -35,6 +36,7 @@ _CLOCK = np.dtype(
         # Since the end of the warm-up:
         ("duration", float),
         ("income", float),
+        ("charges", float),  # for services, losses and those who gave up
         ("full", float),  # the time with the first line full and no idle server
     ],
     align=True,
@@ -65,6 +67,7 @@ class Tally(NamedTuple):
 
     wait: Floats  # NaN if lost, infinite if still waiting
     sojourn: Floats  # known as soon as the service starts
+    gave_up: Bools  # after the time that both of these give
     early: Floats  # by line, as are the next four
     waiting_time: Floats
     service_time: Floats
@@ -72,6 +75,7 @@ class Tally(NamedTuple):
     failed: Floats
     duration: float
     income: float
+    charges: float
     full_time: float
     trace: Floats  # rows of (time, what, line, server)
 
@@ -85,10 +89,11 @@ class _World(NamedTuple):
     clocks: Record  # an array of one
     lines: Record
     servers: Record
-    arrived: Floats  # by customer, as are the next three
+    arrived: Floats  # by customer, as are the next four
     behind: Ints  # who is next in their line
     wait: Floats
     sojourn: Floats
+    gave_up: Bools
     trace: Floats
 
 
@@ -112,6 +117,7 @@ def run(
         behind=np.empty(count, np.int64),
         wait=np.full(count, np.nan),
         sojourn=np.full(count, np.nan),
+        gave_up=np.zeros(count, bool),
         trace=np.empty((trace_rows, 4)),
     )
     world.servers.finish, world.clocks.hazard = np.inf, customers.gap[0]
@@ -122,6 +128,7 @@ def run(
     return Tally(
         wait=world.wait,
         sojourn=world.sojourn,
+        gave_up=world.gave_up,
         early=lines.early,
         waiting_time=lines.waiting_time,
         service_time=lines.service_time,
@@ -129,6 +136,7 @@ def run(
         failed=lines.failed,
         duration=clock.duration,
         income=clock.income,
+        charges=clock.charges,
         full_time=clock.full,
         trace=world.trace[: clock.rows],
     )
@@ -149,7 +157,11 @@ def _simulate(world: _World, warm_up: int, late: float, random: np.random.Genera
         elif event == _RETRIAL:
             line = _pick_orbit(world, random) if len(world.lines) > 1 else 0
             _account(world, line)
+            if world.facility.each_retries:
+                _bring_anyone_forward(world, line, random)
             _call_head(world, line, _choose(world, line, world.lines[line].length, random))
+        elif event == _ABANDONMENT:
+            _give_up(world, random)
         else:
             _complete(world, soonest, random)
     for line in range(len(world.lines)):
@@ -174,6 +186,11 @@ def _advance(world: _World, finish: float, random: np.random.Generator) -> int:
     event, then = _COMPLETION, finish
     if clock.hazard < (finish - clock.now) * inflow:
         event, then = _ARRIVAL, clock.now + clock.hazard / inflow
+    if facility.abandon_rate > 0 and first_line.length > 0:
+        rate = facility.abandon_rate * first_line.length
+        despair = clock.now + random.standard_exponential() / rate
+        if despair < then:
+            event, then = _ABANDONMENT, despair
     if world.has_orbits:
         retrial = _successful_retrial(world, then, random)
         if retrial < then:
@@ -219,6 +236,7 @@ def _arrive(world: _World, random: np.random.Generator) -> None:
     ahead = world.lines[line].length
     server = _choose(world, line, ahead + 1, random)
     if server == _NONE and (route == OUTSIDER or ahead >= world.facility.capacity):
+        clock.charges += world.facility.tariff.loss
         _note(world, clock.now, LOSE, route, _NONE)
         return
     clock.present += 1
@@ -249,15 +267,31 @@ def _complete(world: _World, server: int, random: np.random.Generator) -> None:
 
 
 @step
+def _give_up(world: _World, random: np.random.Generator) -> None:
+    """Patience is exponential, so it is any of the waiting with equal chances."""
+    clock = world.clocks[0]
+    _account(world, 0)
+    _bring_anyone_forward(world, 0, random)
+    customer = _leave_line(world, 0)
+    world.wait[customer] = world.sojourn[customer] = clock.now - world.arrived[customer]
+    world.gave_up[customer] = True
+    clock.present -= 1
+    clock.charges += world.facility.tariff.abandon
+    _note(world, clock.now, QUIT, 0, _NONE)
+
+
+@step
 def _choose(world: _World, line: int, waiting: int, random: np.random.Generator) -> int:
     """The server that the policy gives to one of `waiting` customers, if any."""
     facility = world.facility
-    if waiting <= min(facility.holds.shape[2], facility.capacity):
-        position = world.clocks[0].arrivals % facility.holds.shape[1]
-        if facility.holds[line, position, waiting - 1, world.lines[line].code]:
+    passed_over = 0
+    if waiting <= facility.actions.shape[2]:
+        position = world.clocks[0].arrivals % facility.actions.shape[1]
+        passed_over = facility.actions[line, position, waiting - 1, world.lines[line].code]
+        if passed_over == HOLD:
             return _NONE
     chosen, idle = _NONE, 0
-    for server in range(facility.servers[line, 0], facility.servers[line, 1]):
+    for server in range(facility.servers[line, 0] + passed_over, facility.servers[line, 1]):
         if world.servers[server].finish == math.inf:
             if not facility.random_server:
                 return server
@@ -283,11 +317,33 @@ def _join(world: _World, line: int, customer: int) -> None:
 @step
 def _call_head(world: _World, line: int, server: int) -> None:
     if server != _NONE:
-        queue = world.lines[line]
-        customer = queue.head
-        queue.head = world.behind[customer]
-        queue.length -= 1
-        _start(world, customer, server, CALL)
+        _start(world, _leave_line(world, line), server, CALL)
+
+
+@step
+def _leave_line(world: _World, line: int) -> int:
+    """The head does."""
+    queue = world.lines[line]
+    customer: int = queue.head
+    queue.head = world.behind[customer]
+    queue.length -= 1
+    return customer
+
+
+@step
+def _bring_anyone_forward(world: _World, line: int, random: np.random.Generator) -> None:
+    """To the head, with the others in their order."""
+    queue = world.lines[line]
+    place = int(random.random() * queue.length)
+    if place > 0:
+        before = queue.head
+        for _ in range(place - 1):
+            before = world.behind[before]
+        customer = world.behind[before]
+        if customer == queue.last:
+            queue.last = before
+        world.behind[before], world.behind[customer] = world.behind[customer], queue.head
+        queue.head = customer
 
 
 @step
@@ -299,6 +355,8 @@ def _start(world: _World, customer: int, server: int, what: int) -> None:
         station.earns = facility.schedule[clock.present - 1, 1]
     station.finish = clock.now + world.customers.work[customer] / speed
     station.occupant = customer
+    if len(facility.tariff.busy):
+        clock.charges += facility.tariff.busy[server] * (station.finish - clock.now)
     world.wait[customer] = clock.now - world.arrived[customer]
     world.sojourn[customer] = station.finish - world.arrived[customer]
     queue = world.lines[max(route, 0)]
@@ -349,7 +407,7 @@ def _start_afresh(world: _World) -> None:
         queue = world.lines[line]
         queue.early = (queue.waiting_time + queue.service_time) / clock.duration
         queue.waiting_time = queue.service_time = queue.joined = queue.failed = 0.0
-    clock.duration = clock.income = clock.full = 0.0
+    clock.duration = clock.income = clock.charges = clock.full = 0.0
 
 
 @step

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, ratio
+from solvers.arrays import Bools, Floats, Ints, ratio
 from solvers.simulation import events
 from solvers.simulation.facility import OUTSIDER, Customers, Facility
 from solvers.simulation.service_times import ServiceTimes
@@ -27,26 +27,25 @@ class Design(NamedTuple):
 
 
 class Times(NamedTuple):
-    """The waits, or the times in system, of one replication: their mean and a few hundred of them.
+    """The waits, or the times in system, of one replication: a few hundred of them.
 
     Those that are kept lie ever closer together in rank towards the longest, so that replications
     can be pooled for a high percentile.
     """
 
     customers: int
-    mean: float
     kept: Floats  # in order
     longer: Ints  # how many come after each
 
     @classmethod
     def of(cls, times: Floats) -> "Times":
         if not (count := len(times)):
-            return cls(0, math.nan, np.zeros(1), np.zeros(1, int))
+            return cls(0, np.zeros(1), np.zeros(1, int))
         in_order = np.sort(times)
         ladder = count * np.exp(-np.arange(0, math.log(count) + 1, _RANK_STEP))
         positive = count - np.searchsorted(in_order, 0, side="right")  # many waits are exactly 0
         longer = np.union1d(ladder.astype(int), [positive]).clip(max=count - 1)[::-1]
-        return cls(count, float(times.mean()), in_order[count - 1 - longer], longer)
+        return cls(count, in_order[count - 1 - longer], longer)
 
     def longer_than(self, times: Floats) -> Floats:
         """How many customers took longer than each."""
@@ -65,8 +64,12 @@ class Replication:
     income: float
     p_full: float  # the share of the time in which an arrival would be lost
     p_loss: float
+    p_abandon: float
     p_unfinished: float
-    wait: Times
+    cost: float
+    mean_wait: float  # of those who gave up too, as is the next
+    mean_sojourn: float
+    wait: Times  # of those who were served, as is the next
     sojourn: Times
 
     @property
@@ -80,7 +83,7 @@ class Replication:
     def service_level(self, within: float) -> float:
         """The share of all arrivals who started within that time."""
         in_time = 1 - self.wait.longer_than(np.array([within]))[0] / max(self.wait.customers, 1)
-        return float(in_time * (1 - self.p_loss - self.p_unfinished))
+        return float(in_time * (1 - self.p_loss - self.p_abandon - self.p_unfinished))
 
 
 def replicate(facility: Facility, design: Design, index: int) -> Replication:
@@ -95,8 +98,13 @@ def replicate(facility: Facility, design: Design, index: int) -> Replication:
     tally = _run(facility, design._replace(customers=total), index, warm_up)
     waits, sojourns = tally.wait[warm_up:][:counted], tally.sojourn[warm_up:][:counted]
     lost, unfinished = np.isnan(sojourns), np.isinf(sojourns)
+    gave_up = tally.gave_up[warm_up:][:counted]
+    served: Bools | slice = slice(None)
     if not (done := ~(lost | unfinished)).all():
         waits, sojourns = waits[done], sojourns[done]
+    if gave_up.any():
+        served = ~gave_up[done]
+    holding = facility.tariff.holding * (tally.waiting_time.sum() + tally.service_time.sum())
     return Replication(
         duration=float(tally.duration),
         early=tally.early.copy(),
@@ -107,8 +115,12 @@ def replicate(facility: Facility, design: Design, index: int) -> Replication:
         p_full=float(ratio(tally.full_time, tally.duration)),
         p_loss=float(lost.mean()),
         p_unfinished=float(unfinished.mean()),
-        wait=Times.of(waits),
-        sojourn=Times.of(sojourns),
+        p_abandon=float(gave_up.mean()),
+        cost=facility.tariff.fixed + float(ratio(holding + tally.charges, tally.duration)),
+        mean_wait=float(ratio(waits.sum(), len(waits))),
+        mean_sojourn=float(ratio(sojourns.sum(), len(sojourns))),
+        wait=Times.of(waits[served]),
+        sojourn=Times.of(sojourns[served]),
     )
 
 

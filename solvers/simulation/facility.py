@@ -9,9 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Floats, Ints
 
 OUTSIDER = -1  # the line of a customer who leaves when blocked
+HOLD = -1  # the action of keeping the idle servers idle
+
+
+class Tariff(NamedTuple):
+    """What things cost. Its only use is `Replication.cost`."""
+
+    holding: float  # for each customer present, per time
+    busy: Floats  # by server, per time; empty for nothing
+    fixed: float  # per time
+    loss: float
+    abandon: float
 
 
 class Facility(NamedTuple):
@@ -25,11 +36,14 @@ class Facility(NamedTuple):
     servers: Ints  # [line, 2]: its first server, and the one after its last
     retrial_rates: Floats  # by line; infinite for an ordinary queue
     each_retries: bool  # rather than the head of the orbit alone
-    speeds: Floats  # by server, fastest first within a line
+    abandon_rate: float  # of each waiting customer; for a single line
+    speeds: Floats  # by server, in the order of preference within a line
     schedule: Floats  # [number present − 1, 2]: the speed and the profit, in place of `speeds`
     random_server: bool
-    holds: Bools  # [line, position, number waiting − 1, code]: keep the idle servers idle
+    # [line, position, number waiting − 1, code]: HOLD, or how many of its servers to pass over
+    actions: Ints
     code_step: Ints  # what a busy server adds to its line's code
+    tariff: Tariff
 
     @property
     def slowest_rate(self) -> float:
@@ -47,11 +61,13 @@ ONE_SERVER = Facility(
     servers=np.array([[0, 1]]),
     retrial_rates=np.full(1, math.inf),
     each_retries=False,
+    abandon_rate=0.0,
     speeds=np.ones(1),
     schedule=np.zeros((0, 2)),
     random_server=False,
-    holds=np.zeros((1, 1, 0, 1), bool),
+    actions=np.zeros((1, 1, 0, 1), np.int16),
     code_step=np.zeros(1, np.int64),
+    tariff=Tariff(holding=1.0, busy=np.zeros(0), fixed=0.0, loss=0.0, abandon=0.0),
 )
 
 

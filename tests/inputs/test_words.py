@@ -135,6 +135,7 @@ def test_only_a_bare_number_depends_on_the_unit():
             "Is “2m 30s 10s” “2m 30s, 10s” or “2m, 30s, 10s”?",
             [(0.4, 6), (0.5, 2, 6)],
         ),
+        (TIMES, "0,5 h", "Is “0,5 h” 0.5 h or the list 0, 5 h?", [(30,), (0, 300)]),
         (TIMES, "3:30\n1:15", "Is “3:30” 3 min 30 s or 3 h 30 min?", [(3.5, 1.25), (210, 75)]),
         (
             TIMES,

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import logsumexp
 
-from solvers import engine, pool
+from solvers import pool
 from solvers.engine import elimination
-from solvers.pool import Pool, Run
+from solvers.pool import Pool
 from tests.maths.brute_force import BruteForce
 
 speed = st.floats(0.2, 5).map(lambda rate: round(rate, 1))  # rounded, so that some are equal
@@ -239,8 +239,5 @@ def test_one_run_cannot_stand_for_a_sweep():
 
 def test_the_mean_number_does_not_depend_on_the_objective():
     """M/M/1 at load 1/2 holds one customer on average, whatever each of them costs."""
-    run = pool.run(Pool.of(1, [2]), "ffs")
-    plan = run.layout
-    dearer = engine.solve(plan.chain, run.rates, 7 * plan.in_system, cost_per_level=7)
-    repriced = Run(run.pool, plan, dearer)
+    repriced = pool.run(Pool.of(1, [2], costs=pool.Costs(holding=7)), "ffs")
     assert (repriced.cost[0], repriced.mean_in_system[0]) == pytest.approx((7, 1), rel=1e-12)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
+from scipy.optimize import minimize_scalar
 from scipy.sparse.linalg import spsolve
 
 from solvers import pool
@@ -105,3 +106,30 @@ def test_no_class_gains_by_leaving_the_equilibrium(clients):
         assert costs(selfish * step)[player] > costs(selfish)[player]
         assert costs(social * step).sum() > costs(social).sum()
     assert game.best_reply(clients, 0, selfish[1]).rates[0] == pytest.approx(selfish[0], rel=1e-5)
+
+
+@pytest.mark.parametrize(("arrival_rate", "attempt_cost"), [(1, 1), (0.2, 25), (2.5, 0.1)])
+def test_the_best_rate_if_each_retries_against_a_search_over_the_pool(arrival_rate, attempt_cost):
+    def cost(log_rate):
+        run = pool.run(pool.Pool.of(arrival_rate, [3], np.exp(log_rate), each_retries=True), "ffs")
+        failures = run.retrial_flow[0] / run.successful_retrial_flow[0] - 1
+        return attempt_cost * failures + 2 * run.mean_waiting[0]
+
+    found = np.exp(minimize_scalar(cost, bounds=(-5, 5), options={"xatol": 1e-7}).x)
+    best = formulas.best_rates_if_each_retries(Clients.of([arrival_rate], 3, 0, attempt_cost, 2))
+    assert best.item() == pytest.approx(found, rel=1e-4)  # the cost is flat there
+    assert best.item() == pytest.approx(arrival_rate * np.sqrt(2 / attempt_cost))
+
+
+def test_the_same_beside_an_outside_stream_against_its_balance_equations():
+    """λ = 1, λ₀ = 2 and μ = 3, with the orbit cut at 200."""
+
+    def cost(rate):
+        n = np.arange(200)
+        busy = np.cumprod(np.append(1, (3 + n[1:] * rate) / (3 * n[1:] * rate)))
+        idle = 3 * busy / (3 + n * rate)
+        return rate * (n @ busy) / busy.sum() + 4 * n @ (busy + idle) / (busy + idle).sum()
+
+    found = minimize_scalar(cost, bounds=(0.5, 20), options={"xatol": 1e-7}).x
+    best = formulas.best_rates_if_each_retries(Clients.of([1], 3, 2, 1, 4))
+    assert best.item() == pytest.approx(found, rel=1e-5)

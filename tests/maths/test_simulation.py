@@ -83,7 +83,7 @@ def test_exact_means_and_percentiles_lie_within_the_intervals(client, slug, quer
 def test_one_server_follows_pollaczek_khinchine(times, variability):
     samples = simulate(facility(pool.run(Pool.of(1.2, [2]), "ffs")), times, 1_000_000)
     expected = 0.6 * (1 + variability**2) / (2 * 2 * (1 - 0.6))
-    assert_within_interval(expected, Mean(lambda run: run.wait.mean), samples)
+    assert_within_interval(expected, Mean(lambda run: run.mean_wait), samples)
 
 
 def test_many_classes_succeed_at_the_rate_that_flow_balance_demands():
@@ -117,4 +117,4 @@ def test_two_policies_see_the_same_arrivals_and_a_seed_repeats():
 
 def test_a_service_is_not_lost_in_the_rounding_of_a_far_longer_gap():
     samples = simulate(facility(pool.run(Pool.of(1e-9, [1e9]), "ffs")), customers=100_000)
-    assert_within_interval(1.0, Mean(lambda run: 1e9 * run.sojourn.mean), samples)
+    assert_within_interval(1.0, Mean(lambda run: 1e9 * run.mean_sojourn), samples)

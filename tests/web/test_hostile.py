@@ -116,7 +116,7 @@ def test_the_json_routes(client, slug, data):
     assert response.status_code == 200
     assert_sensible(answer)
     for result in answer.get("policies", {}).values():
-        assert result.get("stable", True) == (result["mean_in_system"] is not None)
+        assert bool(result.get("stable", True)) == (result["mean_in_system"] is not None)
 
 
 @pytest.mark.parametrize("slug", PAGES)
@@ -202,6 +202,8 @@ INSIDE = [
     "repair?sources=10000&include=busy_period",
     "repair?arrival_rate=0.003&sources=10000&retrial_rate=100",
     "retrial?arrival_rate=2.4&service_rates=2.2,1,0.3&capacity=10000",
+    "retrial?arrival_rate=1000&service_rates=500x1&patience=20&retrial_rate=inf&within=9",
+    "retrial?arrival_rate=14&service_rates=1,1.1,1.2,1.3,1.4,1.5,1.6,1.7,1.8,1.9,2,2.1,2.2,2.3&retrial_rate=inf",
     "routing?period=24&pattern=110110110110110110110111",
     "service-rate?capacity=500",
     "service-rate?capacity=500&strategy=proportional",
@@ -211,11 +213,14 @@ INSIDE = [
 OUTSIDE = {
     "retrial?arrival_rate=1e12": "arrival_rate",
     "retrial?arrival_rate=1e-12": "arrival_rate",
-    "retrial?service_rates=1e9,1e-9&retrial_rate=inf": "service_rates",
-    "retrial?thresholds=1,100000": "thresholds",
-    "retrial?service_rates=1,2,3,4,5,6,7,8,9,10,11,12": "service_rates",
+    "retrial?service_rates=1e9,1e-9&retrial_rate=inf&policies=otp": "service_rates",
+    "retrial?service_rates=8x1,8x2,8x3,8x4,8x5,8x6,8x7&retrial_rate=inf": "service_rates",
+    "retrial?arrival_rate=1e6&patience=1e6": "arrival_rate",
+    "retrial?arrival_rate=2.4999999&retry_by=each": "arrival_rate",
+    "retrial?include=surge&surge_length=1e7": "surge_length",
+    "retrial?service_rates=1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17": "service_rates",
     "repair?service_rates=" + ",".join(map(str, range(1, 1001))): "service_rates",
-    "repair?service_rates=250x2,250x1&sources=1000": "service_rates",
+    "repair?service_rates=300x3,300x2,300x1&sources=1000": "service_rates",
     "repair?service_rates=100000x1": "service_rates",
     "repair?sources=1e9": "sources",
     "repair?sources=100000&retrial_rate=5": "sources",

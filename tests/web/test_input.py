@@ -80,7 +80,7 @@ from tests.web.callbacks import turn
         (
             "retrial?include=everything",
             "include",
-            "“everything” is not one of: busy_period, percentiles, distribution, simulation.",
+            "“everything” is not one of: busy_period, percentiles, distribution, crew, surge, simulation.",
         ),
         (
             "routing?pattern=102",
@@ -107,6 +107,16 @@ from tests.web.callbacks import turn
             "service-rate?profits=α%0Aabout 1%0A2",
             "profits",
             "Line 2 is not a number: “about 1”. Try 0.5,1,0.8.",
+        ),
+        (
+            "retrial?busy_costs=1,2,3",
+            "busy_costs",
+            "Give one value for all, or one for each of the 2 servers, not 3.",
+        ),
+        (
+            "retrial?holding_cost=0",
+            "holding_cost",
+            "If waiting is free and nobody leaves, the cheapest line has no end. Try 1, or limit the places or the patience.",
         ),
         ("retrial?unit=shift", "unit", "“shift” is not one of: ms, s, min, h, day, week, year."),
         (

@@ -30,7 +30,7 @@ class _Periods(NamedTuple):
 def _draw(setting: Setting[PoolInputs, NoOptions]) -> Content:
     inputs, numbers = setting.inputs, setting.inputs.server_numbers()
     if not (stable := results.stable_summaries(inputs)):
-        return Content(verdict=NO_DISTRIBUTION)
+        return Content(verdict=results.why_none(inputs) or NO_DISTRIBUTION)
     solved = results.peaks(inputs, list(stable), setting.job)
     found = [
         _Periods(

@@ -1,5 +1,6 @@
 """All policies side by side, and the map of the optimal threshold."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from pages.pool import results
@@ -15,8 +16,17 @@ from queuescope.model.tab import Content, Data, Figure, NoOptions, Setting, Tab
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import Node, note, table, term
+from solvers.engine import CUT_TOLERANCE
 from solvers.pool import Policy
 from solvers.pool.case import Summary
+
+_PARTS = {  # of the cost
+    "holding": figures.stroke("Those present", figures.BLUE),
+    "busy": figures.stroke("Busy time", figures.ORANGE),
+    "servers": figures.stroke("Wages", figures.GREY),
+    "losses": figures.stroke("Those turned away", figures.RED),
+    "abandonment": figures.stroke("Those who give up", figures.PINK),
+}
 
 Summaries = Mapping[Policy, Summary]
 _OWN_SERVERS = (Policy.PREEMPTIVE, Policy.EQUAL_SERVERS)  # so they say nothing of ours
@@ -24,15 +34,16 @@ _OWN_SERVERS = (Policy.PREEMPTIVE, Policy.EQUAL_SERVERS)  # so they say nothing 
 
 def _compare(setting: Setting[PoolInputs, NoOptions]) -> Content:
     inputs = setting.inputs
-    found = {policy: results.summary(inputs, policy) for policy in inputs.shown()}
+    if not (found := results.summaries(inputs, setting.job)):
+        return Content(verdict="Solving…")
     best = results.summary(inputs, Policy.OPTIMAL)
     if inputs.has_no_choice:
         return _own_measures(setting, best)._replace(data=_data(found))
-    if best.stable or any(found[policy].stable for policy in found if policy not in _OWN_SERVERS):
+    if best.stable is not False or any(found[p].stable for p in found if p not in _OWN_SERVERS):
         figure = _means_chart(setting, found, best)
     else:
-        figure = _limits_chart(setting, inputs.shown())
-    details = [_table(setting, found, best), _yardstick_note(found)]
+        figure = _limits_chart(setting, [p for p in found if not found[p].refusal])
+    details = [_table(setting, found, best), _yardstick_note(found), _notes(inputs, found)]
     return Content(figure, details, data=_data(found))
 
 
@@ -53,7 +64,21 @@ def _own_measures(setting: Setting[PoolInputs, NoOptions], result: Summary) -> C
     )
     solved = number_present.solve(setting, [Policy.OPTIMAL])
     figure = number_present.own_chart(inputs, solved[Policy.OPTIMAL]) if solved else None
-    return Content(figure, table("This queue", ["Measure", "Value"], rows))
+    details = [
+        table("This queue", ["Measure", "Value"], [*rows, *_parts_rows(setting, result)]),
+        _notes(inputs, {Policy.OPTIMAL: result}),
+    ]
+    return Content(figure, details)
+
+
+def _parts_rows(setting: Setting[PoolInputs, NoOptions], result: Summary) -> list[list[Node]]:
+    money = measures(setting.inputs.nouns).cost
+    parts = (result.cost_parts or {}) if setting.inputs.has_costs else {}
+    return [
+        [f"Cost of {_PARTS[part].name.lower()}", money.show(value, setting.unit, 4)]
+        for part, value in parts.items()
+        if value
+    ]
 
 
 def _means_chart(
@@ -61,21 +86,35 @@ def _means_chart(
 ) -> Figure:
     def label(policy: Policy, result: Summary) -> str:
         if not result.stable:
-            return "unstable"
-        distance = wording.change(result.mean_in_system, best.mean_in_system)
+            return _trouble(result)
+        if not best.stable:
+            return wording.number(result.cost)
+        distance = wording.change(result.cost, best.cost)
         if policy == Policy.OPTIMAL:
             distance = "optimal"
         elif policy in YARDSTICKS and not setting.narrow:
             distance += f", {YARDSTICKS[policy]}"
-        return f"{wording.number(result.mean_in_system)}  ({distance})"
+        return f"{wording.number(result.cost)}  ({distance})"
 
-    return figures.ranking(
+    figure = figures.ranking(
         [POLICIES[policy] for policy in found],
-        [result.mean_in_system for result in found.values()],
+        [result.cost for result in found.values()],
         [label(policy, result) for policy, result in found.items()],
-        measures(setting.inputs.nouns).mean_in_system.title(setting.unit) + ", less is better",
+        measures(setting.inputs.nouns).objective(setting.inputs).title(setting.unit)
+        + ", less is better",
         setting.narrow,
     )
+    if setting.inputs.has_costs or setting.inputs.is_impatient:
+        bills = [result.cost_parts or {} for result in found.values()]
+        parts = {look: [bill.get(part, 0) for bill in bills] for part, look in _PARTS.items()}
+        return figures.in_parts(
+            figure, {look: sizes for look, sizes in parts.items() if any(sizes)}
+        )
+    return figure
+
+
+def _trouble(result: Summary) -> str:
+    return "past the limits" if result.refusal else "unstable"
 
 
 def _limits_chart(setting: Setting[PoolInputs, NoOptions], shown: Sequence[Policy]) -> Figure:
@@ -94,11 +133,11 @@ def _limits_chart(setting: Setting[PoolInputs, NoOptions], shown: Sequence[Polic
 def _table(setting: Setting[PoolInputs, NoOptions], found: Summaries, best: Summary) -> Node:
     def row(policy: Policy, result: Summary) -> list[Node]:
         has_thresholds = result.thresholds and policy not in _OWN_SERVERS
-        distance = wording.change(result.mean_in_system, best.mean_in_system)
+        distance = wording.change(result.cost, best.cost)
         return [
             term(POLICIES[policy].label, POLICIES[policy].help),
             wording.levels(result.thresholds) if has_thresholds else "–",
-            distance if result.stable else "unstable",
+            distance if result.stable else _trouble(result),
             *(
                 m.show(value, setting.unit, 4)
                 for m, value in _columns(setting.inputs, result).items()
@@ -117,6 +156,7 @@ def _table(setting: Setting[PoolInputs, NoOptions], found: Summaries, best: Summ
 def _columns(inputs: PoolInputs, result: Summary) -> dict[Measure, float]:
     catalogue = measures(inputs.nouns)
     columns: dict[Measure, float] = {
+        catalogue.objective(inputs): result.cost,
         catalogue.mean_in_system: result.mean_in_system,
         catalogue.mean_sojourn: result.mean_sojourn,
         catalogue.mean_wait: result.mean_wait,
@@ -126,6 +166,8 @@ def _columns(inputs: PoolInputs, result: Summary) -> dict[Measure, float]:
     columns[catalogue.p_blocked] = result.p_blocked
     if inputs.has_limited_room:
         columns[catalogue.p_loss] = result.p_loss
+    if inputs.is_impatient:
+        columns[catalogue.p_abandon] = result.p_abandon
     return columns
 
 
@@ -137,10 +179,29 @@ def _yardstick_note(found: Summaries) -> Node:
     )
 
 
+def _notes(inputs: PoolInputs, found: Summaries) -> list[Node]:
+    """On what is left out, and on how exact the rest is."""
+    words = [f"{POLICIES[p].short} is left out. {r.refusal}" for p, r in found.items() if r.refusal]
+    words.append(inputs.ignored_by_formulas())
+    if cuts := [result.cut for result in found.values() if result.cut]:
+        words.append(
+            f"The line has no limit, but was followed only to {max(cuts):,} waiting. Going further would not change the first {wording.right_digits(CUT_TOLERANCE)} of any mean."
+        )
+    if bounds := [result.error_bound for result in found.values() if result.is_iterated]:
+        objective = measures(inputs.nouns).objective(inputs).name
+        words.append(
+            f"A system this large is solved by iteration. Each {objective} is bound to be right to {wording.right_digits(max(bounds))}."
+        )
+    return [note(text) for text in words if text]
+
+
 def _data(found: Summaries) -> Data:
     head, rows = ["policy", "stable", "thresholds"], []
     for policy, result in found.items():
         numbers = {k: v for k, v in results.flattened(result).items() if isinstance(v, float)}
+        numbers |= {
+            f"cost_parts.{part}": (result.cost_parts or {}).get(part, math.nan) for part in _PARTS
+        }
         levels = " ".join(f"{level:.0f}" for level in result.thresholds)
         rows.append([policy.value, result.stable, levels, *numbers.values()])
     return Data([*head, *numbers], rows)

@@ -57,7 +57,7 @@ def by_policy(setting: Setting[PoolInputs, Any]) -> Content:
     """A line and a row of percentiles for each policy."""
     inputs = setting.inputs
     if not (stable := results.stable_summaries(inputs)):
-        return Content(verdict=NO_DISTRIBUTION)
+        return Content(verdict=results.why_none(inputs) or NO_DISTRIBUTION)
     if not (found := solve(setting, list(stable))):
         return Content(verdict="Solving…")
     rows = [[p.value, n, share] for p, shares in found.items() for n, share in enumerate(shares)]

@@ -82,9 +82,9 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
         return number_present.by_policy(setting)
     stable = {p: found for p, found in results.stable_summaries(inputs).items() if not p.moves_work}
     if not stable:
-        return Content(verdict=NO_DISTRIBUTION)
+        return Content(verdict=results.why_none(inputs) or NO_DISTRIBUTION)
     if (within := inputs.within) is None:
-        within = _round_time(2 * next(iter(stable.values())).mean(delay), unit)
+        within = units.round_time(2 * next(iter(stable.values())).mean(delay), unit, digits=2)
     view = _View(inputs, unit, delay, within)
 
     seconds = sum(case.percentile_seconds(inputs.case(policy)) for policy in stable)
@@ -101,7 +101,7 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
     verdict = join(
         f"{rows[0].series.label}: ",
         strong(wording.percent(rows[0].tail.share_within)),
-        " of those admitted" if inputs.turns_away else None,
+        " of those served" if inputs.turns_away or inputs.is_impatient else None,
         f" have a {view.words} of at most {view.time(within)}. ",
         _mean_against_tail(view, rows),
     )
@@ -110,14 +110,10 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
     return Content(_figure(view, rows), details, verdict, data)
 
 
-def _round_time(time: float, unit: Unit) -> float:
-    """To two digits, in the unit that it is shown in."""
-    factor = units.for_time(time, unit).per(unit)
-    return float(f"{time * factor:.2g}") / factor
-
-
 def _small_print(inputs: PoolInputs) -> str:
     words = "The time t is the one under “start within”, if you type one there."
+    if inputs.is_impatient:
+        words += " The mean counts those who give up too; all else is of those who are served."
     if inputs.has_no_choice:
         return words
     return f"{words} Preemptive policies are left out: their service is interrupted."

@@ -34,9 +34,14 @@ class Options:
     server: int | None = None  # by default, the slowest
 
 
+def _goes_by_speed(inputs: PoolInputs) -> bool:
+    """Other thresholds take the fastest idle server, which the optimum need not once busy costs differ."""
+    return len(set(inputs.busy_costs)) == 1
+
+
 def _offers(inputs: PoolInputs) -> Parameters:
     slower = [Option(str(j), f"{inputs.nouns.server} {j}", j) for j in inputs.server_numbers()[1:]]
-    if len(slower) < 2:
+    if len(slower) < 2 or not _goes_by_speed(inputs):
         return []
     return [offers.choice("server", "Vary the threshold of", slower, slower[-1].key)]
 
@@ -45,11 +50,11 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
     inputs, numbers = setting.inputs, setting.inputs.server_numbers()
     best = results.summary(inputs, Policy.OPTIMAL)
     if not best.stable:
-        return Content(verdict=NO_OPTIMUM)
+        return Content(verdict=results.why_none(inputs, Policy.OPTIMAL) or NO_OPTIMUM)
     optimum = inputs.case(Policy.OPTIMAL)
     found = cached(inspection.inspect, optimum, numbers, seconds=optimum.seconds)
     charts = [_action_chart(inputs, found), _length_chart(inputs, found)]
-    if (server := setting.options.server or numbers[-1]) > 1:
+    if (server := setting.options.server or numbers[-1]) > 1 and _goes_by_speed(inputs):
         charts.insert(1, _threshold_chart(setting, server, best))
     details = [_action_table(inputs, found)]
     if (shown := found.shares.sum()) < 0.995:
@@ -81,7 +86,10 @@ def _action_chart(inputs: PoolInputs, found: Inspection) -> Figure:
     ]
     x_axis = figures.axis("Number waiting", type="category", showgrid=False, nticks=12, tickangle=0)
     y_axis = figures.axis(
-        f"Fastest idle {server}", type="category", autorange="reversed", showgrid=False
+        f"{'Fastest idle' if _goes_by_speed(inputs) else 'Next'} {server}",
+        type="category",
+        autorange="reversed",
+        showgrid=False,
     )
     return figures.chart([cells, *key], x_axis, y_axis, showlegend=True)
 
@@ -91,19 +99,17 @@ def _threshold_chart(setting: Setting[PoolInputs, Options], server: int, best: S
     levels = inspection.alternatives(optimum, best.thresholds, server)
     seconds = optimum.seconds / USUAL_ROUNDS  # with nothing to iterate
     parts = np.array_split(levels, len(levels) if seconds > _SLICE_FROM else 1)
-    slices = [partial(inspection.means_under, optimum, part) for part in parts]
+    slices = [partial(inspection.costs_under, optimum, part) for part in parts]
     means = np.concatenate([np.zeros(0), *setting.job.run(slices, seconds * len(levels))])
     tried, series = levels[:, server - 1], POLICIES[Policy.OPTIMAL]
     others = figures.stroke("Other thresholds", figures.GREY)
     return figures.chart(
         [
             figures.line(tried[: len(means)], means, others, mode="lines+markers"),
-            figures.star(
-                best.thresholds[server - 1], best.mean_in_system, series.label, series.colour
-            ),
+            figures.star(best.thresholds[server - 1], best.cost, series.label, series.colour),
         ],
         figures.whole_axis(f"Threshold of {inputs.nouns.server} {server}", tried[-1]),
-        figures.axis(measures(inputs.nouns).mean_in_system.title(setting.unit)),
+        figures.axis(measures(inputs.nouns).objective(inputs).title(setting.unit)),
     )
 
 

@@ -1,0 +1,132 @@
+"""The JSON answer of a pool."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from pages.pool import results
+from pages.pool.inputs import PoolInputs
+from pages.pool.surges import SurgeOptions
+from queuescope.inputs import forms
+from queuescope.model.page import Asked, Json
+from solvers.errors import Refusal
+from solvers.pool import Policy, case, surge
+from solvers.pool.busy_period import Peaks
+from solvers.pool.crew import Market
+from solvers.pool.surge import Surge
+
+Result = TypeVar("Result")
+
+_USUAL_TIMES = np.arange(7) / 2  # as shares of a surge's length
+
+
+def answer(inputs: PoolInputs, asked: Asked) -> Json:
+    """An entry for each policy that is shown."""
+    inputs.refuse_if_all(
+        {policy: results.summary(inputs, policy).refusal for policy in inputs.shown()}
+    )
+    entries = {policy: _entry(inputs, policy, asked) for policy in inputs.shown()}
+    found: Json = {"policies": {policy.value: entry for policy, entry in entries.items()}}
+    if words := inputs.ignored_by_formulas():
+        asked.warnings.append(f"policies: {words}")
+    if results.WITH_CREW in asked.extras:
+        found["crew"] = _crew(inputs, asked)
+    if results.WITH_SURGE in asked.extras:
+        event = _surge(inputs, asked)
+        found["surge"] = event._asdict()
+        for policy, entry in entries.items():
+            entry |= _surge_entry(inputs, policy, event, asked)
+    return found
+
+
+def _entry(inputs: PoolInputs, policy: Policy, asked: Asked) -> Json:
+    result, subject = results.summary(inputs, policy), inputs.case(policy)
+    levels = [None if math.isinf(level) else int(level) for level in result.thresholds]
+    entry = results.flattened(result) | {"thresholds": levels or None}
+    if result.refusal:
+        asked.warnings.append(
+            f"{result.refusal.parameter}: The policy {policy} is left out. {result.refusal}"
+        )
+    if results.WITH_PEAKS in asked.extras:
+        entry |= _peaks_entry(
+            results.peaks(inputs, [policy], asked.job)[0] if result.stable else None
+        )
+    if results.WITH_DISTRIBUTION in asked.extras:
+        work = partial(case.in_system, subject)
+        found = asked.job.run([work], inputs.seconds(policy)) if result.stable else [None]
+        entry["in_system_pmf"] = found[0]
+    has_waits = result.stable and not policy.moves_work
+    if inputs.within is not None:
+        entry["service_level"] = None
+        if has_waits:
+            level = partial(case.service_level, subject, inputs.within)
+            lack = f"within: The policy {policy} has no service level."
+            entry["service_level"] = _if_possible(
+                asked, level, case.percentile_seconds(subject), lack
+            )
+    if results.WITH_PERCENTILES in asked.extras or inputs.percentile:
+        times = dict.fromkeys(inputs.percentiles(), math.nan)
+        if has_waits:
+            quantiles = partial(case.percentiles, subject, list(times))
+            [times] = asked.job.run([quantiles], case.percentile_seconds(subject))
+        entry |= {which.key: time for which, time in times.items()}
+    return entry
+
+
+def _if_possible(
+    asked: Asked, work: Callable[[], Result], seconds: float, lack: str
+) -> Result | None:
+    """Work that is past the limits does not take the rest of the answer with it."""
+    try:
+        return asked.job.run([work], seconds)[0]
+    except Refusal as refusal:
+        asked.warnings.append(f"{lack} {refusal}")
+        return None
+
+
+def _peaks_entry(found: Peaks | None) -> Json:
+    return {
+        "max_waiting_cdf": found and found.max_waiting_cdf,
+        "max_in_system_cdf": found and found.max_in_system_cdf,
+        "max_waiting_p99": found and found.max_waiting_p99,
+    }
+
+
+def _crew(inputs: PoolInputs, asked: Asked) -> Json:
+    market = Market.of(inputs.case(Policy.OPTIMAL))
+    choice = results.cheapest_crew(market, asked.job)
+    assert choice is not None  # the job of a JSON request always finishes
+    if not all(group.server_cost for group in market.groups):
+        asked.warnings.append("server_costs: A group that costs nothing to keep is never enlarged.")
+    return {
+        "groups": [group._asdict() for group in market.groups],
+        "counts": choice.counts if math.isfinite(choice.cost) else None,
+        "cost": choice.cost,
+        "proven": choice.is_proven,
+    }
+
+
+def _surge(inputs: PoolInputs, asked: Asked) -> Surge:
+    options = forms.read(SurgeOptions, forms.declared(SurgeOptions), asked.query, asked.unit)
+    event = options.or_refusal().surge(inputs, asked.unit)
+    return event._replace(times=event.times or tuple((_USUAL_TIMES * event.length).tolist()))
+
+
+def _surge_entry(inputs: PoolInputs, policy: Policy, event: Surge, asked: Asked) -> Json:
+    subject, course = inputs.case(policy), None
+    if results.summary(inputs, policy).stable:
+        work, seconds = partial(surge.follow, subject, event), surge.seconds(subject, event)
+        if policy == inputs.shown()[0]:  # a surge that is too long for the first is a bad value
+            [course] = asked.job.run([work], seconds)
+        else:
+            course = _if_possible(
+                asked, work, seconds, f"surge_length: The policy {policy} is left out."
+            )
+    return {
+        "surge_mean": course and course.asked,
+        "surge_peak": course and course.peak,
+        "surge_recovery": course and course.recovery,
+    }

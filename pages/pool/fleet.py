@@ -1,0 +1,65 @@
+"""Other servers in place of the user's: the texts that set them, and the offer to merge speeds."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from queuescope.inputs import forms, lists
+from queuescope.inputs.lists import Row
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.parameters import Query, Remedy
+from queuescope.text import wording
+from queuescope.text.units import Unit
+from solvers.pool import merging
+from solvers.pool.case import Case
+from solvers.pool.crew import Group, Market
+
+_LISTS = "service_rates", "busy_costs", "server_costs"  # in the order of a group's fields
+_DIGITS = 4
+
+
+def speed_text(form: object, group: Group, typed: Query, unit: Unit) -> str:
+    """As the user typed it. A bare one gets its unit, so that it can stand in a sentence."""
+    parameter = _parameter(form, _LISTS[0])
+    text = _text(parameter, group.service_rate, typed, unit)
+    amount = parameter.amount(text, unit)
+    if amount.spelling.is_bare:
+        return f"{wording.number(group.service_rate, _DIGITS)}/{unit}"
+    return amount.spelling.rounded(amount.value, _DIGITS)
+
+
+def changes(form: object, servers: Sequence[Group], typed: Query, unit: Unit) -> Query:
+    """A row for each group, in the user's words."""
+    groups = [(group, len(list(same))) for group, same in groupby(servers)]
+    texts = {}
+    for field, name in enumerate(_LISTS):
+        parameter = _parameter(form, name)
+        rows = [Row(n, _text(parameter, group[field], typed, unit)) for group, n in groups]
+        is_shared = parameter.one_for_all and len({row.text for row in rows}) == 1
+        texts[name] = lists.join([Row(1, rows[0].text)] if is_shared else rows)
+    return texts
+
+
+def merge_remedy(form: object, case: Case, typed: Query, unit: Unit) -> Remedy | None:
+    """For a pool that is past the limits."""
+    if (merged := merging.merged(case)) is None:
+        return None
+    market = Market.of(merged)
+    servers = [
+        g for g, count in zip(market.groups, market.present, strict=True) for _ in range(count)
+    ]
+    return Remedy(
+        f"Merge into {len(market.groups)} speeds",
+        changes(form, servers, typed, unit),
+        "That keeps the number of servers and their total rate, but it is an approximation.",
+    )
+
+
+def _parameter(form: object, name: str) -> Numbers:
+    return next(p for p in forms.declared(type(form)) if isinstance(p, Numbers) and p.name == name)
+
+
+def _text(parameter: Numbers, value: float, typed: Query, unit: Unit) -> str:
+    """That of an item with this value, or else a near one in the words of the first."""
+    own = forms.typed(parameter, typed)
+    known = (text for text in parameter.texts(own) if parameter.loosely(text, unit).value == value)
+    return next(known, None) or parameter.spelling(own, unit).rounded(value, _DIGITS + 1)

@@ -1,0 +1,93 @@
+"""The parameters that make a pool real: impatience, independent retries and costs.
+
+All are off by default, and stay folded away until one is used.
+"""
+
+from dataclasses import replace
+from enum import StrEnum
+
+from queuescope.inputs.amounts import Kind
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.numbers import Number, NumberOrBlank
+from queuescope.inputs.parameters import Choice, named
+from solvers.pool.crew.market import MAX_SERVERS
+
+BEHAVIOUR, COSTS = "Impatience and retries", "Costs"
+_DEAREST = 1e12
+
+
+class RetryBy(StrEnum):
+    HEAD = "head"
+    EACH = "each"
+
+
+PATIENCE = Number(
+    words="Mean patience",
+    help="Each one who waits gives up after this long on average, at random. Until then they count in the mean numbers and times; percentiles are of those who are served.",
+    default="inf",
+    kind=Kind.TIME,
+    slider=(0.1, 40),
+    log=True,
+    unlimited="nobody gives up",
+    finite="2",
+    fold=BEHAVIOUR,
+)
+RETRY_BY = Choice(
+    words="Who retries at γ",
+    help="In the paper only the head of the orbit retries. Real clients each do, and the one who finds a server takes it. It makes no difference to an ordinary queue.",
+    default=RetryBy.HEAD,
+    options=named({RetryBy.HEAD: "only the first", RetryBy.EACH: "each one"}),
+    fold=BEHAVIOUR,
+)
+HOLDING_COST = Number(
+    words="Each one present, per {unit}",
+    help="What a customer costs while waiting or in service, or a machine while it is down. With no other cost, the optimum has the least mean number present.",
+    default="1",
+    kind=Kind.FLOW,
+    zero=True,
+    high=_DEAREST,
+    slider=(0, 10),
+    fold=COSTS,
+)
+_BY_SERVER = Numbers(
+    words="",
+    default="0",
+    kind=Kind.FLOW,
+    low=0,
+    high=_DEAREST,
+    slider=(0, 10),
+    most=MAX_SERVERS,
+    item="server",
+    follows="service_rates",
+    one_for_all=True,
+    fold=COSTS,
+)
+SERVER_COSTS = replace(
+    _BY_SERVER,
+    words="Wage per {unit} of each, busy or not",
+    help="It decides whom to employ, which the Crew tab shows. It never changes the policy.",
+)
+BUSY_COSTS = replace(
+    _BY_SERVER,
+    words="Cost per {unit} of each while busy",
+    help="Such as a contractor's hourly rate. A dear server may then be kept for last, however fast it is.",
+)
+LOSS_COST = Number(
+    words="Cost of one turned away",
+    help="For each arrival that finds no server and no place to wait.",
+    default="0",
+    kind=Kind.MONEY,
+    low=0,
+    high=_DEAREST,
+    slider=(0, 50),
+    fold=COSTS,
+)
+ABANDON_COST = NumberOrBlank(
+    words="Cost of one giving up",
+    help="Left blank, it is the cost of the dearest service, so that letting someone give up is never rewarded.",
+    optional="a service",
+    kind=Kind.MONEY,
+    low=0,
+    high=_DEAREST,
+    fold=COSTS,
+)

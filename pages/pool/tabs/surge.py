@@ -1,0 +1,138 @@
+"""The backlog through a burst or an outage, and how long it takes to recover."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+from markupsafe import Markup
+
+from pages.pool import results
+from pages.pool.inputs import PoolInputs
+from pages.pool.measures import measures
+from pages.pool.policies import POLICIES
+from pages.pool.surges import SurgeOptions
+from queuescope.inputs import forms
+from queuescope.inputs.forms import Parameters
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, Setting, Tab
+from queuescope.render import figures
+from queuescope.text import units, wording
+from queuescope.text.markup import changer, join, note, strong, table, term
+from queuescope.text.units import Unit
+from solvers.engine.course import BAND, RECOVERED, Course
+from solvers.pool import Policy, surge
+from solvers.pool.surge import Surge
+
+Courses = Mapping[Policy, Course]
+
+_NO_STEADY_STATE = (
+    "No policy shown is stable at this setting, so there is no steady state to start from."
+)
+_LOW, _HIGH = (wording.ordinal(100 * share) for share in BAND)
+_BACK = f"within {wording.percent(RECOVERED)} of its usual value"
+
+
+def _offers(inputs: PoolInputs) -> Parameters:
+    return [p for p in forms.declared(SurgeOptions) if p.name != "surge_times"]  # for the API alone
+
+
+def _draw(setting: Setting[PoolInputs, SurgeOptions]) -> Content:
+    inputs, unit, event = (
+        setting.inputs,
+        setting.unit,
+        setting.options.surge(setting.inputs, setting.unit),
+    )
+    if not (policies := inputs.distinct(results.stable_summaries(inputs))):
+        return Content(verdict=results.why_none(inputs) or _NO_STEADY_STATE)
+    cases = [inputs.case(policy) for policy in policies]
+    slices = [partial(surge.follow, case, event) for case in cases]
+    solved = setting.job.run(slices, sum(surge.seconds(case, event) for case in cases))
+    if not (found := dict(zip(policies, solved, strict=False))):
+        return Content(verdict="Solving…")
+    rows = [
+        [policy.value, time, mean, *band]
+        for policy, course in found.items()
+        for time, mean, band in zip(course.times, course.mean, course.band.tolist(), strict=True)
+    ]
+    details = [
+        _table(found, unit),
+        note(
+            "It starts from the steady state, and each policy keeps its rule. The values come from the chain, not from a simulation. ",
+            f"Recovery counts from the end of the surge until the mean is {_BACK}.",
+        ),
+    ]
+    data = Data(["policy", "time", "mean_in_system", "p5", "p95"], rows)
+    return Content(_figure(setting, event, found), details, _verdict(setting, event, found), data)
+
+
+def _name(event: Surge) -> str:
+    return "outage" if event.speed == 0 else "surge"
+
+
+def _verdict(setting: Setting[PoolInputs, SurgeOptions], event: Surge, found: Courses) -> Markup:
+    lead, unit = next(iter(found.values())), setting.unit
+    number = measures(setting.inputs.nouns).mean_in_system.name
+    opening = f"After {'an' if event.speed == 0 else 'a'} {_name(event)} of {wording.duration(event.length, unit)}, "
+    other = changer("Try an outage", {"surge_load": "1", "surge_speed": "0"})
+    if event.speed == 0:
+        other = changer("Try a burst", {"surge_load": "2", "surge_speed": "1"})
+    if not lead.recovery:
+        return join(opening, f"the {number} is still {_BACK}. ", other)
+    peak = f" The {number} peaks at {wording.number(lead.peak)}, against the usual {wording.number(lead.mean[0])}."
+    return join(
+        opening,
+        strong(f"recovery takes {wording.duration(lead.recovery, unit)}"),
+        ".",
+        peak if lead.peak > lead.mean[0] * (1 + RECOVERED) else None,
+        " ",
+        other,
+    )
+
+
+def _figure(setting: Setting[PoolInputs, SurgeOptions], event: Surge, found: Courses) -> Figure:
+    (policy, lead), end = next(iter(found.items())), min(c.times[-1] for c in found.values())
+    if slowest := max(course.recovery for course in found.values()):
+        end = min(event.length + 1.25 * slowest, max(c.times[-1] for c in found.values()))
+    shown = units.for_time(end / 4, setting.unit)
+    factor, series = shown.per(setting.unit), POLICIES[policy]
+    low, high = lead.band.T
+    band = figures.band(
+        factor * lead.times, low, high, f"{_LOW} to {_HIGH} percentile, {series.short}"
+    )
+    lines = [figures.line(factor * c.times, c.mean, POLICIES[p]) for p, c in found.items()]
+    shapes = [figures.shade(0, factor * event.length, _name(event), upright=False)]
+    if lead.recovery:
+        shapes.append(figures.rule(factor * (event.length + lead.recovery), "recovered"))
+    title = wording.sentence_case(measures(setting.inputs.nouns).number_present)
+    return figures.chart(
+        [band, *reversed(lines)],  # the recommended policy on top
+        figures.axis(f"Time ({shown.plural})", range=[0, factor * end]),
+        figures.axis(f"{title} (the lines are means)", rangemode="tozero"),
+        shapes,
+        showlegend=True,
+        legend={"traceorder": "reversed"},
+    )
+
+
+def _table(found: Courses, unit: Unit) -> Markup:
+    rows = (
+        [
+            term(POLICIES[policy].label, POLICIES[policy].help),
+            wording.number(course.mean[0], 4),
+            wording.number(course.peak, 4),
+            f"{np.max(course.band):,}",
+            wording.duration(course.recovery, unit, 4),
+        ]
+        for policy, course in found.items()
+    )
+    head = ["Policy", "Usual mean", "Highest mean", f"Highest {_HIGH} percentile", "Recovery"]
+    return table("Through the surge", head, rows)
+
+
+SURGE = Tab(
+    "surge",
+    "Surge",
+    _draw,
+    SurgeOptions,
+    _offers,
+    api=lambda _: ApiRequest(include=results.WITH_SURGE, with_options=True),
+)

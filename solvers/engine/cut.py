@@ -1,0 +1,90 @@
+"""Unlimited room whose rates depend on the level, cut off where that no longer matters.
+
+Such a chain has no geometric tail. It is listed up to a cut, at which the way up is closed, and
+the cut is doubled until what lies beyond it could not change a mean by `CUT_TOLERANCE`.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol, Self, TypeVar
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, Ints, groups, ratio
+from solvers.engine.chain import Chain
+
+CUT_TOLERANCE = 1e-9
+_MARGIN = 0.1  # `cut_error` is an estimate, so it must be this share of the tolerance
+_FEW_LEVELS = 8
+
+
+class Rows(Protocol):
+    def at(self, rows: Ints) -> Self: ...
+
+
+Result = TypeVar("Result", bound=Rows)
+
+
+def level_shares(chain: Chain, probability: Floats) -> Floats:
+    """[point, level], from [point, state]."""
+    firsts = np.searchsorted(chain.level, np.arange(chain.level[-1] + 1))
+    return np.add.reduceat(probability, firsts, axis=1)
+
+
+def cut_error(shares: Floats) -> Floats:
+    """By what share the levels beyond shares[point, level] would raise the mean level.
+
+    They are taken to go on falling as the last ones do. That errs on the high side, since in these
+    chains the way down gets quicker with the level.
+    """
+    cut, last = shares.shape[1] - 1, shares[:, -2:].max(axis=1)
+    decay = np.nan_to_num(ratio(shares[:, -2], shares[:, -3]), posinf=1).clip(max=1)
+    run_on = ratio(1, 1 - decay)
+    error = ratio(last * run_on * (cut + run_on), shares @ np.arange(cut + 1))
+    return np.where(last < 1e-200, 0.0, error)
+
+
+def is_too_shallow(error: Floats) -> Bools:
+    """False for an unstable point, whose error is NaN."""
+    return error > _MARGIN * CUT_TOLERANCE
+
+
+def first_cuts(climb: Floats, fall: Floats, fall_per_level: Floats) -> Ints:
+    """Where a birth-and-death chain could be cut, if it falls at `fall + level·fall_per_level`.
+
+    Rounded up to a few standard sizes, so that the points of a sweep share their chains.
+    """
+    steps = -np.log(_MARGIN * CUT_TOLERANCE) + 12
+    # Above its mode, the logarithm of the probability drops by at least a·k + b·k²/2 in k levels.
+    mode = np.nan_to_num(ratio(climb - fall, fall_per_level), posinf=0).clip(min=0)
+    slope = np.log(np.maximum(fall / climb, 1))
+    cut = np.full(len(climb), float(_FEW_LEVELS))
+    for _ in range(60):
+        rise = np.log1p(cut * fall_per_level / np.maximum(climb, fall))
+        if not (short := slope * cut + rise * cut / 2 < steps).any():
+            break
+        cut[short] *= 1.3
+    return np.ceil(1.3 ** np.ceil(np.log(mode + cut) / np.log(1.3) - 1e-9)).astype(np.int64)
+
+
+def deepened(
+    sizes: Ints, attempt: Callable[[Ints, Ints], tuple[Result, Bools]]
+) -> Iterator[tuple[Ints, Result]]:
+    """Solve every point, doubling any of its sizes[point, which] for as long as it is too small.
+
+    `attempt` gets the points that share their sizes, and those. It gives their result, and which
+    sizes were too small at each. It must refuse a size that is too large.
+    """
+    sizes, pending = sizes.copy(), np.arange(len(sizes))
+    while len(pending):
+        again = [pending[:0]]
+        for within in groups(sizes[pending]):
+            rows = pending[within]
+            result, too_small = attempt(rows, sizes[rows[0]])
+            if (unfinished := too_small.any(axis=1)).any():
+                sizes[rows] *= 1 + too_small
+                again.append(rows[unfinished])
+                finished = np.flatnonzero(~unfinished)
+                rows, result = rows[finished], result.at(finished)
+            if len(rows):
+                yield rows, result
+        pending = np.concatenate(again)

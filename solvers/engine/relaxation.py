@@ -1,0 +1,251 @@
+"""Chains that are too wide to eliminate, solved by iteration with a bound on the error.
+
+The states are grouped by a height, such as the number in system, that moves by at most 1. A step
+is one symmetric Gauss-Seidel sweep, which settles the states of a height among themselves, and one
+exact solve of the birth-and-death chain of the heights, which moves what a sweep moves only slowly
+(Takahashi's aggregation; Stewart, 1994, chapter 6). Anderson's method (1965) extrapolates the steps.
+
+For any values h, the least and the greatest of cost + Qh over the states enclose the average cost.
+With the best option at each choice they enclose the optimum, and the cost of the policy that takes
+those options (Odoni, 1969). Iteration ends when the two meet.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from solvers.arrays import Floats, Ints
+from solvers.engine import progress
+from solvers.engine.chain import Chain
+from solvers.engine.compiled import kernel, sized
+from solvers.errors import Refusal
+
+TOLERANCE = 1e-9  # of the cost, relative
+_LEAST_ACCURACY = 1e-6  # a solve that gets no closer is refused
+_SHAPE_TOLERANCE, _ROUGH_SHAPE = 1e-12, 1e-2
+_TIGHTENING = 0.03  # a policy is evaluated to this share of what improving it has just gained
+_HISTORY = 12
+_PATIENCE = 400  # steps without a new best
+_MAX_WORK = 4e9  # steps times transitions
+_FLOOR = 1e-130  # under any probability, so that products of two stay normal numbers
+
+
+class Problem(NamedTuple):
+    """One point of a chain, with any tail folded into its top level."""
+
+    chain: Chain
+    rate: Floats  # by transition
+    cost: Floats  # by state, as are the next two
+    time: Floats  # 1, or more for a state that stands for a tail
+    height: Ints
+
+
+class Relaxed(NamedTuple):
+    policy: Ints
+    weight: Floats  # of each state; times `Problem.time`, it sums to 1
+    cost: float
+    error: float  # the true cost, or the optimum, is within this share of `cost`
+
+
+def relax(problem: Problem, policy: Ints, optimise: bool) -> Relaxed:
+    """Evaluate a policy, or improve it until it is optimal."""
+    budget = _Budget(_MAX_WORK / (len(problem.rate) + _HISTORY * len(problem.cost) / 3))
+    value: Floats = np.zeros(len(problem.cost))
+    shape: Floats = np.ones(len(problem.cost))
+    wanted = _TIGHTENING if optimise else TOLERANCE / 2
+    while True:
+        walk = _Walk(problem, problem.chain.targets(policy))
+        shape = walk.settle_shape(shape, _ROUGH_SHAPE, budget)
+        value, reached = walk.settle_value(value, shape, wanted, budget)
+        previous, policy = policy, _greedy(problem.chain, value, policy) if optimise else policy
+        if (policy != previous).any():
+            walk = _Walk(problem, problem.chain.targets(policy))
+        gains = walk.gains(value)
+        if (gap := _spread(gains)) <= TOLERANCE or reached > wanted:
+            break
+        wanted = max(_TIGHTENING * min(gap, 1), TOLERANCE / 2)
+
+    weight = walk.weights(walk.settle_shape(shape, _SHAPE_TOLERANCE, budget))
+    cost = float(weight @ problem.cost)
+    error = max(gains.max() - cost, cost - gains.min()) / cost if cost else 0.0
+    if not error <= _LEAST_ACCURACY:
+        raise Refusal(
+            "service_rates",
+            "A system this large is solved by iteration, and with rates so far apart it does not settle in time.",
+        )
+    return Relaxed(policy, weight, cost, float(error))
+
+
+@dataclass
+class _Budget:
+    steps: float
+
+
+class _Ladder(NamedTuple):
+    """The birth-and-death chain of the heights."""
+
+    up: Floats
+    down: Floats
+    mass: Floats
+
+
+class _Walk:
+    """The chain under one policy. A shape is the distribution of the states within each height."""
+
+    def __init__(self, problem: Problem, target: Ints) -> None:
+        source, height, states = problem.chain.source, problem.height, len(problem.cost)
+        rate = np.where(target != source, problem.rate, 0)
+        self._problem = problem
+        self._rates = sparse.csr_array((rate, target, problem.chain.start), (states, states))
+        self._leave = np.bincount(source, rate, states).astype(float)
+        climb = height[target] - height[source]
+        self._up, self._down = (np.bincount(source, rate * (climb == by), states) for by in (1, -1))
+
+    def gains(self, value: Floats) -> Floats:
+        """By state. For the true values, all are the average cost."""
+        problem = self._problem
+        return (problem.cost + self._rates @ value - self._leave * value) / problem.time
+
+    def weights(self, shape: Floats) -> Floats:
+        weight = shape * self._ladder(shape).mass[self._problem.height]
+        return weight / (weight @ self._problem.time)
+
+    def settle_shape(self, shape: Floats, wanted: float, budget: _Budget) -> Floats:
+        nothing = np.zeros(len(shape))
+
+        def step(old: Floats) -> tuple[Floats, float]:
+            old = self._normalised(old)
+            mass = self._ladder(old).mass[self._problem.height]
+            new = self._normalised(_swept(self._inflows, self._leave, nothing, old * mass) / mass)
+            return new, float(self._by_height(np.abs(new - old)).max())
+
+        return _fixed_point(step, shape, wanted, budget)[0]
+
+    def settle_value(
+        self, value: Floats, shape: Floats, wanted: float, budget: _Budget
+    ) -> tuple[Floats, float]:
+        """The values, and how far apart their gains still are."""
+        problem, ladder, weight = self._problem, self._ladder(shape), self.weights(shape)
+        timed_shape, timed_weight = shape * problem.time, weight * problem.time
+        mode = int(ladder.mass.argmax())
+        correction = sized(_ladder_values, len(ladder.up))
+
+        def step(old: Floats) -> tuple[Floats, float]:
+            gains = self.gains(old)
+            gain, error = timed_weight @ gains, _spread(gains)
+            progress.report(math.log(max(error, TOLERANCE)) / math.log(TOLERANCE))
+            if error <= wanted:
+                return old, error
+            excess = self._by_height(timed_shape * (gains - gain))
+            shifted = old + correction(ladder.up, ladder.down, excess, mode)[problem.height]
+            new = _swept(self._rates, self._leave, problem.cost - gain * problem.time, shifted)
+            return new - timed_weight @ new, error
+
+        return _fixed_point(step, value, wanted, budget)
+
+    @cached_property
+    def _inflows(self) -> sparse.csr_array:
+        return sparse.csr_array(self._rates.T)
+
+    def _by_height(self, values: Floats) -> Floats:
+        return np.asarray(np.bincount(self._problem.height, values), float)
+
+    def _normalised(self, shape: Floats) -> Floats:
+        shape = np.maximum(shape, _FLOOR)
+        return shape / self._by_height(shape)[self._problem.height]
+
+    def _ladder(self, shape: Floats) -> _Ladder:
+        up, down = self._by_height(shape * self._up), self._by_height(shape * self._down)
+        log_mass = np.append(0, np.cumsum(np.log(up[:-1] / down[1:])))
+        return _Ladder(up, down, np.exp(np.maximum(log_mass - log_mass.max(), math.log(_FLOOR))))
+
+
+def _spread(gains: Floats) -> float:
+    return float(np.ptp(gains) / max(np.abs(gains).max(), 1e-300))
+
+
+def _greedy(chain: Chain, value: Floats, policy: Ints) -> Ints:
+    """The option of least value at each choice. A tie keeps the present one."""
+    options = chain.options[chain.choices]
+    values, rows = np.where(options >= 0, value[options], np.inf), np.arange(len(options))
+    best = values.argmin(axis=1)
+    return np.where(values[rows, best] < values[rows, policy], best, policy).astype(np.int8)
+
+
+def _fixed_point(
+    step: Callable[[Floats], tuple[Floats, float]], start: Floats, wanted: float, budget: _Budget
+) -> tuple[Floats, float]:
+    """`step` gives the next point and the error of the present one. Returns the best that it met."""
+    best, least, since = start, math.inf, 0
+    for point, error in _extrapolated(step, start):
+        best, least, since = (point, error, 0) if error < least else (best, least, since + 1)
+        budget.steps -= 1
+        if least <= wanted or since > _PATIENCE or budget.steps < 0:
+            break
+    return best, least
+
+
+def _extrapolated(
+    step: Callable[[Floats], tuple[Floats, float]], point: Floats
+) -> Iterator[tuple[Floats, float]]:
+    """Each step starts from the mix of the last results whose changes cancel best."""
+    results, changes = np.zeros((2, _HISTORY, len(point)))
+    products = np.zeros((_HISTORY, _HISTORY))
+    taken = 0
+    while True:
+        result, error = step(point)
+        yield result, error
+        slot, taken = taken % _HISTORY, taken + 1
+        used = min(taken, _HISTORY)
+        results[slot], changes[slot] = result, result - point
+        products[slot, :used] = products[:used, slot] = changes[:used] @ changes[slot]
+        size = np.sqrt(products.diagonal()[:used]) + 1e-150
+        scaled = products[:used, :used] / np.outer(size, size) + 1e-12 * np.eye(used)
+        mix = np.linalg.solve(scaled, 1 / size) / size
+        point = (mix / mix.sum()) @ results[:used]
+
+
+def _swept(rates: sparse.csr_array, leave: Floats, source: Floats, x: Floats) -> Floats:
+    start, other = (
+        rates.indptr.astype(np.int32, copy=False),
+        rates.indices.astype(np.int32, copy=False),
+    )
+    sized(_sweep, 50 * len(other))(start, other, rates.data, leave, source, x)  # one of many calls
+    return x
+
+
+@kernel
+def _sweep(
+    start: Ints, other: Ints, rate: Floats, leave: Floats, source: Floats, x: Floats
+) -> None:
+    """Solve leave·x = source + rates·x for each state in turn, forwards and then backwards."""
+    n = len(x)
+    for turn in range(2 * n):
+        s = turn if turn < n else 2 * n - 1 - turn
+        total = source[s]
+        for e in range(np.uint32(start[s]), np.uint32(start[s + 1])):
+            total += rate[e] * x[np.uint32(other[e])]
+        x[s] = total / leave[s]
+
+
+@kernel
+def _ladder_values(up: Floats, down: Floats, reward: Floats, mode: int) -> Floats:
+    """The reward of a birth-and-death chain until its mode, summed from both ends so as not to cancel."""
+    top = len(up) - 1
+    value = np.zeros(top + 1)
+    onward = 0.0  # the reward of one step towards the mode
+    for n in range(mode):
+        value[n] = onward = (reward[n] + down[n] * onward) / up[n]
+    onward = 0.0
+    for n in range(top, mode, -1):
+        value[n] = onward = (reward[n] + up[n] * onward) / down[n]
+    for n in range(mode - 1, -1, -1):
+        value[n] += value[n + 1]
+    for n in range(mode + 1, top + 1):
+        value[n] += value[n - 1]
+    return value

@@ -1,0 +1,107 @@
+"""Costs that no policy can go below, for telling which crews need not be solved."""
+
+import math
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.pool.crew.market import MAX_SERVERS, Counts, Market
+
+_MOST_CREWS = 300_000
+
+
+def affordable(market: Market, ceiling: float) -> Ints | None:
+    """[crew, group]: all whose wages leave room for the least that customers cost. None if too many."""
+    plenty = np.full((1, len(market.groups)), 1e12)
+    budget = ceiling - _least_running_costs(market, plenty)[0]
+    crews, wages = np.zeros((1, 0), int), np.zeros(1)
+    for group, now in zip(market.groups, market.present, strict=True):
+        most = min(int(budget / group.server_cost), MAX_SERVERS) if group.server_cost else now
+        totals = wages[:, None] + group.server_cost * np.arange(most + 1)
+        kept, count = np.nonzero(totals <= max(budget, 0))
+        if len(kept) * (most + 1) > 100 * _MOST_CREWS or len(kept) > _MOST_CREWS:
+            return None
+        crews, wages = np.column_stack([crews[kept], count]), totals[kept, count]
+    return crews[(crews.sum(axis=1) > 0) & (crews.sum(axis=1) <= MAX_SERVERS)]
+
+
+def lower_bounds(market: Market, crews: Ints) -> Floats:
+    """The wages, and what the customers would cost if there were no chance and so no queue."""
+    wages = crews @ np.array([group.server_cost for group in market.groups])
+    return wages + _least_running_costs(market, crews.astype(float))
+
+
+def _least_running_costs(market: Market, crews: Floats) -> Floats:
+    """Every arrival is served by some group, is lost or gives up. The cheapest ways fill first.
+
+    With finite sources it is the sources that are shared out, each going round its own cycle, and
+    one can also wait for ever.
+    """
+    pool = market.case.pool
+    assert pool.prices is not None
+    holding, arrival_rate = pool.prices.holding[0], pool.arrival_rate[0]
+    # Each way has a cost for one customer, a time that it takes, and a flow that it can carry.
+    ways = [
+        (
+            (holding + group.busy_cost) / group.service_rate,
+            1 / group.service_rate,
+            group.service_rate * counts,
+        )
+        for group, counts in zip(market.groups, crews.T, strict=True)
+    ]
+    unlimited = np.full(len(crews), np.inf)
+    if math.isfinite(pool.capacity):
+        ways.append((pool.prices.loss[0], 0, unlimited))
+    if pool.patience is not None:
+        giving_up = holding * pool.patience[0] + pool.prices.abandon[0]
+        ways.append((giving_up, pool.patience[0], unlimited))
+
+    left = np.full(len(crews), arrival_rate)
+    shares = [(price, flow) for price, _, flow in ways]
+    if math.isfinite(pool.sources):
+        left[:] = pool.sources
+        cycles = [(price, 1 / arrival_rate + time, flow) for price, time, flow in ways]
+        shares = [(price / cycle, flow * cycle) for price, cycle, flow in cycles]
+        shares.append((holding, unlimited))
+    total = np.zeros(len(crews))
+    for price, room in sorted(shares, key=lambda share: share[0]):
+        taken = np.minimum(left, room)
+        total, left = total + price * taken, left - taken
+    return np.where(left > 0, np.inf, total)
+
+
+def preemptive_bound(market: Market, crew: Counts) -> float:
+    """If everyone is served, no policy holds fewer than one that moves work to the fastest servers."""
+    case = market.case
+    if math.isfinite(case.patience) or math.isfinite(case.capacity):
+        return 0
+    assert case.costs is not None
+    speeds, busy, wage = np.array(market.groups).T
+    served = np.repeat(speeds, crew).cumsum()
+    present = _mean_of_birth_and_death(case.arrival_rate, case.sources, served)
+    holding, per_service = (
+        float(np.asarray(case.costs.holding)),
+        (busy / speeds)[np.array(crew) > 0].min(),
+    )
+    if math.isinf(case.sources):
+        return float(wage @ crew + holding * present + per_service * case.arrival_rate)
+    # The more are present, the fewer come. The cost is linear in that, so it is least at an end.
+    running = holding * present + per_service * case.arrival_rate * (case.sources - present)
+    return float(wage @ crew + min(running, holding * case.sources))
+
+
+def _mean_of_birth_and_death(arrival_rate: float, sources: float, served: Floats) -> float:
+    """`served[n − 1]` is the rate of service with n present, up to the number of servers."""
+    is_finite = math.isfinite(sources)
+    present = np.arange((int(sources) if is_finite else len(served)) + 1)
+    births = arrival_rate * (sources - present[:-1] if is_finite else 1)
+    log_weights = np.append(0, np.log(births / served.take(present[:-1], mode="clip")).cumsum())
+    weights = np.exp(log_weights - log_weights.max())
+    if is_finite:
+        return float(weights @ present / weights.sum())
+    if (load := arrival_rate / served[-1]) >= 1:
+        return math.inf
+    beyond = weights[-1] * load / (1 - load)
+    return float(
+        (weights @ present + beyond * (present[-1] + 1 / (1 - load))) / (weights.sum() + beyond)
+    )

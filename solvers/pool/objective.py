@@ -1,0 +1,54 @@
+"""A pool's chain handed to the engine, with the cost that the optimum makes least."""
+
+import numpy as np
+
+from solvers import engine
+from solvers.arrays import Floats, Ints
+from solvers.pool import limits
+from solvers.pool.layout import Layout, layout
+from solvers.pool.shape import Shape
+from solvers.pool.solved import rate_table
+from solvers.pool.system import Pool
+
+
+def checked_layout(shape: Shape) -> Layout:
+    if refusal := limits.refusal(shape):
+        raise refusal
+    return layout(shape)
+
+
+def solve(
+    pool: Pool,
+    plan: Layout,
+    policy: Ints | None,
+    optimise: bool = False,
+    load: Floats | None = None,
+) -> engine.Solution:
+    """By elimination, or by iteration if the chain is too wide. `load` is for a chain that is cut."""
+    is_wide = not limits.size(plan.shape).can_be_eliminated
+    return engine.solve(
+        plan.chain,
+        rate_table(pool, plan.shape.sizes),
+        _cost_by_state(pool, plan) if optimise or is_wide else plan.in_system,
+        policy,
+        optimise=optimise,
+        cost_per_level=1,
+        load=load,
+        heights=plan.in_system.astype(np.int64) if is_wide else None,
+    )
+
+
+def _cost_by_state(pool: Pool, plan: Layout) -> Floats:
+    """[point, state], without the part that no policy changes.
+
+    It is counted in holding costs, so that in a tail it grows by 1 with each level.
+    """
+    if (prices := pool.prices) is None:
+        return plan.in_system
+    busy = prices.busy[:, np.cumsum(plan.shape.sizes) - 1]
+    giving_up = prices.abandon * pool.abandon_rate
+    by_point = np.column_stack([prices.holding, giving_up, prices.loss * pool.arrival_rate, busy])
+    by_point /= np.where(prices.holding > 0, prices.holding, 1)[:, None]
+    if (by_point == by_point[0]).all():
+        by_point = by_point[:1]
+    return by_point @ np.vstack([plan.in_system, plan.chain.level, plan.losses, plan.busy.T])

@@ -1,0 +1,80 @@
+"""What a pool's customers and servers cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Floats, Ints
+
+
+class Costs(NamedTuple):
+    """As they are given: each for all points or by point, and a list for all servers or by server.
+
+    With the defaults, the cost is the mean number in system.
+    """
+
+    holding: ArrayLike = 1.0  # for each customer in the system, per time
+    busy: ArrayLike = (0.0,)  # for each server, per time while it is busy
+    server: ArrayLike = (0.0,)  # for each server, per time
+    loss: ArrayLike = 0.0  # for each arrival that is turned away
+    abandon: ArrayLike | None = None  # for each who gives up; by default, the dearest service
+
+
+class Prices(NamedTuple):
+    """The same with a row for each point, and the servers in the pool's order."""
+
+    holding: Floats
+    busy: Floats  # [point, server], as is the next
+    server: Floats
+    loss: Floats
+    abandon: Floats
+
+    def at(self, rows: Ints) -> "Prices":
+        return Prices._make(field[rows] for field in self)
+
+    def of_a_service(self, speeds: Floats) -> Floats:
+        """[point, server]: holding the customer and keeping the server busy until it is done."""
+        return (self.holding[:, None] + self.busy) / speeds
+
+    def shared_equally(self) -> "Prices":
+        """For as many equal servers, which together cost the same."""
+        busy, server = (
+            np.broadcast_to(by_server.mean(axis=1, keepdims=True), by_server.shape)
+            for by_server in (self.busy, self.server)
+        )
+        return self._replace(busy=busy, server=server)
+
+
+class Bill(NamedTuple):
+    """A cost per time, by its parts. Each is a number, or has one for each point."""
+
+    holding: Floats
+    busy: Floats
+    servers: Floats
+    losses: Floats
+    abandonment: Floats
+
+
+def priced(costs: Costs, speeds: Floats) -> tuple[Floats, Prices]:
+    """From speeds[point, server] in any order. They come back fastest first, then cheapest first."""
+    busy, server = (_by_server(given, speeds.shape) for given in (costs.busy, costs.server))
+    order = np.lexsort((server, busy, -speeds))
+    speeds, busy, server = (np.take_along_axis(a, order, axis=1) for a in (speeds, busy, server))
+    holding, loss = (np.full(len(speeds), given, float) for given in (costs.holding, costs.loss))
+    prices = Prices(holding, busy, server, loss, abandon=np.zeros(len(speeds)))
+    dearest = prices.of_a_service(speeds).max(axis=1)
+    prices.abandon[:] = dearest if costs.abandon is None else costs.abandon
+    return speeds, prices
+
+
+def points_of(costs: Costs) -> int:
+    """How many points they are given for."""
+    lists = (len(np.array(given, ndmin=2)) for given in (costs.busy, costs.server))
+    return max(np.size(costs.holding), np.size(costs.loss), *lists)
+
+
+def _by_server(given: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """A list that is too short repeats its last item, as one does in a sweep that adds servers."""
+    table = np.array(given, float, ndmin=2)
+    return np.broadcast_to(table[:, np.arange(shape[1]).clip(max=table.shape[1] - 1)], shape)

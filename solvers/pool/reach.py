@@ -1,0 +1,97 @@
+"""How many levels of unlimited room a chain lists: how far choices go, and where it is cut.
+
+Choices are free up to a depth, and beyond it every server is used. Above that comes an exact tail
+or, where the rates depend on the level, a cut.
+"""
+
+import numpy as np
+
+from solvers import engine
+from solvers.arrays import Bools, Floats, Ints
+from solvers.pool import limits
+from solvers.pool.chains import SERVE, WAIT
+from solvers.pool.shape import Shape
+from solvers.pool.solved import Run
+from solvers.pool.system import Pool
+
+_SHARED_LEVELS = 600  # up to here, solving levels that are not needed is quicker than grouping
+_NO_CUT = 0
+_FURTHEST_THRESHOLD = 2000  # that is looked for among lines too long ever to be seen
+
+
+def depths(shape: Shape, levels: Floats, optimise: bool) -> Ints:
+    """A few standard depths that cover the top thresholds, so that points share their chains."""
+    if not shape.unlimited:
+        return np.zeros(len(levels), np.int64)
+    needed = np.minimum(levels[:, -1] + (1 if optimise else -1), 1e15)
+    if optimise and not limits.size(shape._replace(depth=0)).can_be_eliminated:
+        needed = np.ceil(needed / 3) + 1  # in a large fleet the estimate is far too high
+    if len(needed) * needed.max() <= _SHARED_LEVELS:
+        needed[:] = needed.max()
+    elif len(needed) > 1:
+        rounded = np.ceil(1.5 ** np.ceil(np.log(np.maximum(needed, 1)) / np.log(1.5) - 1e-9))
+        needed = np.where(needed > 1, np.maximum(rounded, needed), needed)
+    return needed.astype(np.int64)
+
+
+def needs_cut(pool: Pool, shape: Shape) -> bool:
+    """Also an orbit whose servers are too many for the matrices of an exact tail."""
+    if not pool.endless:
+        return False
+    if pool.is_impatient or pool.each_retries:
+        return True
+    is_plain_orbit = shape.orbit and len(shape.pattern) == 1
+    return is_plain_orbit and not limits.size(shape._replace(depth=0)).can_be_eliminated
+
+
+def first_sizes(pool: Pool, depth: Ints, load: Floats | None) -> Ints:
+    """[point, 2]: the depth, and the levels from there to the cut. `load` is None without a cut."""
+    if load is None:
+        return np.column_stack([depth, np.full(len(pool), _NO_CUT)])
+    climb, fall = pool.arrival_rate, pool.service_rates.sum(axis=1)
+    if not pool.is_impatient:
+        fall = climb / np.where(load < engine.STABLE_BELOW, load, 0).clip(min=1e-9)
+    elif pool.has_orbit and not pool.each_retries:
+        fall = np.minimum(fall, np.maximum(pool.retrial_rate, fall - climb))
+    return np.column_stack([depth, engine.first_cuts(climb, fall, pool.abandon_rate)])
+
+
+def sized(shape: Shape, sizes: Ints) -> Shape:
+    """With one row of such sizes."""
+    depth, further = sizes.tolist()
+    return shape._replace(depth=depth, cut=depth + further if further else _NO_CUT)
+
+
+def too_small(run: Run) -> Bools:
+    """[point, 2]: whether the depth is, and whether the cut is."""
+    result = np.zeros((len(run.pool), 2), bool)
+    if run.layout.shape.cut:
+        result[:, 1] = engine.is_too_shallow(run.cut_error)
+    if run.given_thresholds is None and run.pool.endless:
+        result[:, 0] = _wants_more_choices(run) & run.stable
+    return result
+
+
+def _wants_more_choices(run: Run) -> Bools:
+    """The depth is enough once the optimum does at the deepest choices what it must do beyond."""
+    plan, pool = run.layout, run.pool
+    deepest = np.flatnonzero(plan.questions.waiting == plan.shape.depth)
+    actions = run.solution.policy[:, deepest]
+    differs = actions != SERVE if plan.shape.orbit else actions == WAIT
+    if not pool.is_impatient or not differs.any():
+        return differs.any(axis=1)
+    # A server may never be worth using. Then the depth need only be out of the line's reach.
+    shares = engine.level_shares(plan.chain, run.solution.probability)
+    is_reached = engine.is_too_shallow(engine.cut_error(shares[:, : max(plan.shape.depth + 1, 3)]))
+    worth_using = _is_ever_worth_using(pool)[:, np.cumsum(plan.shape.sizes) - 1]
+    idle = plan.configurations.busy[plan.questions.configuration[deepest]] < plan.shape.sizes
+    will_change = ((actions == WAIT) & (worth_using @ idle.T)).any(axis=1)
+    is_near = plan.shape.depth < _FURTHEST_THRESHOLD
+    return differs.any(axis=1) & (is_reached | (will_change & is_near))
+
+
+def _is_ever_worth_using(pool: Pool) -> Bools:
+    """[point, server]: whether its service costs less than waiting until one gives up."""
+    assert pool.prices is not None  # those who give up always have a price
+    giving_up = pool.prices.holding / pool.abandon_rate + pool.prices.abandon
+    return pool.prices.of_a_service(pool.service_rates) < giving_up[:, None] * (1 - 1e-9)

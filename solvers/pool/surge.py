@@ -1,0 +1,111 @@
+"""A pool through a burst of arrivals or an outage, and afterwards. Each policy keeps its rule."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers import engine
+from solvers.arrays import Floats, Ints
+from solvers.engine import course
+from solvers.engine.course import Course, Disturbance
+from solvers.errors import Refusal
+from solvers.pool import limits, objective
+from solvers.pool.case import Case
+from solvers.pool.chains import ARRIVAL, SERVICE
+from solvers.pool.layout import Layout
+from solvers.pool.solved import Run
+from solvers.pool.system import Pool
+
+_MOST_WORK = 1.5e10  # multiply-adds, were every state to hold mass all the time
+
+
+class Surge(NamedTuple):
+    load: float  # multiplies the arrival rate
+    speed: float  # multiplies the service rates; 0 is an outage
+    length: float
+    times: tuple[float, ...] = ()  # at which the mean is wanted, from its start
+
+
+def follow(case: Case, surge: Surge) -> Course:
+    """The number in system, for a stable case."""
+    run = case.run()
+    if not run.pool.endless:
+        return _course(run, run.layout, run.solution.policy[0], run.solution.probability[0], surge)
+    cut = _first_cut(run, surge)
+    while True:
+        found = _course(run, *_on_a_cut_chain(run, cut), surge)
+        # The cut's states are those with so many waiting, and so at least as many present.
+        if not engine.is_too_shallow(found.highest[cut:].sum(keepdims=True) * cut)[0]:
+            return found
+        cut += cut // 2
+
+
+def seconds(case: Case, surge: Surge) -> float:
+    """Roughly, for `follow`."""
+    pool = case.pool
+    events = _arrivals(pool) * max(surge.load, 1) + pool.service_rates.sum()
+    backlog = min(_backlog(pool, surge), pool.room) + pool.servers + 50
+    return 3 * case.seconds + float(2e-8 * events * surge.length * backlog) + 0.01
+
+
+def _arrivals(pool: Pool) -> float:
+    return float(pool.arrival_rate[0] * pool.streams)
+
+
+def _backlog(pool: Pool, surge: Surge) -> float:
+    """Of a fluid, at the end of the surge."""
+    excess = max(surge.load * _arrivals(pool) - surge.speed * pool.service_rates.sum(), 0)
+    return float(
+        excess * min(surge.length, math.inf if pool.patience is None else pool.patience[0])
+    )
+
+
+def _first_cut(run: Run, surge: Surge) -> int:
+    pool, shape = run.pool, run.layout.shape
+    usual = shape.cut - shape.depth
+    if not shape.cut:
+        usual = engine.first_cuts(run.load, np.ones(1), np.zeros(1))[0]
+    backlog = _backlog(pool, surge)
+    noise = 9 * math.sqrt(backlog + surge.load * _arrivals(pool) * surge.length * bool(backlog))
+    return shape.depth + int(usual + backlog + noise) + pool.servers
+
+
+def _on_a_cut_chain(run: Run, cut: int) -> tuple[Layout, Ints, Floats]:
+    """The same policy, and its steady distribution there."""
+    shape = run.layout.shape._replace(cut=cut)
+    if not limits.fits(shape):
+        raise _too_long()
+    plan = objective.checked_layout(shape)
+    policy = run.layout.carried_over(run.solution.policy[0], plan)
+    return plan, policy, objective.solve(run.pool, plan, policy).probability[0]
+
+
+def _course(run: Run, plan: Layout, policy: Ints, steady: Floats, surge: Surge) -> Course:
+    usual, changed = run.rates[0], run.rates[0].copy()
+    changed[ARRIVAL] *= surge.load
+    changed[SERVICE:] *= surge.speed
+    states = engine.visited(plan.chain, policy)
+    during, afterwards = (engine.Evolution(plan.chain, r, policy, states) for r in (changed, usual))
+    disturbance = Disturbance(during, surge.length, afterwards, _expected_recovery(run, surge))
+    present = plan.in_system[states].astype(int)
+    try:
+        return course.follow(steady[states], present, disturbance, surge.times, _MOST_WORK)
+    except course.TooMuchWork:
+        raise _too_long() from None
+
+
+def _expected_recovery(run: Run, surge: Surge) -> float:
+    """Of a fluid, and then a few times in system."""
+    pool = run.pool
+    backlog = min(_backlog(pool, surge), pool.room)
+    capacity = float(pool.service_rates.sum())
+    drain = capacity * (1 - run.load[0]) if pool.endless else capacity
+    return float(backlog / (drain + backlog * pool.abandon_rate[0] / 3) + 3 * run.mean_sojourn[0])
+
+
+def _too_long() -> Refusal:
+    return Refusal(
+        "surge_length",
+        "This surge and its recovery span too many events to follow. Make it shorter or milder.",
+    )

@@ -1,0 +1,58 @@
+"""The cheapest crew, against solving every crew in a box that is larger than any answer."""
+
+from itertools import product
+from math import inf
+
+import numpy as np
+import pytest
+
+from solvers.pool import Costs, Policy, crew
+from solvers.pool.case import Case
+from solvers.pool.crew import bounds
+from tests.maths.test_pool_options import mix
+
+
+def at_once(cases, seconds):
+    return [crew.cost(case) for case in cases]
+
+
+@pytest.mark.parametrize(
+    ("seed", "unlimited"), [*product(range(14), [False]), *product(range(6), [True])]
+)
+def test_against_every_crew_and_no_bound_is_above_a_cost(seed, unlimited):
+    case = mix(seed, unlimited)[0]
+    wages = np.random.default_rng(seed).uniform(0.3, 1.5, 2) * case.service_rates[:2]
+    costs = case.costs._replace(busy=case.costs.busy[:2], server=tuple(wages))
+    market = crew.Market.of(case._replace(service_rates=case.service_rates[:2], costs=costs))
+    crews = list(product(range(10), repeat=2))[1:]
+    every = np.array([crew.cost(market.employing(counts)) for counts in crews])
+    assert (bounds.lower_bounds(market, np.array(crews)) <= every * (1 + 1e-9)).all()
+    assert (
+        [bounds.preemptive_bound(market, counts) for counts in crews] <= every * (1 + 1e-9)
+    ).all()
+
+    choice = crew.cheapest(market, at_once)
+    assert choice.is_proven
+    assert choice.cost <= every.min() * (1 + 1e-9)
+    assert choice.cost == pytest.approx(crew.cost(market.employing(choice.counts)))
+
+
+def test_the_search_widens_from_a_crew_that_cannot_keep_up():
+    """Erlang C at 50 erlangs, with a wage of a fifth of the holding cost."""
+
+    def erlang(servers):
+        blocking = 1
+        for n in range(1, servers + 1):
+            blocking = 50 * blocking / (n + 50 * blocking)
+        waits = blocking / (1 - 50 / servers * (1 - blocking))
+        return 50 + waits * 50 / (servers - 50) + servers / 5
+
+    case = Case(50, (1,), inf, inf, inf, Policy.OPTIMAL, costs=Costs(server=(0.2,)))
+    choice, best = crew.cheapest(crew.Market.of(case), at_once), min(range(51, 99), key=erlang)
+    assert (choice.counts, choice.is_proven) == ((best,), True)
+    assert choice.cost == pytest.approx(erlang(best))
+
+
+def test_a_group_without_a_wage_is_not_enlarged():
+    case = Case(1, (2, 2, 1), inf, inf, inf, Policy.OPTIMAL, costs=Costs(server=(0, 0, 5)))
+    assert crew.cheapest(crew.Market.of(case), at_once).counts == (2, 0)
