@@ -1,6 +1,6 @@
 """A classroom on loopback: 40 users who each move a slider once a second, for a minute.
 
-The server has the Dockerfile's settings. Every request has a new value, on one of the five pages,
+The server has the Dockerfile's settings. Every request has a new value, on one of the five papers' pages,
 and goes through the real Dash callback. Any failed request stops the run.
 """
 

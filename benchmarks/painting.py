@@ -5,6 +5,7 @@ our page has drawn, each once, and the two take turns so that both see the same 
 """
 
 import json
+import math
 import statistics
 import sys
 import tempfile
@@ -30,10 +31,13 @@ CASES = [
     ("60 × 60 threshold map on /retrial", "retrial?tab=map", SPEED, 3),
 ]
 
+TIME = "[type=range][data-set=service_time]"
+DAY = ",".join(map(str, [round(450 - 200 * math.cos(i * math.pi / 24)) for i in range(48)]))
 OPTIONS = [
     ("Slider step on /retrial with patience", "retrial?patience=3", ARRIVALS, 1.5),
     ("Slider step on /retrial when each retries", "retrial?retry_by=each", ARRIVALS, 1.5),
     ("Slider step on /retrial with costs", "retrial?busy_costs=4,0&server_costs=1", ARRIVALS, 1.5),
+    ("Slider step on a day of 48 intervals and 100 servers", f"staffing?volumes={DAY}", TIME, 5),
 ]
 
 # Ends at the first frame after a plot, once any further turns of a long job are over too.

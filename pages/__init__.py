@@ -7,7 +7,8 @@ from pages.retrial.page import RETRIAL
 from pages.retry_rate.page import RETRY_RATE
 from pages.routing.page import ROUTING
 from pages.service_rate.page import SERVICE_RATE
+from pages.staffing.page import STAFFING
 from queuescope.model.page import Page
 
-_IN_ORDER: tuple[Page[Any], ...] = (RETRIAL, REPAIR, ROUTING, SERVICE_RATE, RETRY_RATE)
+_IN_ORDER: tuple[Page[Any], ...] = (RETRIAL, REPAIR, ROUTING, SERVICE_RATE, RETRY_RATE, STAFFING)
 PAGES = {page.slug: page for page in _IN_ORDER}

@@ -61,7 +61,7 @@ SERVICE_RATES = Numbers(
     most=MAX_SERVERS,
     descending=True,
     item="server",
-    is_service_rate=True,
+    is_speed=True,
     remedy=lambda inputs, query, unit: inputs.merge_remedy(query, unit),
 )
 SERVERS = Count(

@@ -50,7 +50,7 @@ class RetryInputs(Inputs):
             mean_time="{} each",
             slider=(0.5, 50),
             log=True,
-            is_service_rate=True,
+            is_speed=True,
         )
     )
     retrial_rates: tuple[float, ...] = declare(

@@ -27,7 +27,7 @@ _QUEUE = Numbers(
     most=2,
     descending=True,
     item="server",
-    is_service_rate=True,
+    is_speed=True,
 )
 
 

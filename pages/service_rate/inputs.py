@@ -91,7 +91,7 @@ class SpeedInputs(Inputs):
             mean_time="{} each",
             slider=(0.5, 8),
             log=True,
-            is_service_rate=True,
+            is_speed=True,
             example="1.5, 2, 2.5 or 40s, 30s, 24s",
             help="The speed of each tier. In a schedule, one for each number present from 1 to m + 1; you can paste a column.",
         )
@@ -130,7 +130,7 @@ class SpeedInputs(Inputs):
             mean_time="{} each",
             slider=(0.5, 8),
             log=True,
-            is_service_rate=True,
+            is_speed=True,
             applies=_under(Strategy.RAMP),
         )
     )

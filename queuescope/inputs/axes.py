@@ -1,21 +1,22 @@
 """The single numbers of a form that a curve, a map or a search can vary."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from queuescope.inputs import forms
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import Form
 from queuescope.inputs.number_lists import Numbers, resized
 from queuescope.inputs.numbers import Count, Number, Numeric, Span
 from queuescope.inputs.parameters import Parameter, Query
 from queuescope.inputs.spelling import BARE, Spelling
-from queuescope.text import wording
-from queuescope.text.units import Unit
+from queuescope.text import units, wording
+from queuescope.text.units import Gauge, Unit
 from solvers.arrays import Floats, Ints, groups
 
 MAX_ROWS = 10  # a list with more different items than this gets no axes
@@ -29,10 +30,28 @@ class Axis(NamedTuple):
     parameter: Numeric[Any]  # the words and the rules of the number that varies
     items: tuple[int, ...] = ()  # the places in a list that take it
     is_length: bool = False
+    blank: Callable[[Any], float] | None = None  # given the form: what a blank has come to
 
     def title(self, unit: Unit) -> str:
         symbol, words = self.parameter.symbol, self.parameter.words.format(unit=unit)
+        if self.parameter.kind == Kind.TIME:
+            words += f" ({unit.plural})"
         return f"{symbol}, {words}" if symbol else wording.sentence_case(words)
+
+    def gauge(self, query: Query, unit: Unit) -> Gauge:
+        """For a chart: in the unit that it was typed in, if that is one, and a share in per cent."""
+        kind, spelling = self.parameter.kind, self.spelling(query, unit)
+        if kind == Kind.SHARE:
+            return Gauge(f"{self.title(unit)} (%)", 100)
+        # How long the typed unit is, in the page's.
+        length = spelling.factor if kind == Kind.TIME else 1 / spelling.factor
+        typed = next((one for one in Unit if one.seconds == length * unit.seconds), unit)
+        if kind == Kind.TIME:
+            return Gauge(self.title(typed), typed.per(unit))
+        if kind in (Kind.RATE, Kind.FLOW):
+            typed = units.for_counting(typed) if spelling.inverse else typed
+            return Gauge(self.title(typed), unit.per(typed))
+        return Gauge(self.title(unit), 1)
 
     @property
     def brief(self) -> str:
@@ -44,6 +63,8 @@ class Axis(NamedTuple):
         value = forms.value_of(form, self.name)
         if self.is_length:
             return float(len(value))
+        if value is None and self.blank:
+            return float(self.blank(form))
         return float(value[self.items[0]] if self.items else value)
 
     def spelling(self, query: Query, unit: Unit) -> Spelling:
@@ -142,6 +163,15 @@ def batches(form: Form, axes: Sequence[Axis], points: Floats) -> Iterator[tuple[
             if i not in whole:
                 batch = axis.along(batch, points[rows, i])
         yield rows, batch
+
+
+def points_of(batch: Form) -> list[Form]:
+    """The single settings of a batch without lists that vary, for a solver that takes one at a time."""
+    varying = {name: value for name, value in vars(batch).items() if isinstance(value, np.ndarray)}
+    rows = zip(*(column.tolist() for column in varying.values()), strict=True)
+    return [replace(cast(Any, batch), **dict(zip(varying, row, strict=True))) for row in rows] or [
+        batch
+    ]
 
 
 def _list_axes(parameter: Numbers, items: Sequence[float]) -> Iterator[Axis]:

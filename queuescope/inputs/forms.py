@@ -74,12 +74,7 @@ def active(parameters: Iterable[Parameter[Any]], form: object) -> Parameters:
 
 def in_use(parameters: Iterable[Parameter[Any]], form: object) -> Parameters:
     """The same, without the folded ones that have their default."""
-    kind = type(form)
-    return [
-        p
-        for p in active(parameters, form)
-        if not p.fold or getattr(form, p.name) != getattr(kind, p.name)
-    ]
+    return [p for p in active(parameters, form) if not (p.fold and _is_default(p, form))]
 
 
 def typed(parameter: Parameter[Any], query: Query) -> str:
@@ -132,6 +127,19 @@ def _declared(form: type) -> Parameters:
         if name in fields
     }
     return tuple(parameter.among(named) for parameter in named.values())
+
+
+def _is_default(parameter: Parameter[Any], form: object) -> bool:
+    """A default such as "30 min" is another number in each unit, so no value passes for it."""
+    return _has_plain_default(parameter) and getattr(form, parameter.name) == getattr(
+        type(form), parameter.name
+    )
+
+
+@cache
+def _has_plain_default(parameter: Parameter[Any]) -> bool:
+    in_minutes, in_hours = (parameter.parse(parameter.default, u) for u in (Unit.MINUTE, Unit.HOUR))
+    return bool(in_minutes == in_hours)
 
 
 def _stand_in(parameter: Parameter[Value], good: Query, unit: Unit) -> Value:

@@ -81,6 +81,18 @@ def split_thousands(text: str) -> str | None:
     return found[0] if found else None
 
 
+def zeros_for_blanks(text: str) -> str:
+    """With a 0 on each empty line of a column that has values both above and below it."""
+    lines = re.split(r"\r*\n|\r", text)
+    filled = [i for i, line in enumerate(lines) if _VALUE_START.match(line.strip(' "\ufeff'))]
+    blanks = (
+        [i for i in range(filled[0], filled[-1]) if not lines[i].strip(' \t"')] if filled else []
+    )
+    for i in blanks:
+        lines[i] = "0"
+    return "\n".join(lines) if blanks else text
+
+
 def heading(text: str) -> str:
     """The line above a pasted column, if there is one."""
     first, line_end, _ = parsing.clean(text).partition("\n")

@@ -34,6 +34,7 @@ class Numbers(Numeric[tuple[float, ...]]):
     count: Count | None = None  # its length, if the user may add and remove items
     follows: str = ""  # the list that this one has an item for each item of
     one_for_all: bool = False  # a single item serves for all of that list
+    blank_is_zero: bool = False  # an empty cell of a column keeps its place
     column: Callable[[Any], bool] | None = None  # given the form: offer a box for a pasted column
 
     # Filled in by `among` and `under`:
@@ -75,10 +76,14 @@ class Numbers(Numeric[tuple[float, ...]]):
                 f"{quote(found)} was read as {len(values)} values, {wording.listing(values)}. "
                 f"If you meant one, write {''.join(values)}."
             )
+        if self.blank_is_zero and lists.zeros_for_blanks(text) != text:
+            return f"An empty line between two values was read as an {self.item} with 0."
         return self._note_on_heading(text, unit) or self._note_on_mixture(text, unit)
 
     def split(self, typed: str) -> Sequence[Row]:
         """However many values that makes. A ValueError says what is wrong."""
+        if self.blank_is_zero:
+            typed = lists.zeros_for_blanks(typed)
         return lists.split(typed, self.zero or self.low <= 0)
 
     def rows(self, typed: str) -> Sequence[Row]:
@@ -116,10 +121,16 @@ class Numbers(Numeric[tuple[float, ...]]):
 
     def _parse(self, text: str, unit: Unit) -> tuple[float, ...]:
         rows = self._rows(text)
+        values: list[float] = []
         try:
-            values = [v for n, item in rows for v in [self.amount(item, unit).value] * n]
+            for repeats, item in rows:
+                values += [self.amount(item, unit).value] * repeats
         except Ambiguous as question:
             raise lists.asked_of_all(rows, question, lambda t: self.amount(t, unit)) from None
+        except ValueError as error:
+            if not self.column:  # in rows, the bad one is marked
+                raise
+            raise ValueError(f"{self.item.capitalize()} {len(values) + 1}: {error}") from None
         if len(values) < self.fewest:
             raise ValueError(f"Enter at least {wording.count(self.fewest, self.item)}.")
         if len(self.order) == len(values):

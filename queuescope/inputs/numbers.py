@@ -42,7 +42,7 @@ class Numeric(Parameter[Value]):
     finite: str = ""  # the value to take when `inf` is switched off
     mean_time: str = "one every {}"  # the reciprocal of a rate, in words
     caution: str = ""  # for under a chart in which this number varies
-    is_service_rate: bool = False  # so measured service times can set it
+    is_speed: bool = False  # a service rate or time, which measured times can set
 
     def amount(self, text: str, unit: Unit) -> Amount:
         """One number that obeys the rules. A ValueError says what is wrong."""

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from queuescope.inputs.amounts import Kind
 from queuescope.text import units, wording
-from queuescope.text.units import Unit
+from queuescope.text.units import Gauge, Unit
 
 NOTABLE_SHARE = 1e-6  # of customers who are not served: less than this gets no mention
 
@@ -35,13 +35,6 @@ class Series(NamedTuple):
     @property
     def short(self) -> str:
         return self.abbreviation or self.name
-
-
-class Gauge(NamedTuple):
-    """How a measure stands on an axis."""
-
-    title: str
-    factor: float  # from a value to the number on screen
 
 
 @dataclass(frozen=True)

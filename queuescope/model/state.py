@@ -79,7 +79,9 @@ def resolve(
     inputs, model_errors = _solvable(page, in_unit, Reading(draft, reading.errors), good)
 
     tabs = [tab for tab in page.tabs if tab.applies(inputs)]
-    query, frame = _read_view(Frame, _frame_parameters(page, tabs), query, unit, changed, good)
+    query, frame = _read_view(
+        Frame, _frame_parameters(page, tabs, inputs), query, unit, changed, good
+    )
     offered = frame.form.tab.offers(inputs)
     options: Reading[object]
     query, options = _read_view(frame.form.tab.options, offered, query, unit, changed, good)
@@ -167,10 +169,11 @@ def _solvable(page: Page[Own], query: Query, draft: Reading[Own], good: Query) -
     return Reading(page.read({}), errors)
 
 
-def _frame_parameters(page: Page[Own], tabs: Sequence[Tab[Own]]) -> Parameters:
+def _frame_parameters(page: Page[Own], tabs: Sequence[Tab[Own]], inputs: Own) -> Parameters:
+    first = next((tab for tab in tabs if tab.leads(inputs)), tabs[0])
     choices = [Option(tab.key, tab.name, tab) for tab in tabs]
     return [
-        Choice(name="tab", words="Tab", default=tabs[0].key, options=choices),
+        Choice(name="tab", words="Tab", default=first.key, options=choices),
         Count(name="lesson", words="Lesson", default="0", low=0, high=len(page.lesson)),
         UNIT,
         PRESENT,

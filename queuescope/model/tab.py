@@ -74,6 +74,10 @@ def _no_choices(inputs: Inputs) -> Parameters:
     return ()
 
 
+def _never(inputs: Inputs) -> bool:
+    return False
+
+
 def _plain_request(options: object) -> ApiRequest:
     return ApiRequest()
 
@@ -93,3 +97,5 @@ class Tab(Generic[Own]):
     offers: Callable[[Own], Parameters] = _no_choices
     api: Callable[[Any], ApiRequest] = _plain_request  # given the options
     applies: Callable[[Own], bool] = always
+    leads: Callable[[Own], bool] = _never  # it opens in place of the first tab
+    unfolds: str = ""  # the fold of the side panel that is open with it

@@ -7,13 +7,14 @@ theme. Series colours follow Okabe and Ito, and stand out on light and dark alik
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from queuescope.model.measures import Series
 from queuescope.model.tab import Figure
+from queuescope.text.units import Gauge
 
 BLUE, ORANGE, GREEN, RED = "#1f7fd1", "#e69f00", "#009e73", "#d55e00"
 PINK, SKY, GREY, OLIVE, VIOLET = "#cc79a7", "#56b4e9", "#8a8f98", "#a39b1c", "#9270d8"
@@ -188,11 +189,17 @@ def rule(
     colour: str | None = None,
     dash: str = "dot",
     horizontal: bool = False,
+    at_start: bool = False,
 ) -> Shape:
-    """A line across the chart."""
+    """A line across the chart. A horizontal one has its label at the right, unless `at_start`."""
     along, across = ("x", "y") if horizontal else ("y", "x")
-    text = {"text": label, "textposition": "end", "textangle": 0, "padding": 4}
-    anchors = ("right", "bottom") if horizontal else ("left", "top")
+    text = {
+        "text": label,
+        "textposition": "start" if at_start else "end",
+        "textangle": 0,
+        "padding": 4,
+    }
+    anchors = ("left" if at_start else "right", "bottom") if horizontal else ("left", "top")
     return {
         "type": "line",
         f"{across}ref": across,
@@ -262,6 +269,27 @@ def categories(
         "colorbar": key,
         **settings,
     }
+
+
+def gauged(figure: Figure, name: Literal["x", "y"], gauge: Gauge) -> Figure:
+    """A chart that was drawn in the page's unit, with one of its axes in another."""
+    factor, layout = gauge.factor, dict(figure["layout"])
+    own = layout[f"{name}axis"] = layout[f"{name}axis"] | {"title": {"text": gauge.title}}
+    if factor == 1:
+        return figure | {"layout": layout}
+    if ends := own.get("range"):
+        is_log = own.get("type") == "log"
+        own["range"] = [end + math.log10(factor) if is_log else end * factor for end in ends]
+    layout["shapes"] = [
+        shape | {end: shape[end] * factor for end in (f"{name}0", f"{name}1")}
+        if shape[f"{name}ref"] == name
+        else shape
+        for shape in layout["shapes"]
+    ]
+    data = [
+        trace | {name: plain(factor * np.array(trace[name], float))} for trace in figure["data"]
+    ]
+    return {"data": data, "layout": layout}
 
 
 def panels(figures: Sequence[Figure], narrow: bool) -> Figure:

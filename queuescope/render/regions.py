@@ -24,11 +24,14 @@ def panel(page: Page[Own], state: State[Own], suggestions: Query) -> Markup:
         Field.of(parameter, state.typed, state.query, state.frame.unit, state.errors, suggestions)
         for parameter in (UNIT, *forms.active(page.parameters, state.typed))
     ]
-    used = {p.name for p in forms.in_use(page.parameters, state.typed)} | state.errors.keys()
+    in_use = forms.in_use(page.parameters, state.typed)
+    used = {
+        p.name for p in in_use if forms.typed(p, state.query) != p.default
+    } | state.errors.keys()
     parts = []
     for heading, members in groupby(fields, lambda field: field.parameter.fold):
         group = tuple(members)
-        is_used = any(field.parameter.name in used for field in group)
+        is_used = heading == state.frame.tab.unfolds or any(f.parameter.name in used for f in group)
         parts.append(
             _fold(heading, group, is_used) if heading else join(map(controls.control, group))
         )

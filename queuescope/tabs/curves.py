@@ -107,7 +107,9 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
         showlegend=True,
     )
     same = note("Every policy that has this measure gives the same curve.") if coincide else None
-    return Content(figure, [same, _notes(limits, swept, axis)], data=data)
+    across = axis.gauge(setting.typed, setting.unit)
+    notes = [same, _notes(limits, swept, axis, across.factor)]
+    return Content(figures.gauged(figure, "x", across), notes, data=data)
 
 
 def _coincide(y: Floats) -> bool:
@@ -206,12 +208,12 @@ def _without_pole(x: Floats, y: Floats, now: float) -> dict[str, list[float]]:
     return {"range": [min(0, finite.min()), top]} if 0 < top < finite.max() / 2 else {}
 
 
-def _notes(limits: Limits, swept: Swept, axis: Axis) -> list[Markup]:
+def _notes(limits: Limits, swept: Swept, axis: Axis, factor: float) -> list[Markup]:
     by_limit: dict[str, list[str]] = {}
     for series, places in limits.items():
         for at in places:
-            by_limit.setdefault(wording.number(at), []).append(series.short)
-    symbol, caution = axis.parameter.symbol, axis.parameter.caution
+            by_limit.setdefault(wording.number(at * factor), []).append(series.short)
+    symbol, caution = axis.parameter.symbol or axis.parameter.brief, axis.parameter.caution
     notes = [caution] if caution else []
     if by_limit:
         parts = [f"{symbol} = {at} for {wording.listing(names)}" for at, names in by_limit.items()]

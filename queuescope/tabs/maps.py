@@ -105,6 +105,8 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         showlegend=True,
         meta={"click": [_click(setting, across), _click(setting, up)]},
     )
+    figure = figures.gauged(figure, "x", across.gauge(setting.typed, setting.unit))
+    figure = figures.gauged(figure, "y", up.gauge(setting.typed, setting.unit))
     words = f"Solved at {len(x)} × {len(y)} settings. Click one to move the sliders there."
     if (np.isnan(plane.z) & known & ~plane.unstable).any():
         words += " Blank cells are undefined, or past the size limits."
@@ -143,10 +145,11 @@ def _axis(axis: Axis, points: Floats, unit: Unit) -> dict[str, Any]:
 def _click(setting: Setting[Own, Options[Own]], axis: Axis) -> dict[str, object]:
     """How the browser turns a coordinate into a parameter, in the words that the user typed."""
     spelling = axis.spelling(setting.typed, setting.unit)
+    on_screen = axis.gauge(setting.typed, setting.unit).factor
     return {
         "name": axis.name,
         "list": axis.texts(setting.inputs, setting.typed, setting.unit),
         "items": axis.items,
         "whole": axis.parameter.whole,
-        "spelling": spelling._asdict() | {"factor": float(spelling.factor)},
+        "spelling": spelling._asdict() | {"factor": float(spelling.factor) * on_screen},
     }

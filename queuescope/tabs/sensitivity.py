@@ -103,7 +103,7 @@ def _effect(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]], axis: Axis
     allowed = (rules.low <= ends) & (ends <= rules.high)
     grid = Grid(sweeps, setting.inputs, [axis], [setting.options.policy], setting.options.measure)
     swept = grid.along(np.where(allowed, ends, now), grid.seconds([(now, now)]), setting.job)
-    label = (rules.symbol or rules.words) if setting.narrow else axis.title(setting.unit)
+    label = (rules.symbol or rules.brief) if setting.narrow else wording.sentence_case(axis.brief)
     if rules.whole:
         label += f" (by {step:.0f})"
     values = np.where(allowed, swept.value[0], np.nan)

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from queuescope.compute.cache import cached
 from queuescope.compute.trials import Finding, Trial, trials
 from queuescope.inputs import forms
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.axes import axes_of
 from queuescope.model.inputs import Own
 from queuescope.model.page import SIMULATION, Json
@@ -133,13 +134,15 @@ def _offer_rate(setting: Setting[Own, RunOptions]) -> Markup | None:
         return None
     mean = sum(times) / len(times)
     said = f" Your {wording.count(len(times), 'time')} average {wording.duration(mean, setting.unit, 4)}. "
-    axis = next((a for a in axes_of(setting.inputs) if a.parameter.is_service_rate), None)
+    axis = next((a for a in axes_of(setting.inputs) if a.parameter.is_speed), None)
     if axis is None:
         return join(said)
     spelling = axis.spelling(setting.typed, setting.unit)
-    rate = spelling.nearest(1 / mean, 5)
-    text = axis.written(axis.moved(setting.inputs, rate), setting.typed, setting.unit)
-    words = f"Set {axis.parameter.symbol} to {spelling.exact(rate)}"
+    speed = spelling.nearest(mean if axis.parameter.kind == Kind.TIME else 1 / mean, 5)
+    text = axis.written(axis.moved(setting.inputs, speed), setting.typed, setting.unit)
+    words = (
+        f"Set {axis.parameter.symbol or axis.parameter.brief.lower()} to {spelling.exact(speed)}"
+    )
     return join(said, button(words, data_set=axis.name, value=text))
 
 

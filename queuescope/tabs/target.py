@@ -164,7 +164,7 @@ def _verdict(
     sweeps: Sweeps[Own], found: Search, within: Range, setting: Setting[Own, Options[Own]]
 ) -> Markup:
     axis, measure = found.axis, setting.options.measure
-    name = axis.parameter.symbol or axis.parameter.brief
+    name = axis.parameter.symbol or axis.parameter.brief.lower()
     side = "most" if found.goal.at_most else "least"
     demand = f"{measure.name} at {side} {measure.show(found.goal.bound, setting.unit)}"
     if found.best is None:
@@ -242,7 +242,7 @@ def _figure(found: Search, shown: Bools, setting: Setting[Own, Options[Own]]) ->
         traces.append(figures.star(found.at[best], height, "Answer", figures.GREEN))
     bound = found.goal.bound * gauge.factor
     dwarfs_the_bound = 0 <= finite.min() < bound < finite.max() / 5
-    return figures.chart(
+    figure = figures.chart(
         traces,
         figures.axis(axis.title(setting.unit), axis.parameter.log),
         figures.axis(gauge.title, range=[0, 3 * bound] if dwarfs_the_bound else None),
@@ -252,3 +252,4 @@ def _figure(found: Search, shown: Bools, setting: Setting[Own, Options[Own]]) ->
         ],
         showlegend=True,
     )
+    return figures.gauged(figure, "x", axis.gauge(setting.typed, setting.unit))

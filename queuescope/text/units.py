@@ -3,6 +3,7 @@
 import math
 from enum import StrEnum
 from fractions import Fraction
+from typing import NamedTuple
 
 
 class Unit(StrEnum):
@@ -30,6 +31,13 @@ class Unit(StrEnum):
     def per(self, other: "Unit") -> float:
         """How many of this unit make one of the other."""
         return _RATIOS[self, other]
+
+
+class Gauge(NamedTuple):
+    """How a number stands on an axis."""
+
+    title: str
+    factor: float  # from a value to the number on screen
 
 
 _DAY = Fraction(86_400)
@@ -66,6 +74,11 @@ def for_time(time: float, unit: Unit) -> Unit:
         return unit
     fitting = (u for u, least in _TIME_LADDER.items() if size * u.per(unit) >= least * _ALMOST)
     return next(fitting, Unit.MICROSECOND)
+
+
+def for_counting(unit: Unit) -> Unit:
+    """For the rate of what takes some of this unit: nobody counts per millisecond."""
+    return max(unit, Unit.SECOND, key=lambda one: one.seconds)
 
 
 def round_time(time: float, unit: Unit, digits: int) -> float:

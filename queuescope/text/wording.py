@@ -43,6 +43,17 @@ def rate(value: float, unit: Unit, digits: int = 3) -> str:
     return f"{number(value * unit.per(suited), digits)} per {suited}"
 
 
+def clock(seconds: float) -> str:
+    """The time of day, so long after some midnight. Seconds show only if there are any."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def moment(seconds: float, with_day: bool) -> str:
+    """The same, after the number of its day if there are several."""
+    return f"day {round(seconds) // 86_400 + 1}, {clock(seconds)}" if with_day else clock(seconds)
+
+
 def right_digits(error: float) -> str:
     """How many a relative error leaves right."""
     return count(min(math.floor(1e-9 - math.log10(error)), 15), "digit")

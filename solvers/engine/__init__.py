@@ -14,6 +14,7 @@ from solvers.engine.cut import (
     is_too_shallow,
     level_shares,
 )
+from solvers.engine.ladder import ladder_shares, ladder_through
 from solvers.engine.passage import PhaseType, peak_cdf, visited
 from solvers.engine.policy_iteration import (
     STABLE_BELOW,
@@ -23,7 +24,7 @@ from solvers.engine.policy_iteration import (
     tail_load,
     tail_ratio,
 )
-from solvers.engine.transient import Evolution
+from solvers.engine.transient import Evolution, TooMuchWork, poisson_spread
 
 __all__ = [
     "CUT_TOLERANCE",
@@ -35,13 +36,17 @@ __all__ = [
     "PhaseType",
     "Place",
     "Solution",
+    "TooMuchWork",
     "build",
     "cut_error",
     "deepened",
     "first_cuts",
     "is_too_shallow",
+    "ladder_shares",
+    "ladder_through",
     "level_shares",
     "peak_cdf",
+    "poisson_spread",
     "solve",
     "tail_load",
     "tail_ratio",

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from solvers.arrays import Floats, Ints
 from solvers.engine import progress
-from solvers.engine.transient import Evolution
+from solvers.engine.transient import Evolution, TooMuchWork
 
 RECOVERED = 0.1  # the mean is back within this share of its usual value
 BAND = 0.05, 0.95
@@ -34,10 +34,6 @@ class Course(NamedTuple):
     peak: float  # the highest of `mean`
     recovery: float  # from the end of the disturbance until the mean stays `RECOVERED`
     highest: Floats  # by height, the largest probability that it had
-
-
-class TooMuchWork(Exception):
-    """The course would take more multiply-adds than were allowed."""
 
 
 def follow(

@@ -14,7 +14,7 @@ from solvers.engine.chain import Chain
 
 CUT_TOLERANCE = 1e-9
 _MARGIN = 0.1  # `cut_error` is an estimate, so it must be this share of the tolerance
-_FEW_LEVELS = 8
+_SIZES = 8 * 1.3 ** np.arange(70)  # the last is beyond any limit
 
 
 class Rows(Protocol):
@@ -55,15 +55,15 @@ def first_cuts(climb: Floats, fall: Floats, fall_per_level: Floats) -> Ints:
     """
     steps = -np.log(_MARGIN * CUT_TOLERANCE) + 12
     # Above its mode, the logarithm of the probability drops by at least a·k + b·k²/2 in k levels.
-    mode = np.nan_to_num(ratio(climb - fall, fall_per_level), posinf=0).clip(min=0)
+    mode = np.maximum(climb - fall, 0) / np.where(fall_per_level > 0, fall_per_level, np.inf)
     slope = np.log(np.maximum(fall / climb, 1))
-    cut = np.full(len(climb), float(_FEW_LEVELS))
-    for _ in range(60):
-        rise = np.log1p(cut * fall_per_level / np.maximum(climb, fall))
-        if not (short := slope * cut + rise * cut / 2 < steps).any():
-            break
-        cut[short] *= 1.3
-    return np.ceil(1.3 ** np.ceil(np.log(mode + cut) / np.log(1.3) - 1e-9)).astype(np.int64)
+    rise = np.log1p(np.outer(fall_per_level / np.maximum(climb, fall), _SIZES))
+    is_enough = (slope[:, None] + rise / 2) * _SIZES >= steps
+    is_enough[:, -1] = True
+    cut = _SIZES[is_enough.argmax(axis=1)]
+    return np.ceil(
+        1.3 ** np.ceil(np.log(np.minimum(mode + cut, 1e15)) / np.log(1.3) - 1e-9)
+    ).astype(np.int64)
 
 
 def deepened(

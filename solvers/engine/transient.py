@@ -15,8 +15,12 @@ from solvers.arrays import Floats, Ints
 from solvers.engine.chain import Chain
 from solvers.engine.compiled import kernel, sized
 
-_NEGLIGIBLE = 1e-20
+NEGLIGIBLE = 1e-20
 _TICK_OVERHEAD = 200  # in multiply-adds
+
+
+class TooMuchWork(Exception):
+    """Following a chain would take more multiply-adds than are allowed."""
 
 
 class Evolution:
@@ -50,16 +54,7 @@ class Evolution:
     def after(self, mass: Floats, time: float) -> Floats:
         if time <= 0:
             return mass
-        return self._mixed(mass, _poisson(self.clock * time)[None], time)[0]
-
-    def through(self, mass: Floats, time: float) -> tuple[Floats, Floats]:
-        """The distribution after the time, and its mean over that time."""
-        ends = _poisson(self.clock * time)
-        later = np.append(ends[:0:-1].cumsum()[::-1], 0)  # the time spent after each tick
-        end, mean = self._mixed(mass, np.array([ends, later / later.sum()]), time)
-        return end, mean
-
-    def _mixed(self, mass: Floats, weights: Floats, time: float) -> Floats:
+        weights = _poisson(self.clock * time)
         return sized(_mix_ticks, self.work(time))(*self._step, self._reach, mass.copy(), weights)
 
 
@@ -68,10 +63,17 @@ def poisson_spread(mean: float) -> float:
     return 9 * math.sqrt(mean) + 25
 
 
+def tick_weights(mean: float) -> Floats:
+    """For each number of ticks: its chance at the end of a time, and its share of that time."""
+    ends = _poisson(mean)
+    later = np.append(ends[:0:-1].cumsum()[::-1], 0)
+    return np.array([ends, later / later.sum()])
+
+
 def _poisson(mean: float) -> Floats:
     k = np.arange(int(mean + poisson_spread(mean)))
     weights = np.exp(k * math.log(mean) - mean - gammaln(k + 1))
-    weights[1:][weights[1:] < _NEGLIGIBLE * min(mean, 1)] = 0
+    weights[1:][weights[1:] < NEGLIGIBLE * min(mean, 1)] = 0
     return np.trim_zeros(weights / weights.sum(), "b")
 
 
@@ -79,15 +81,14 @@ def _poisson(mean: float) -> Floats:
 def _mix_ticks(
     start: Ints, source: Ints, share: Floats, reach: int, mass: Floats, weights: Floats
 ) -> Floats:
-    """Σ weights[i, k] × the mass after k ticks. No transition is longer than `reach` states."""
+    """Σ weights[k] × the mass after k ticks. No transition is longer than `reach` states."""
     n = len(mass)
-    mixed, moved = np.zeros((len(weights), n)), np.zeros(n)
+    mixed, moved = np.zeros(n), np.zeros(n)
     low, high = 0, n
-    for tick in range(weights.shape[1]):
-        low, high = _trimmed(mass, moved, low, high)
-        for i in range(len(weights)):
-            if weights[i, tick] > _NEGLIGIBLE:
-                _add_share(weights[i, tick], mass[low:high], mixed[i, low:high])
+    for tick in range(len(weights)):
+        low, high = trimmed(mass, moved, low, high)
+        if weights[tick] > NEGLIGIBLE:
+            _add_share(weights[tick], mass[low:high], mixed[low:high])
         low, high = max(low - reach, 0), min(high + reach, n)
         _gather(start[low : high + 1], source, share, mass, moved[low:high])
         mass, moved = moved, mass
@@ -111,16 +112,16 @@ def _gather(start: Ints, source: Ints, share: Floats, mass: Floats, moved: Float
 
 
 @kernel
-def _trimmed(mass: Floats, spare: Floats, low: int, high: int) -> tuple[int, int]:
+def trimmed(mass: Floats, spare: Floats, low: int, high: int) -> tuple[int, int]:
     """The range without its negligible ends, which are cleared in both arrays."""
     first, last = high - 1, low
     for s in range(low, high):
-        if mass[s] >= _NEGLIGIBLE:
+        if mass[s] >= NEGLIGIBLE:
             first = s
             break
         mass[s] = spare[s] = 0.0
     for s in range(high - 1, first - 1, -1):
-        if mass[s] >= _NEGLIGIBLE:
+        if mass[s] >= NEGLIGIBLE:
             last = s
             break
         mass[s] = spare[s] = 0.0

@@ -91,7 +91,7 @@ def _course(run: Run, plan: Layout, policy: Ints, steady: Floats, surge: Surge) 
     present = plan.in_system[states].astype(int)
     try:
         return course.follow(steady[states], present, disturbance, surge.times, _MOST_WORK)
-    except course.TooMuchWork:
+    except engine.TooMuchWork:
         raise _too_long() from None
 
 

@@ -32,6 +32,44 @@ def test_hosts(visit):
     assert 2 < float(re.search(r"takes ([\d.]+) min", verdict.inner_text())[1]) < 2.6
 
 
+def test_support_line(visit):
+    """The steady numbers are those of the reference case "Erlang A", and the day's of "a morning peak"."""
+    user = visit("").press("How many servers do I need, hour by hour?", "link")
+    user.type("arrival_rate", "200 calls an hour").type("service_time", "5 min").type(
+        "patience", "2m"
+    )
+    expect(user.sentence).to_have_text(
+        "You need 19 agents. 83% of calls are answered within 20 s, and 6% hang up."
+    )
+    verdict = user.press("A day", "tab").page.locator(".verdict")
+    expect(verdict).to_contain_text(re.compile(r"You need \d+ to \d+ agents, with the most at 12:"))
+
+    user.type("service_time", "6 min").type("patience", "3 min").type("within", "30 s")
+    user.type("start", "11am").type("volumes", "Calls\n60\n120\n240\n150\n60\n")
+    expect(user.sentence).to_contain_text("You need 13 to 46 agents, with the most at 12:00.")
+    expect(user.sentence).to_contain_text(
+        "fail in 2 of 5 intervals (12:30–13:30), where it falls to 64%"
+    )
+    user.page.get_by_text("Share", exact=True).click()
+    with user.page.expect_download() as download:
+        user.page.get_by_role("link", name="Download the data").click()
+    assert "1,12:00,12:30,240,46,46,0.81164" in download.value.path().read_text("utf-8-sig")
+
+    user.type("plan", "13\n24\n40\n40\n18")
+    expect(user.sentence).to_contain_text("Your plan fails in 1 of 5 intervals (12:00–12:30)")
+    user.type("volumes", "60\n-5\n240")
+    expect(user.page.locator("#error-volumes")).to_contain_text("Interval 2:")
+    assert user.value("volumes") == "60\n-5\n240"
+
+
+def test_a_support_line_is_carried_over_to_unequal_servers(visit):
+    user = visit("staffing?service_time=300&unit=s").press(
+        "My servers are not equally fast", "link"
+    )
+    expect(user.sentence).to_contain_text("With 19 equal servers")
+    expect(user.sentence).to_contain_text("83.2% start within 20 s. 6% give up")
+
+
 def test_trucks(visit, client):
     user = visit("").press("Which repairer should take the next broken machine?", "link")
     user.choose("unit", "h").type("arrival_rate", "every 200 h").type("sources", "40")

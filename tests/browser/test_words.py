@@ -95,11 +95,13 @@ def test_rows_are_added_only_with_a_speed_and_removed(visit):
 
 def test_a_list_or_a_column_that_is_pasted_into_a_row_takes_the_place_of_all(visit):
     user = visit("retrial?arrival_rate=1", **CLIPBOARD)
-    paste(user, user.page.get_by_label("row 2, exact value"), "8x60ms, 4x240ms")
+    paste(user, user.page.get_by_label("μ services, row 2, exact value"), "8x60ms, 4x240ms")
     expect(user.control("service_rates")).to_contain_text("12 servers")
-    expect(user.page.get_by_label("row 2, exact value")).to_have_value("240ms")
+    expect(user.page.get_by_label("μ services, row 2, exact value")).to_have_value("240ms")
     paste(
-        user, user.page.get_by_label("row 1, exact value"), "Handle time\r\n0:00:14\r\n4m 21s\r\n"
+        user,
+        user.page.get_by_label("μ services, row 1, exact value"),
+        "Handle time\r\n0:00:14\r\n4m 21s\r\n",
     )
     assert user.query("service_rates") == "0:00:14; 4m 21s"
     paste(user, user.page.get_by_label("New server, its time or rate"), "2x1 min, 3 min")

@@ -74,7 +74,8 @@ def test_short_times_are_charted_in_a_unit_that_suits_them(client):
     ]
     assert figure["layout"]["yaxis"]["title"]["text"] == "Mean time in system (ms)"
     [curve] = figure["data"]  # every policy is the same one
-    assert curve["y"][0] == pytest.approx(1000 / (20 - curve["x"][0] / 60))
+    assert curve["y"][0] == pytest.approx(1000 / (20 - curve["x"][0]))
+    assert figure["layout"]["xaxis"]["title"]["text"] == "λ, arrivals per s"
 
 
 def test_equal_servers_show_the_queue_itself(client):

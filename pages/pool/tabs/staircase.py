@@ -68,6 +68,7 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
         showlegend=True,
         hovermode="x unified",
     )
+    figure = figures.gauged(figure, "x", axis.gauge(setting.typed, setting.unit))
     head = [axis.key, *(f"thresholds.{j}" for j in numbers)]
     data = Data(head, np.column_stack([x[known], levels]).tolist())
     return Content(figure, note(f"A line stops where its {server} is never used."), data=data)

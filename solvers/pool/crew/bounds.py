@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from solvers import engine
 from solvers.arrays import Floats, Ints
 from solvers.pool.crew.market import MAX_SERVERS, Counts, Market
 
@@ -94,14 +95,11 @@ def _mean_of_birth_and_death(arrival_rate: float, sources: float, served: Floats
     """`served[n − 1]` is the rate of service with n present, up to the number of servers."""
     is_finite = math.isfinite(sources)
     present = np.arange((int(sources) if is_finite else len(served)) + 1)
-    births = arrival_rate * (sources - present[:-1] if is_finite else 1)
-    log_weights = np.append(0, np.log(births / served.take(present[:-1], mode="clip")).cumsum())
-    weights = np.exp(log_weights - log_weights.max())
+    births = arrival_rate * (sources - present if is_finite else np.ones(len(present)))
+    weights = engine.ladder_shares(births, served.take(present - 1, mode="clip"))
     if is_finite:
-        return float(weights @ present / weights.sum())
+        return float(weights @ present)
     if (load := arrival_rate / served[-1]) >= 1:
         return math.inf
     beyond = weights[-1] * load / (1 - load)
-    return float(
-        (weights @ present + beyond * (present[-1] + 1 / (1 - load))) / (weights.sum() + beyond)
-    )
+    return float((weights @ present + beyond * (present[-1] + 1 / (1 - load))) / (1 + beyond))

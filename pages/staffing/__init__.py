@@ -1,0 +1,1 @@
+"""The page `/staffing`: how many servers are needed, hour by hour."""

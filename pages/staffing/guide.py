@@ -1,0 +1,117 @@
+"""How the page is computed, its presets and its lesson."""
+
+import math
+from dataclasses import replace
+
+from pages.staffing import results
+from pages.staffing.inputs import StaffingInputs
+from queuescope.inputs.parameters import Query
+from queuescope.model.page import Step
+from queuescope.text.markup import formula, join, tag
+from queuescope.text.units import Unit
+from queuescope.text.wording import number, percent
+
+METHOD = join(
+    tag(
+        "p",
+        "The number present is a birth-and-death chain. It rises at the arrival rate while there is room, and falls at ",
+        formula("min(n, c)/service time + max(n − c, 0)/patience"),
+        " with c servers. That is Erlang's model A; model C without impatience, and model B without waiting places. Times are exponential, and Simulate tries others.",
+    ),
+    tag(
+        "p",
+        "A day starts empty, and the distribution of the number present is carried from each interval into the next. When servers leave, their customers go back to the head of the queue. "
+        "An arrival's chance of starting in time is reckoned with the servers of its own interval. Each interval in turn gets the fewest servers that meet the target, and one without arrivals gets none.",
+    ),
+)
+
+_PEAK: Query = {
+    "volumes": "60,120,240,150,60",
+    "service_time": "6 min",
+    "patience": "3 min",
+    "within": "30 s",
+}
+PRESETS: dict[str, Query] = {
+    "A support line": {},
+    "A support line through the lunch peak": {"tab": "day"},
+    "A walk-in clinic": {
+        "scene": "clinic",
+        "arrival_rate": "8/h",
+        "service_time": "45 min",
+        "patience": "inf",
+        "within": "10 min",
+        "target": "90%",
+        "volumes": "4,10,16,12,5,3",
+        "interval": "1 h",
+    },
+    "Phone trunks (Erlang B)": {
+        "scene": "trunks",
+        "arrival_rate": "162/h",
+        "service_time": "3 min",
+        "patience": "inf",
+        "capacity": "0",
+        "within": "0",
+        "target": "99%",
+    },
+    "A worker pool": {
+        "scene": "jobs",
+        "arrival_rate": "400/s",
+        "service_time": "150 ms",
+        "patience": "inf",
+        "within": "50 ms",
+        "target": "99%",
+        "max_occupancy": "85%",
+        "unit": "s",
+    },
+}
+
+
+def _beyond_the_work(inputs: StaffingInputs, unit: Unit) -> str:
+    found = results.steady(inputs)
+    return (
+        f"No. Calls come in clumps, so with no slack the line never clears. It takes {found.servers}, "
+        f"who are then busy {percent(found.outcome.occupancy, 2)} of the time."
+    )
+
+
+def _hang_ups(inputs: StaffingInputs, unit: Unit) -> str:
+    found, patient = results.steady(inputs), results.steady(replace(inputs, patience=math.inf))
+    return (
+        f"Fewer: {found.servers} rather than {patient.servers}, even though a hang-up counts against the target. "
+        f"The {percent(found.outcome.p_abandon, 2)} who leave do so just when the line is longest."
+    )
+
+
+def _ten_times(inputs: StaffingInputs, unit: Unit) -> str:
+    large, small = (
+        results.steady(inputs),
+        results.steady(replace(inputs, arrival_rate=inputs.arrival_rate / 10)),
+    )
+    return (
+        f"No, {large.servers} rather than {10 * small.servers}. The slack needs to grow only with the square root of "
+        f"the load, here {number(inputs.queue.load)}, so one large team beats ten small ones."
+    )
+
+
+def _the_lag(inputs: StaffingInputs, unit: Unit) -> str:
+    chosen, calculated = results.plans(inputs)
+    return (
+        f"Not after the peak, whose callers are still there. The calculator's {calculated.servers[-1]} agents in the "
+        f"last half-hour reach {percent(calculated.outcomes[-1].service_level, 2)}; it takes {chosen.servers[-1]}."
+    )
+
+
+LESSON = (
+    Step(
+        "The calls would keep just under 17 agents busy. Are 17 enough?",
+        {"patience": "inf"},
+        _beyond_the_work,
+    ),
+    Step("Callers hang up. Does that take more agents, or fewer?", {}, _hang_ups),
+    Step(
+        "Do ten times the calls take ten times the agents?",
+        {"arrival_rate": "2000/h", "patience": "inf"},
+        _ten_times,
+    ),
+    Step("Can each half-hour be planned on its own?", _PEAK, _the_lag),
+)

@@ -1,0 +1,227 @@
+"""The parameters of the page."""
+
+import math
+from dataclasses import dataclass, replace
+
+from pages.staffing.scenes import SCENES, Scene
+from queuescope.inputs.amounts import Kind
+from queuescope.inputs.clock import TimeOfDay
+from queuescope.inputs.forms import declare
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.numbers import Number, NumberOrBlank
+from queuescope.inputs.parameters import Choice, always, named
+from queuescope.model.inputs import Inputs
+from queuescope.text import wording
+from solvers.errors import Refusal
+from solvers.staffing import shapes
+from solvers.staffing.day import Day
+from solvers.staffing.goal import MAX_SERVERS, Goal
+from solvers.staffing.queue import Queue
+from solvers.staffing.shapes import Shape
+
+A_DAY = "A day, interval by interval"
+MAX_INTERVALS = 3000  # a month of quarter-hours
+_SHAPED_INTERVALS = 20  # ten hours, in half-hours
+_SLOW_SECONDS = 0.4
+_RESERVES = "Occupancy and shrinkage"
+_TIME = Number(words="", kind=Kind.TIME, log=True)
+_SHARE = Number(words="", kind=Kind.SHARE)
+_COLUMN = Numbers(
+    words="",
+    zero=True,
+    most=MAX_INTERVALS,
+    item="interval",
+    column=always,
+    blank_is_zero=True,
+    fold=A_DAY,
+)
+
+
+def _without_volumes(inputs: "StaffingInputs") -> bool:
+    return not inputs.volumes
+
+
+def _places_in_all(inputs: "StaffingInputs") -> str:
+    if math.isinf(inputs.capacity) or inputs.servers is None:
+        return ""
+    return f"{inputs.capacity + inputs.servers:,} in all, with the {wording.count(inputs.servers, inputs.scene.server)}"
+
+
+@dataclass(frozen=True)
+class StaffingInputs(Inputs):
+    arrival_rate: float = declare(
+        Number(
+            symbol="λ",
+            words="arrivals per {unit}",
+            help="At random, and steadily. A typical day has this as its mean. Volumes that you paste take its place in the day.",
+            default="200/h",
+            kind=Kind.RATE,
+            slider=(0.5, 20),
+            log=True,
+        )
+    )
+    service_time: float = declare(
+        replace(
+            _TIME,
+            words="Mean service time",
+            help="The whole time that one customer takes, with any wrap-up.",
+            default="5 min",
+            slider=(1, 25),
+            is_speed=True,
+        )
+    )
+    patience: float = declare(
+        replace(
+            _TIME,
+            words="Mean patience",
+            help="Each one who waits gives up after this long on average. With none who do, the model is Erlang C; otherwise Erlang A.",
+            default="2 min",
+            slider=(0.4, 10),
+            unlimited="nobody gives up",
+            finite="2 min",
+        )
+    )
+    target: float = declare(
+        replace(
+            _SHARE,
+            words="Target: this share",
+            help="Of all arrivals. Those who give up or are turned away count against it.",
+            default="80%",
+            low=0.01,
+            high=0.999999,
+            slider=(0.5, 0.995),
+        )
+    )
+    within: float = declare(
+        replace(_TIME, words="starts within", default="20 s", low=0, slider=(0.05, 2))
+    )
+    volumes: tuple[float, ...] = declare(
+        replace(
+            _COLUMN,
+            words="Arrivals in each interval",
+            help="Paste one column from a spreadsheet. A heading is fine, and an empty cell is an interval without arrivals.",
+            optional="paste a column, or pick a shape",
+            example="60, 120, 240",
+        )
+    )
+    shape: Shape = declare(
+        Choice(
+            words="Typical shape",
+            help=f"{_SHAPED_INTERVALS} made-up intervals whose mean rate is λ.",
+            default=Shape.LUNCH,
+            options=named(
+                {
+                    Shape.LUNCH: "a lunch peak",
+                    Shape.MORNING: "a morning rush",
+                    Shape.TWO_PEAKS: "two peaks",
+                    Shape.FLAT: "flat",
+                }
+            ),
+            applies=_without_volumes,
+            fold=A_DAY,
+        )
+    )
+    interval: float = declare(
+        replace(_TIME, words="Each interval lasts", default="30 min", fold=A_DAY)
+    )
+    start: int = declare(TimeOfDay(words="The first begins at", default="08:00", fold=A_DAY))
+    plan: tuple[float, ...] = declare(
+        replace(
+            _COLUMN,
+            words="Your own plan",
+            help="The servers at work in each interval, before shrinkage. You then see where it fails.",
+            optional="the fewest that meet the target",
+            kind=Kind.COUNT,
+            whole=True,
+            low=0,
+            high=MAX_SERVERS,
+            example="13, 24, 46",
+        )
+    )
+    servers: float | None = declare(
+        NumberOrBlank(
+            words="Servers, if you know them",
+            help="Left blank, it is the fewest that meet the target.",
+            optional="fewest",
+            kind=Kind.COUNT,
+            whole=True,
+            low=1,
+            high=MAX_SERVERS,
+            example="20",
+        )
+    )
+    capacity: float = declare(
+        Number(
+            words="Waiting places",
+            help="Servers are not counted. With none, the model is Erlang B.",
+            default="inf",
+            kind=Kind.COUNT,
+            whole=True,
+            low=0,
+            high=1_000_000,
+            slider=(0, 50),
+            unlimited="unlimited",
+            finite="10",
+            remark=_places_in_all,
+        )
+    )
+    max_occupancy: float = declare(
+        replace(
+            _SHARE,
+            words="Busy at most",
+            help="The occupancy cap: the largest share of the time that a server may be busy.",
+            default="100%",
+            low=0.01,
+            high=1,
+            slider=(0.5, 1),
+            fold=_RESERVES,
+        )
+    )
+    shrinkage: float = declare(
+        replace(
+            _SHARE,
+            words="Shrinkage",
+            help="The share of those on the schedule who are on a break, in training or away.",
+            default="0%",
+            low=0,
+            high=0.95,
+            slider=(0, 0.6),
+            fold=_RESERVES,
+        )
+    )
+    scene: Scene = declare(
+        Choice(words="This is", help="It only chooses the words.", default="calls", options=SCENES)
+    )
+
+    def check(self) -> None:
+        if self.plan and len(self.plan) != (intervals := len(self.day.volumes)):
+            raise Refusal(
+                "plan", f"Give one for each of the {intervals:,} intervals, not {len(self.plan):,}."
+            )
+        if self.volumes:
+            self.day.check()
+
+    @property
+    def is_slow(self) -> bool:
+        return self.has_day and self.day.seconds > _SLOW_SECONDS
+
+    @property
+    def has_day(self) -> bool:
+        """Whether the user's question is about a day, rather than about a steady load."""
+        return bool(self.volumes or self.plan)
+
+    @property
+    def queue(self) -> Queue:
+        return Queue(
+            self.arrival_rate, self.service_time, self.patience, self.capacity, self.within
+        )
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.target, self.max_occupancy, self.shrinkage)
+
+    @property
+    def day(self) -> Day:
+        mean = self.arrival_rate * self.interval
+        volumes = self.volumes or shapes.volumes(self.shape, _SHAPED_INTERVALS, mean)
+        return Day(self.queue._replace(arrival_rate=0), volumes, self.interval)

@@ -1,0 +1,32 @@
+"""The page, put together from its parts."""
+
+from pages.staffing import guide, results, sentence
+from pages.staffing.inputs import StaffingInputs
+from pages.staffing.subjects import SUBJECTS
+from pages.staffing.sweeps import SWEEPS
+from pages.staffing.tabs import DAY, SERVERS
+from queuescope import tabs
+from queuescope.model.page import Page
+
+STAFFING = Page(
+    slug="staffing",
+    title="Staffing",
+    question="How many servers do I need, hour by hour?",
+    summary="Agents, clinicians, lines or workers: the fewest that meet your target, also through a day with a peak.",
+    method=guide.METHOD,
+    inputs=StaffingInputs,
+    headline=sentence.headline,
+    answer=results.answer,
+    tabs=(
+        SERVERS,
+        DAY,
+        tabs.curves_tab(SWEEPS),
+        tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "service_time")),
+        *tabs.closing_tabs(SWEEPS, SUBJECTS),
+    ),
+    extras=(results.WITH_DAY,),
+    sweeps=SWEEPS,
+    subjects=SUBJECTS,
+    presets=guide.PRESETS,
+    lesson=guide.LESSON,
+)

@@ -1,0 +1,58 @@
+"""The steady answer and the day's plans, and the JSON answer."""
+
+from typing import NamedTuple
+
+from pages.staffing.inputs import StaffingInputs
+from queuescope.compute.cache import cached
+from queuescope.model.page import Asked, Json
+from solvers.staffing import day
+from solvers.staffing.day import Plans
+from solvers.staffing.goal import fewest_steady
+from solvers.staffing.queue import Outcome
+
+WITH_DAY = "day"
+
+
+class Staffed(NamedTuple):
+    servers: int
+    scheduled: int
+    outcome: Outcome
+
+
+def steady(inputs: StaffingInputs) -> Staffed:
+    """With the user's servers, or else the fewest that meet the goal. Too quick to be worth caching."""
+    servers = int(inputs.servers or fewest_steady(inputs.queue, inputs.goal))
+    return Staffed(servers, inputs.goal.scheduled(servers), inputs.queue.steady(servers))
+
+
+def plans(inputs: StaffingInputs) -> Plans:
+    subject = inputs.day
+    subject.check()
+    own = tuple(map(int, inputs.plan))
+    return cached(day.plans, subject, inputs.goal, own, seconds=subject.seconds / 10)
+
+
+def answer(inputs: StaffingInputs, asked: Asked) -> Json:
+    servers, scheduled, outcome = steady(inputs)
+    found: Json = {
+        "stable": inputs.queue.is_stable(servers),
+        "servers": servers,
+        "scheduled": scheduled,
+        **outcome._asdict(),
+    }
+    if inputs.has_day or WITH_DAY in asked.extras:
+        found["day"] = _day(inputs)
+    return found
+
+
+def _day(inputs: StaffingInputs) -> Json:
+    chosen, calculated = plans(inputs)
+    return {
+        "volumes": inputs.day.volumes,
+        "servers": chosen.servers,
+        "scheduled": [inputs.goal.scheduled(servers) for servers in chosen.servers],
+        "service_levels": [outcome.service_level for outcome in chosen.outcomes],
+        "occupancies": [outcome.occupancy for outcome in chosen.outcomes],
+        "steady_servers": calculated.servers,
+        "steady_service_levels": [outcome.service_level for outcome in calculated.outcomes],
+    }

@@ -1,0 +1,219 @@
+"""The page's own tabs: the service level by the number of servers, and a day."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from markupsafe import Markup
+
+from pages.staffing import measures, results
+from pages.staffing.inputs import A_DAY, StaffingInputs
+from pages.staffing.sentence import day_in_words, time_of
+from pages.staffing.sweeps import servers_worth_showing
+from queuescope.inputs import forms, lists
+from queuescope.inputs.parsing import shortest
+from queuescope.model.measures import Series
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, NoOptions, Setting, Tab
+from queuescope.render import figures
+from queuescope.render.figures import Trace
+from queuescope.text import wording
+from queuescope.text.markup import address, button, join, note, table, tag, term, warning
+from solvers.pool.crew.market import MAX_SERVERS as MAX_IN_A_POOL
+from solvers.staffing.day import Plan, Plans
+from solvers.staffing.queue import Outcome
+
+StaffingSetting = Setting[StaffingInputs, NoOptions]
+
+_MOST_POINTS = 40
+_MOST_ROWS = 100  # of the table of a day; the CSV has them all
+_TICK_HOURS = (1 / 60, 1 / 12, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 168, 720)
+_CALCULATOR = figures.stroke("An Erlang calculator's plan", figures.ORANGE, "dash")
+_CARRIED_OVER = "arrival_rate", "patience", "capacity", "within"
+
+
+def _by_servers(setting: StaffingSetting) -> Content:
+    inputs, unit = setting.inputs, setting.unit
+    now = results.steady(inputs).servers
+    low, high = servers_worth_showing(inputs, now)
+    counts = np.union1d(np.linspace(low, high, _MOST_POINTS).round(), [now]).astype(int).tolist()
+    outcomes = {count: inputs.queue.steady(count) for count in counts}
+    shown = measures.of_outcome(inputs)
+    near = [count for count in counts if abs(counts.index(count) - counts.index(now)) <= 4]
+    rows = ([f"{n:,}", *(m.show(getattr(outcomes[n], m.key), unit) for m in shown)] for n in near)
+    head = [f"{inputs.scene.server}s".capitalize(), *(term(m.heading, m.help) for m in shown)]
+    steadily = f"This is for a steady {wording.rate(inputs.arrival_rate, unit)}, not for your day. "
+    return Content(
+        _servers_chart(setting, outcomes, now),
+        table("A few more or fewer", head, rows),
+        join(steadily if inputs.has_day else None, _unequal_link(setting, now)),
+        Data(["servers", *Outcome._fields], [[n, *outcome] for n, outcome in outcomes.items()]),
+    )
+
+
+def _servers_chart(setting: StaffingSetting, outcomes: dict[int, Outcome], now: int) -> Figure:
+    inputs, counts = setting.inputs, list(outcomes)
+    levels = [100 * outcome.service_level for outcome in outcomes.values()]
+    level = 100 * outcomes[now].service_level
+    traces = [
+        figures.line(counts, levels, figures.stroke("Service level", figures.BLUE), mode="lines+markers"),
+        figures.star(
+            now, level, "Your answer", figures.BLUE, 20,
+            mode="markers+text", text=[f"{now:,}: {wording.percent(level / 100)}"], textposition="top left",
+        ),
+    ]  # fmt: skip
+    shapes = [_target_rule(inputs)]
+    if unstable := [count for count in counts if not inputs.queue.is_stable(count)]:
+        shapes.append(figures.shade(counts[0] - 0.5, unstable[-1] + 0.5, "cannot keep up"))
+    within = wording.duration(inputs.within, setting.unit)
+    return figures.chart(
+        traces,
+        figures.whole_axis(f"{inputs.scene.server}s".capitalize(), counts[-1] - counts[0]),
+        figures.axis(
+            f"Start within {within} (%)" if inputs.within else "Start at once (%)", range=[0, 104]
+        ),
+        shapes,
+        showlegend=False,
+    )
+
+
+def _target_rule(inputs: StaffingInputs) -> figures.Shape:
+    words = f"target {wording.percent(inputs.target, 6)}"
+    return figures.rule(100 * inputs.target, words, horizontal=True, dash="dash", at_start=True)
+
+
+def _unequal_link(setting: StaffingSetting, servers: int) -> Markup | None:
+    """The same queue on the pool's page, where each row of servers has a speed of its own."""
+    if servers > MAX_IN_A_POOL:
+        return None
+    inputs, unit = setting.inputs, setting.unit
+    typed = forms.rewrite(forms.declared(StaffingInputs), inputs, setting.typed, unit)
+    time = typed["service_time"]
+    if not any(character.isalpha() or character == ":" for character in time.replace("e", "")):
+        time = f"{shortest(inputs.service_time)} {unit}"  # there, a bare number would be a rate
+    query = {name: typed[name] for name in _CARRIED_OVER}
+    query |= {
+        "service_rates": lists.join([lists.Row(servers, time)]),
+        "retrial_rate": "inf",
+        "unit": unit,
+    }
+    return tag("a", "My servers are not equally fast", href=address("retrial", query))
+
+
+def _day(setting: StaffingSetting) -> Content:
+    inputs, unit = setting.inputs, setting.unit
+    plans, volumes = results.plans(inputs), inputs.day.volumes
+    verdict = (
+        None if inputs.has_day else join("Through a typical day: ", day_in_words(inputs, unit))
+    )
+    edit = None
+    if not inputs.plan:
+        text = "\n".join(map(str, plans.chosen.servers))
+        edit = join(" ", button("Edit this plan", data_set="plan", value=text))
+    details = [
+        note(
+            "The day starts empty, and those still present carry over into the next interval. A calculator takes each interval alone, as if it lasted for ever. "
+            "The load is the servers that the arrivals alone would keep busy.",
+            edit,
+        ),
+        _day_table(setting, plans),
+        note(f"The download has all {len(volumes):,} intervals.")
+        if len(volumes) > _MOST_ROWS
+        else None,
+    ]
+    return Content(_day_chart(setting, plans), details, verdict, _day_data(setting, plans))
+
+
+def _day_chart(setting: StaffingSetting, plans: Plans) -> Figure:
+    inputs = setting.inputs
+    hours = [time_of(inputs, setting.unit, i) / 3600 for i in range(len(plans.chosen.servers) + 1)]
+    ours = figures.stroke(
+        "Your plan" if inputs.plan else "The fewest that meet the target", figures.BLUE
+    )
+    looks = {_CALCULATOR: plans.steady, ours: plans.chosen}
+
+    def steps(values: Sequence[float], series: Series, **settings: object) -> Trace:
+        return figures.line(hours, [*values, values[-1]], series, steps=True) | settings
+
+    loads = [queue.load for queue in inputs.day.queues()]
+    area = {"fill": "tozeroy", "fillcolor": figures.UNSTABLE, "line": {"width": 0, "shape": "hv"}}
+    staff = [steps(loads, figures.stroke("Load", figures.GREY), **area)]
+    staff += [steps(plan.servers, series) for series, plan in looks.items()]
+    levels = [
+        steps([100 * one.service_level for one in plan.outcomes], series, showlegend=False)
+        for series, plan in looks.items()
+    ]
+    top = figures.axis(f"{inputs.scene.server}s".capitalize(), rangemode="tozero")
+    charts = [
+        figures.chart(
+            staff, _clock_axis(hours), top, showlegend=True, legend={"traceorder": "reversed"}
+        ),
+        figures.chart(
+            levels, _clock_axis(hours), figures.axis("In time (%)"), [_target_rule(inputs)]
+        ),
+    ]
+    return figures.panels(charts, narrow=True)
+
+
+def _clock_axis(hours: Sequence[float]) -> dict[str, object]:
+    length = hours[-1] - hours[0]
+    step = next((step for step in _TICK_HOURS if length / step <= 7), length / 7)
+    ticks = step * np.arange(math.ceil(hours[0] / step), math.floor(hours[-1] / step) + 1)
+    texts = [wording.moment(3600 * tick, with_day=length > 24) for tick in ticks.tolist()]
+    return figures.axis("", range=[hours[0], hours[-1]], tickvals=ticks.tolist(), ticktext=texts)
+
+
+def _day_table(setting: StaffingSetting, plans: Plans) -> Markup:
+    inputs, volumes = setting.inputs, setting.inputs.day.volumes
+    with_day = time_of(inputs, setting.unit, len(volumes)) > 86_400
+
+    def level(plan: Plan, i: int) -> str:
+        shown = wording.percent(plan.outcomes[i].service_level)
+        return (
+            warning(f"{shown} ✕")
+            if volumes[i] and not inputs.goal.is_met(plan.outcomes[i])
+            else shown
+        )
+
+    rows = (
+        [
+            wording.moment(time_of(inputs, setting.unit, i), with_day),
+            wording.number(volume, 4),
+            f"{plans.chosen.servers[i]:,}",
+            f"{inputs.goal.scheduled(plans.chosen.servers[i]):,}",
+            level(plans.chosen, i),
+            wording.percent(plans.chosen.outcomes[i].occupancy),
+            f"{plans.steady.servers[i]:,}",
+            level(plans.steady, i),
+        ]
+        for i, volume in enumerate(volumes[:_MOST_ROWS])
+    )
+    head = ["From", "Arrivals", "At work", "On the schedule", "Service level", "Occupancy"]
+    return table(
+        "The plan (✕ misses the target or the cap)",
+        [*head, "By a calculator", "What that achieves"],
+        rows,
+    )
+
+
+def _day_data(setting: StaffingSetting, plans: Plans) -> Data:
+    inputs, (chosen, steady) = setting.inputs, plans
+    rows = []
+    for i, volume in enumerate(inputs.day.volumes):
+        begin, end = (time_of(inputs, setting.unit, j) for j in (i, i + 1))
+        servers, outcome = chosen.servers[i], chosen.outcomes[i]
+        when = round(begin) // 86_400 + 1, wording.clock(begin), wording.clock(end)
+        ours = servers, inputs.goal.scheduled(servers), outcome.service_level, outcome.occupancy
+        rows.append([*when, volume, *ours, steady.servers[i], steady.outcomes[i].service_level])
+    head = ["day", "from", "to", "volume", "servers", "scheduled", "service_level", "occupancy"]
+    return Data([*head, "steady_servers", "steady_service_level"], rows)
+
+
+SERVERS = Tab("servers", "How many", _by_servers)
+DAY = Tab(
+    "day",
+    "A day",
+    _day,
+    api=lambda _: ApiRequest(include=results.WITH_DAY),
+    leads=lambda inputs: inputs.has_day,
+    unfolds=A_DAY,
+)

@@ -1,0 +1,79 @@
+"""The staffing page: a day's input, its limits and its export."""
+
+import csv
+import math
+
+import pytest
+
+from tests.web.callbacks import settled
+
+
+def answer(client, **query):
+    return client.get("/api/staffing", query_string=query).json
+
+
+def test_an_empty_cell_is_an_empty_interval_and_says_so(client):
+    pasted = answer(client, volumes="Calls\r\n\r\n60\r\n\r\n120\r\n\r\n")
+    assert pasted["day"] == answer(client, volumes="60,0,120")["day"]
+    assert (pasted["day"]["servers"][1], pasted["day"]["service_levels"][1]) == (0, None)
+    assert pasted["warnings"] == [
+        "volumes: An empty line between two values was read as an interval with 0."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        (
+            {"volumes": "60,-1"},
+            "volumes: Interval 2: It must be 0, or from 1e-9 to 1e9; -1 is past that limit. Try 60, 120, 240.",
+        ),
+        ({"volumes": "60,70", "plan": "9"}, "plan: Give one for each of the 2 intervals, not 1."),
+        (
+            {"volumes": "60,70", "plan": "9,2.5"},
+            "plan: Interval 2: It must be a whole number, not 2.5. Try 13, 24, 46.",
+        ),
+        ({"start": "25:00"}, "start: “25:00” is not a time of day. Try 8:00, 17:30 or 9am."),
+        (
+            {"target": "80"},
+            "target: It must be from 0.01 to 0.999999; 80 is past that limit. Try 80% or 0.8.",
+        ),
+        (
+            {"arrival_rate": "1e6"},
+            "arrival_rate: That needs more than 200,000 servers, which is the limit.",
+        ),
+    ],
+)
+def test_bad_input_names_its_interval_or_control(client, query, message):
+    assert answer(client, **query)["error"]["message"] == message
+
+
+def test_too_few_servers_are_an_answer(client):
+    found = answer(client, patience="inf", servers="16")
+    assert (found["stable"], found["servers"], found["service_level"]) == (False, 16, None)
+
+
+def test_a_week_of_quarter_hours_with_closed_nights(client):
+    one_day = [max(round(-260 * math.cos(quarter * math.pi / 48)), 0) for quarter in range(96)]
+    query = {"volumes": ",".join(map(str, one_day * 7)), "interval": "15 min", "start": "0:00"}
+    query |= {"shrinkage": "30%"}
+    assert settled(client, "staffing", query)["figure"]["layout"]["xaxis"]["range"] == [0, 168]
+    lines = client.get("/api/staffing/csv", query_string=query).text.lstrip("\ufeff").splitlines()
+    rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
+    assert [rows[-1][key] for key in ("day", "from", "to")] == ["7", "23:45", "00:00"]
+    assert [row["servers"] for row in rows[:96]] == [row["servers"] for row in rows[-96:]]
+    for row in rows:
+        assert int(row["scheduled"]) == -(-10 * int(row["servers"]) // 7)
+        assert float(row["service_level"]) >= 0.8 if row["volume"] != "0" else row["servers"] == "0"
+
+
+def test_the_interval_keeps_its_meaning_in_another_unit(client):
+    query = {"unit": "h", "interval": "30", "volumes": "6000"}
+    assert "# interval,30" in client.get("/api/staffing/csv", query_string=query).text
+    assert answer(client, unit="h", volumes="100")["parameters"]["interval"] == 0.5
+
+
+def test_the_most_calls_that_a_team_can_take(client):
+    """Erlang B with 2 lines: a²/2 over 1 + a + a²/2 is a fifth at a = 1."""
+    query = "servers=2&capacity=0&service_time=1&measure=p_loss&bound=20%25"
+    assert client.get(f"/api/staffing/target?{query}").json["value"] == pytest.approx(1, rel=1e-6)
