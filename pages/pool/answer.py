@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pages.pool import results
+from pages.pool import cautions, results
 from pages.pool.inputs import PoolInputs
 from pages.pool.surges import SurgeOptions
 from queuescope.inputs import forms
@@ -30,7 +30,7 @@ def answer(inputs: PoolInputs, asked: Asked) -> Json:
     )
     entries = {policy: _entry(inputs, policy, asked) for policy in inputs.shown()}
     found: Json = {"policies": {policy.value: entry for policy, entry in entries.items()}}
-    if words := inputs.ignored_by_formulas():
+    if words := cautions.ignored_by_formulas(inputs):
         asked.warnings.append(f"policies: {words}")
     if results.WITH_CREW in asked.extras:
         found["crew"] = _crew(inputs, asked)

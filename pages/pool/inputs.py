@@ -1,4 +1,4 @@
-"""The parameters of a pool. A page declares again those that it words or defaults in its own way."""
+"""The inputs of a pool. A page declares again those that it words or defaults in its own way."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -6,18 +6,28 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from pages.pool import fleet, options
 from pages.pool.options import RetryBy
-from pages.pool.policies import FORMULAS, POLICIES, THRESHOLD_HELP, YARDSTICKS
+from pages.pool.parameters import (
+    ARRIVAL_RATE,
+    CAPACITY,
+    MAX_POPULATION,
+    NOUNS,
+    RETRIAL_RATE,
+    SERVICE_RATES,
+    SOURCES,
+    Nouns,
+)
+from pages.pool.policies import POLICIES, THRESHOLD_HELP, YARDSTICKS
 from queuescope.inputs.amounts import Kind
 from queuescope.inputs.axes import rows_of
 from queuescope.inputs.forms import declare
 from queuescope.inputs.number_lists import Numbers, resized
-from queuescope.inputs.numbers import Count, Level, Number, NumberOrBlank
+from queuescope.inputs.numbers import Level, NumberOrBlank
 from queuescope.inputs.parameters import Choices, Query, Remedy, named
 from queuescope.model.inputs import Edit, Inputs
 from queuescope.text import wording
@@ -31,101 +41,6 @@ from solvers.pool.waiting import LEVELS, Delay, Percentile
 
 _SLOW_SECONDS = 0.7
 _MORE = "A percentile, or your own rule"
-MAX_POPULATION = 100_000
-
-
-def _places_in_all(inputs: "PoolInputs") -> str:
-    """Textbooks count the servers in their K."""
-    if not inputs.has_limited_room:
-        return ""
-    servers = len(inputs.service_rates)
-    return f"{inputs.capacity + servers:,} in all, with the {wording.count(servers, inputs.nouns.server)}"
-
-
-ARRIVAL_RATE = Number(
-    symbol="λ",
-    words="arrivals per {unit}",
-    default="1.3",
-    kind=Kind.RATE,
-    slider=(0.05, 3),
-)
-SERVICE_RATES = Numbers(
-    symbol="μ",
-    words="services per {unit}",
-    help="How long a server takes, or how many it finishes per unit of time. A row is a group of equal servers. You can paste a list such as 8x60ms, 4x240ms into any row.",
-    example="2.2, 5 min or 8x60ms, 4x240ms",
-    default="2.2,0.3",
-    kind=Kind.RATE,
-    mean_time="{} each",
-    log=True,
-    most=MAX_SERVERS,
-    descending=True,
-    item="server",
-    is_speed=True,
-    remedy=lambda inputs, query, unit: inputs.merge_remedy(query, unit),
-)
-SERVERS = Count(
-    name="servers",
-    words="servers",
-    help="All the rows together.",
-    caution="Each one that is added is a copy of the slowest, and the slowest is the first to go.",
-    low=1,
-    high=MAX_SERVERS,
-)
-RETRIAL_RATE = Number(
-    symbol="γ",
-    words="retries per {unit}",
-    help="Those who must wait form an orbit, whose head tries again at this rate. With an unlimited rate it is an ordinary queue.",
-    default="8.5",
-    kind=Kind.RATE,
-    slider=(0.1, 100),
-    log=True,
-    unlimited="ordinary queue",
-    finite="8.5",
-)
-SOURCES = Number(
-    symbol="N",
-    words="customers in all",
-    help="With a limited population, λ is the rate of each one that is outside the system. Unlimited means a Poisson stream.",
-    default="inf",
-    kind=Kind.COUNT,
-    low=1,
-    high=MAX_POPULATION,
-    slider=(1, 100),
-    whole=True,
-    unlimited="unlimited",
-    finite="10",
-)
-CAPACITY = Number(
-    words="waiting places",
-    help="Servers are not counted here, though textbooks count them in their K. An arrival that finds the places full takes an idle server, or is lost if there is none.",
-    default="inf",
-    kind=Kind.COUNT,
-    remark=_places_in_all,
-    low=0,
-    high=MAX_POPULATION,
-    slider=(0, 50),
-    caution="With fewer places more are turned away, and they count in no mean number or time. Look at the share lost too.",
-    whole=True,
-    unlimited="unlimited",
-    finite="10",
-)
-
-
-class Nouns(NamedTuple):
-    """What a page calls things."""
-
-    customer: str
-    server: str
-    in_system: str  # "mean number …"
-    sojourn: str
-    arrival: str
-
-    def how_many(self, symbol: str, most: int) -> Count:
-        return replace(SERVERS, symbol=symbol, words=f"{self.server}s", slider=(1, most))
-
-
-NOUNS = Nouns("customer", "server", "in system", "time in system", "arrival")
 
 
 @dataclass(frozen=True)
@@ -251,19 +166,6 @@ class PoolInputs(Inputs):
                 return fleet.merge_remedy(self, self.case(Policy.OPTIMAL), query, unit)
         return None
 
-    def ignored_by_formulas(self) -> str:
-        """Which options that are on the closed forms among the policies know nothing of."""
-        formulas = [POLICIES[policy].short for policy in self.shown() if policy in FORMULAS]
-        is_on = {
-            "patience": self.is_impatient,
-            "each retrying": self.each_retries,
-            "the costs": any(self.busy_costs) or self.loss_cost > 0,
-        }
-        ignored = [words for words in is_on if is_on[words]]
-        if not formulas or not ignored or self.has_no_choice:
-            return ""
-        return f"The formula for the thresholds of {wording.listing(formulas)} ignores {wording.listing(ignored)}. The results under those thresholds do not."
-
     @property
     def is_slow(self) -> bool:
         return self.seconds(Policy.OPTIMAL) > _SLOW_SECONDS
@@ -320,13 +222,11 @@ class PoolInputs(Inputs):
 
     def _case(self, policy: Policy) -> Case:
         return Case(
-            *(
-                self.arrival_rate,
-                self.service_rates,
-                self.retrial_rate,
-                self.sources,
-                self.capacity,
-            ),
+            arrival_rate=self.arrival_rate,
+            service_rates=self.service_rates,
+            retrial_rate=self.retrial_rate,
+            sources=self.sources,
+            capacity=self.capacity,
             policy=policy,
             own=self.thresholds,
             patience=self.patience,

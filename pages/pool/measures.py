@@ -5,7 +5,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from pages.pool.inputs import Nouns, PoolInputs
+from pages.pool.inputs import PoolInputs
+from pages.pool.parameters import Nouns
 from pages.pool.policies import THRESHOLD_HELP
 from queuescope.inputs.number_lists import resized
 from queuescope.model.measures import RATE, SHARE, TIME, Series

@@ -7,7 +7,7 @@ from itertools import accumulate, groupby
 
 from markupsafe import Markup
 
-from pages.pool import results
+from pages.pool import cautions, results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import THRESHOLD_HELP
@@ -37,27 +37,11 @@ def headline(inputs: PoolInputs, unit: Unit, advice: Advice) -> Headline:
     offered = {"policies": ",".join(inputs.offered())}
     if best.refusal:
         return Headline(_past_limits(inputs, best.refusal, unit), trouble=True, suggestions=offered)
+    warnings = cautions.of_the_optimum(inputs, best)
     if not best.stable:
-        remedy = _remedy(inputs, unit)
-        return Headline(remedy, trouble=True, suggestions=offered, cautions=_about_retries(inputs))
+        return Headline(_remedy(inputs, unit), trouble=True, suggestions=offered, cautions=warnings)
     sentence = join(advice(inputs, best, unit), _small_print(best))
-    cautions = [
-        *_about_losses(inputs, best),
-        *_about_giving_up(inputs, best),
-        *_about_retries(inputs),
-    ]
-    return Headline(sentence, _cards(inputs, best, unit), suggestions=offered, cautions=cautions)
-
-
-def turned_away(inputs: PoolInputs, result: Summary) -> list[str]:
-    """What the means leave out, if that is enough to show."""
-    if not result.p_loss >= NOTABLE_SHARE:
-        return []
-    nouns = inputs.nouns
-    words = f"{wording.percent(result.p_loss, 2)} of the {nouns.arrival}s are turned away, and count in no mean number or time."
-    if result.population:
-        words += f" A {nouns.customer} that is turned away does not count as running."
-    return [words]
+    return Headline(sentence, _cards(inputs, best, unit), suggestions=offered, cautions=warnings)
 
 
 def in_time(inputs: PoolInputs, unit: Unit) -> Markup | None:
@@ -187,48 +171,6 @@ def _percentile_card(inputs: PoolInputs, which: Percentile, time: float) -> Card
 
 def _if_known(measure: Measure, value: float) -> Card:
     return Card(measure, _TOO_SLOW if math.isnan(value) else value)
-
-
-def _about_losses(inputs: PoolInputs, best: Summary) -> list[str]:
-    if not inputs.turns_away:
-        return []
-    cautions, eager = turned_away(inputs, best), results.summary(inputs, Policy.FASTEST_FREE)
-    if best.p_loss - eager.p_loss >= NOTABLE_SHARE:
-        ours, theirs = wording.percents_apart(best.p_loss, eager.p_loss)
-        cautions.append(
-            f"This rule gains partly by losing more: {ours}, against {theirs} if you use every free {inputs.nouns.server}."
-        )
-    return [" ".join(cautions)] if cautions else []
-
-
-def _about_giving_up(inputs: PoolInputs, best: Summary) -> list[str]:
-    if not inputs.is_impatient:
-        return []
-    eager = results.summary(inputs, Policy.FASTEST_FREE)
-    if not best.p_abandon - eager.p_abandon >= NOTABLE_SHARE:
-        return []
-    ours, theirs = wording.percents_apart(best.p_abandon, eager.p_abandon)
-    return [
-        f"Under this rule more give up: {ours}, against {theirs} if you use every free {inputs.nouns.server}. "
-        "Raise the cost of giving up if that matters more."
-    ]
-
-
-def _about_retries(inputs: PoolInputs) -> list[Node]:
-    if not inputs.has_orbit:
-        return []
-    nouns = inputs.nouns
-    free = f"A failed try costs the {nouns.server}s nothing here."
-    if inputs.each_retries:
-        return [free]
-    each = button("Let each retry", data_set="retry_by", value="each", class_="link")
-    return [
-        join(
-            f"γ is the whole orbit's rate, with one {nouns.customer} retrying at a time. ",
-            each,
-            f". {free}",
-        )
-    ]
 
 
 def _remedy(inputs: PoolInputs, unit: Unit) -> Markup:

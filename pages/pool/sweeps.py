@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from pages.pool import results
+from pages.pool.cautions import turned_away
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import EXCESS, PoolQuantity, measures
 from pages.pool.options import COSTS
 from pages.pool.policies import POLICIES
-from pages.pool.sentence import turned_away
 from queuescope.inputs.axes import Axis, axes_of
 from queuescope.inputs.number_lists import resized
 from queuescope.inputs.numbers import Span

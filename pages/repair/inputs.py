@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from pages.pool.inputs import ARRIVAL_RATE, RETRIAL_RATE, SERVICE_RATES, SOURCES, Nouns, PoolInputs
+from pages.pool.inputs import PoolInputs
+from pages.pool.parameters import ARRIVAL_RATE, RETRIAL_RATE, SERVICE_RATES, SOURCES, Nouns
 from queuescope.inputs.forms import declare
 
 _NOUNS = Nouns("machine", "repairer", "down", "downtime", "failure")

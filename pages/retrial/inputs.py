@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from pages.pool.inputs import ARRIVAL_RATE, CAPACITY, NOUNS, RETRIAL_RATE, SERVICE_RATES, PoolInputs
+from pages.pool.inputs import PoolInputs
+from pages.pool.parameters import ARRIVAL_RATE, CAPACITY, NOUNS, RETRIAL_RATE, SERVICE_RATES
 from queuescope.inputs.forms import declare
 
 

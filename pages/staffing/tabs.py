@@ -28,6 +28,7 @@ _MOST_POINTS = 40
 _MOST_ROWS = 100  # of the table of a day; the CSV has them all
 _TICK_HOURS = (1 / 60, 1 / 12, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 168, 720)
 _CALCULATOR = figures.stroke("An Erlang calculator's plan", figures.ORANGE, "dash")
+_TARGET = figures.stroke("Target", figures.GREY)
 _CARRIED_OVER = "arrival_rate", "patience", "capacity", "within"
 
 
@@ -78,7 +79,7 @@ def _servers_chart(setting: StaffingSetting, outcomes: dict[int, Outcome], now: 
 
 def _target_rule(inputs: StaffingInputs) -> figures.Shape:
     words = f"target {wording.percent(inputs.target, 6)}"
-    return figures.rule(100 * inputs.target, words, horizontal=True, dash="dash", at_start=True)
+    return figures.rule(100 * inputs.target, words, horizontal=True, dash="dash", flipped=True)
 
 
 def _unequal_link(setting: StaffingSetting, servers: int) -> Markup | None:
@@ -142,14 +143,20 @@ def _day_chart(setting: StaffingSetting, plans: Plans) -> Figure:
         steps([100 * one.service_level for one in plan.outcomes], series, showlegend=False)
         for series, plan in looks.items()
     ]
+    levels.insert(
+        0,
+        steps(
+            [100 * inputs.target] * len(loads),
+            _TARGET,
+            line={"color": figures.GREY, "dash": "dot", "width": 1.5},
+        ),
+    )
     top = figures.axis(f"{inputs.scene.server}s".capitalize(), rangemode="tozero")
     charts = [
         figures.chart(
-            staff, _clock_axis(hours), top, showlegend=True, legend={"traceorder": "reversed"}
+            staff, _clock_axis(hours), top, showlegend=True, legend={"traceorder": "normal"}
         ),
-        figures.chart(
-            levels, _clock_axis(hours), figures.axis("In time (%)"), [_target_rule(inputs)]
-        ),
+        figures.chart(levels, _clock_axis(hours), figures.axis("In time (%)")),
     ]
     return figures.panels(charts, narrow=True)
 

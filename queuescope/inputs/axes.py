@@ -59,6 +59,10 @@ class Axis(NamedTuple):
         symbol, words = self.parameter.symbol, self.parameter.brief
         return f"{symbol}, {words}" if symbol else words
 
+    @property
+    def name_in_text(self) -> str:
+        return self.parameter.symbol or self.parameter.brief.lower()
+
     def current(self, form: object) -> float:
         value = forms.value_of(form, self.name)
         if self.is_length:

@@ -13,20 +13,24 @@ from typing import NamedTuple
 from queuescope.inputs import durations, parsing
 from queuescope.inputs.parsing import Alternative, Ambiguous, Doubt, quote
 
-_REPEAT = re.compile(r"([0-9]{1,9})(?:[x×*]|(?: [a-z]+)? (?:[x×*@]|at) ?| ?@ ?)(.+)")
-_MISSING = re.compile(r"nan|n/?a|null|none|-?inf|∞|-+|\?|#.*[!?]|#n/a")
-_VALUE_START = re.compile(r"(every |pt|[$€£¥₹] ?)?[+-]?[.,]?\d")
-_BARE = re.compile(r"([\d\s.,;/x×*+-]|(?<=[\d.])e|inf(inity|inite)?|unlimited|∞)*")
-_WHOLE = r"(?<![^\s,x×*$€£¥₹])\d+"  # at the start of a value
-_SPLIT_THOUSAND = re.compile(r"(?<![^\s,x×*])[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?(?![^\s,])")
+_REPEAT = re.compile(
+    r"([0-9]{1,9})(?:[x×*]|(?: [a-z]+)? (?:[x×*@]|at) ?| ?@ ?)(.+)"
+)  # 8 hosts x 60ms
+_MISSING = re.compile(
+    r"nan|n/?a|null|none|-?inf|∞|-+|\?|#.*[!?]|#n/a"
+)  # a spreadsheet's empty cell
+_VALUE_START = re.compile(r"(every |pt|[$€£¥₹] ?)?[+-]?[.,]?\d")  # rather than a heading
+_BARE = re.compile(r"([\d\s.,;/x×*+-]|(?<=[\d.])e|inf(inity|inite)?|unlimited|∞)*+")  # no units
+_DECIMAL_COMMA = re.compile(r"\d,\d")
+# Within a list: 1,200 or 1 200; then 2,5 before a unit; then a space at which a value may end.
+_SPLIT_THOUSAND = re.compile(r"(?<![^\s,x×*])[1-9]\d{0,2}([, ]\d{3}){1,5}(\.\d+)?(?![^\s,])")
 _COMMA_BEFORE_UNIT = re.compile(
-    rf"{_WHOLE}(,\d+)+(\.\d+)?(?= ?(/ ?\d* ?)?(?![x×]|e[+-]?\d)[a-zμ%])"
+    r"(?<![^\s,x×*$€£¥₹])\d++(,\d++){1,5}(\.\d++)?(?= ?(/ ?\d* ?)?(?![x×]|e[+-]?\d)[a-zμ%])"
 )
 _NEXT_VALUE = re.compile(
     r"(?<!per)(?<!every)(?<!\bin)(?<!\bat)(?<! [x×*@]) (?:(?:and|\+) )?(?=[\d.]|every )"
 )
 _NEXT_VALUE_START = re.compile(r" ([\d.]|every )")
-_DECIMAL_COMMA = re.compile(r"\d,\d")
 
 
 class Row(NamedTuple):
@@ -36,7 +40,7 @@ class Row(NamedTuple):
     text: str
 
 
-@lru_cache(256)  # each step of a slider reads every list again
+@lru_cache(16)  # a request reads each list several times. Few, since one can be large.
 def split(text: str, may_hold_zero: bool = False) -> Sequence[Row]:
     """Where one value of the list shows what a comma or a clock time means, the rest follow it."""
     cleaned = re.sub(r"(?<=\d) *([x×*]) *|(?: */ *)", lambda f: f[1] or "/", parsing.clean(text))
@@ -176,6 +180,8 @@ def _between_spaces(piece: str, text: str) -> list[str]:
 
 def _continues(value: str, part: str) -> bool:
     """Whether a part belongs to the value before it."""
+    if len(value) > parsing.MAX_LENGTH:
+        return False
     value = _row(value).text
     if part.startswith("every "):
         return not re.search(r"\d.*[a-z]", value) or not value.startswith("every ")
@@ -201,7 +207,7 @@ def _column(text: str) -> list[str]:
             if cells or _MISSING.fullmatch(cell) or (headings and re.search(r"\d", cell)):
                 raise ValueError(f"Line {row} is not a number: {quote(cell)}.")
             headings += 1
-        elif re.search(r"[;\t]|,.*[,.]|\..*,", _without_groups(cell)):
+        elif re.search(r"[;\t]|,.*[,.]|\..*,", _without_groups(cell[: parsing.MAX_LENGTH])):
             raise ValueError(f"Line {row} has several values: {quote(cell)}. Paste one column.")
         else:
             cells.append(cell)

@@ -21,7 +21,7 @@ UNCLEAR_COMMA = re.compile(rf"{_LEADING_GROUP},\d{{3}}{_END}")
 UNCLEAR_POINT = re.compile(rf"{_LEADING_GROUP}\.\d{{3}}{_END}")
 
 _UNLIMITED = {"inf", "infinity", "infinite", "unlimited", "∞"}
-_MAX_LENGTH = 130
+MAX_LENGTH = 200  # of one value
 
 
 class Doubt(Enum):
@@ -75,9 +75,9 @@ def clean(text: str) -> str:
 
 def plain(text: str) -> str:
     """One value, cleaned, with decimal points and nothing between the thousands."""
-    text = re.sub(r"\s+(?=/)|(?<=/)\s+", " ", clean(text))
-    if len(text) > _MAX_LENGTH:
+    if len(text) > MAX_LENGTH:
         raise ValueError(f"{quote(text)} is too long for one value.")
+    text = re.sub(r"\s+(?=/)|(?<=/)\s+", " ", clean(text))
     if UNCLEAR_COMMA.search(text) and not _SPACE_GROUPS.search(text):
         thousands = UNCLEAR_COMMA.sub(lambda found: found[0].replace(",", ""), text)
         decimals = UNCLEAR_COMMA.sub(lambda found: f"{float(found[0].replace(',', '.')):g}", text)

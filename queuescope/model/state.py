@@ -121,7 +121,8 @@ def _followers(
         if isinstance(p, Numbers) and p.leader and p.follows in changed and p.name not in changed:
             own = p.texts(forms.typed(p, good)) if query.get(p.name) else []
             before, after = (p.leader.rows(forms.typed(p.leader, q)) for q in (good, query))
-            if len(own) > p.one_for_all and (rows := following(own, before, after)):
+            serves_all = p.one_for_all and len(own) == 1
+            if own and not serves_all and (rows := following(own, before, after)):
                 texts[p.name] = lists.join(rows)
     return texts
 

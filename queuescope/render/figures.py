@@ -189,17 +189,13 @@ def rule(
     colour: str | None = None,
     dash: str = "dot",
     horizontal: bool = False,
-    at_start: bool = False,
+    flipped: bool = False,
 ) -> Shape:
-    """A line across the chart. A horizontal one has its label at the right, unless `at_start`."""
+    """A line across the chart. Its label is at the right, or if `flipped` at the left."""
     along, across = ("x", "y") if horizontal else ("y", "x")
-    text = {
-        "text": label,
-        "textposition": "start" if at_start else "end",
-        "textangle": 0,
-        "padding": 4,
-    }
-    anchors = ("left" if at_start else "right", "bottom") if horizontal else ("left", "top")
+    place = "start" if flipped and horizontal else "end"
+    text = {"text": label, "textposition": place, "textangle": 0, "padding": 4}
+    anchors = "left" if flipped == horizontal else "right", "bottom" if horizontal else "top"
     return {
         "type": "line",
         f"{across}ref": across,

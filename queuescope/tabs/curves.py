@@ -213,7 +213,7 @@ def _notes(limits: Limits, swept: Swept, axis: Axis, factor: float) -> list[Mark
     for series, places in limits.items():
         for at in places:
             by_limit.setdefault(wording.number(at * factor), []).append(series.short)
-    symbol, caution = axis.parameter.symbol or axis.parameter.brief, axis.parameter.caution
+    symbol, caution = axis.name_in_text, axis.parameter.caution
     notes = [caution] if caution else []
     if by_limit:
         parts = [f"{symbol} = {at} for {wording.listing(names)}" for at, names in by_limit.items()]

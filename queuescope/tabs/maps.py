@@ -87,7 +87,7 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         z=_spread(swept.value, known) * gauge.factor,
         unstable=_spread(swept.unstable, known),
         title=gauge.title,
-        hover=f"{across.parameter.symbol} %{{x:.4~g}}, {up.parameter.symbol} %{{y:.4~g}}: ",
+        hover=f"{across.name_in_text} %{{x:.4~g}}, {up.name_in_text} %{{y:.4~g}}: ",
     )
     if layer.quantity.whole:
         traces = heat_maps.whole_cells(plane, layer.names, layer.colours)

@@ -140,9 +140,7 @@ def _offer_rate(setting: Setting[Own, RunOptions]) -> Markup | None:
     spelling = axis.spelling(setting.typed, setting.unit)
     speed = spelling.nearest(mean if axis.parameter.kind == Kind.TIME else 1 / mean, 5)
     text = axis.written(axis.moved(setting.inputs, speed), setting.typed, setting.unit)
-    words = (
-        f"Set {axis.parameter.symbol or axis.parameter.brief.lower()} to {spelling.exact(speed)}"
-    )
+    words = f"Set {axis.name_in_text} to {spelling.exact(speed)}"
     return join(said, button(words, data_set=axis.name, value=text))
 
 

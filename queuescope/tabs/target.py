@@ -112,6 +112,13 @@ def _searched(found: Search, within: Range) -> Span:
     return (float(found.at[0]), float(found.at[-1])) if len(found.at) else within.span
 
 
+def _between(found: Search, within: Range, setting: Setting[Own, Options[Own]]) -> str:
+    """In the unit of the chart's axis."""
+    factor = found.axis.gauge(setting.typed, setting.unit).factor
+    low, high = (wording.number(factor * end) for end in _searched(found, within))
+    return f"from {low} to {high}"
+
+
 def _search(
     sweeps: Sweeps[Own], inputs: Own, options: Options[Own], within: Range, job: Job
 ) -> Search:
@@ -145,9 +152,8 @@ def _query(inputs: Own) -> dict[str, str]:
 def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     within = _range(sweeps, setting.inputs, setting.options)
     found = _search(sweeps, setting.inputs, setting.options, within, setting.job)
-    low, high = map(wording.number, _searched(found, within))
     details = note(
-        f"{len(found.at)} values from {low} to {high} were solved, most closely where the policy changes. "
+        f"{len(found.at)} values {_between(found, within, setting)} were solved, most closely where the policy changes. "
         "An unstable system never meets the target. A bound can be typed as 90%, 0.9 or 20 s. ",
         found.axis.parameter.caution,
     )
@@ -164,12 +170,13 @@ def _verdict(
     sweeps: Sweeps[Own], found: Search, within: Range, setting: Setting[Own, Options[Own]]
 ) -> Markup:
     axis, measure = found.axis, setting.options.measure
-    name = axis.parameter.symbol or axis.parameter.brief.lower()
+    name = axis.name_in_text
     side = "most" if found.goal.at_most else "least"
     demand = f"{measure.name} at {side} {measure.show(found.goal.bound, setting.unit)}"
     if found.best is None:
-        low, high = (wording.number(end) for end in _searched(found, within))
-        return join(strong("No value"), f" of {name} from {low} to {high} keeps {demand}.")
+        return join(
+            strong("No value"), f" of {name} {_between(found, within, setting)} keeps {demand}."
+        )
     spelling = axis.spelling(setting.typed, setting.unit)
     at = found.rounded(found.best, spelling)
     there = _moved(setting.inputs, axis, at)

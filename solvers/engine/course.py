@@ -63,7 +63,9 @@ def follow(
         walk.skip_to(afterwards, time, stretch)
     times, mean = np.array(walk.times), np.array(walk.means)
     return Course(
-        *(times[:drawn], mean[:drawn], np.array(walk.bands[:drawn])),
+        times=times[:drawn],
+        mean=mean[:drawn],
+        band=np.array(walk.bands[:drawn]),
         asked=mean[np.searchsorted(times, asked)],
         peak=float(mean.max()),
         recovery=recovered_at - length,

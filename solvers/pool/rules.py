@@ -31,7 +31,7 @@ def call_order(plan: Layout, policy: Ints) -> CallOrder:
             here = np.flatnonzero(asked.configuration == configuration)
             if len(serving := here[taken[here] >= 0]):
                 first = serving[asked.waiting[serving].argmin()]
-                chosen, level = taken[first], max(asked.waiting[first], level * np.isinf(level))
+                chosen, level = taken[first], level if np.isinf(level) else asked.waiting[first]
             else:
                 level = max(level, plan.forced_from)
         server = offsets[chosen] + table.busy[configuration, chosen]

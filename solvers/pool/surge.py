@@ -67,7 +67,7 @@ def _first_cut(run: Run, surge: Surge) -> int:
     if not shape.cut:
         usual = engine.first_cuts(run.load, np.ones(1), np.zeros(1))[0]
     backlog = _backlog(pool, surge)
-    noise = 9 * math.sqrt(backlog + surge.load * _arrivals(pool) * surge.length * bool(backlog))
+    noise = 9 * math.sqrt(backlog + surge.load * _arrivals(pool) * surge.length) if backlog else 0
     return shape.depth + int(usual + backlog + noise) + pool.servers
 
 

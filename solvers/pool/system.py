@@ -71,7 +71,12 @@ class Pool:
         else:
             speeds, prices = -np.sort(-speeds), None
         return cls(
-            *(arrivals, speeds, retrials, sources, capacity, pattern),
+            arrivals,
+            speeds,
+            retrials,
+            sources,
+            capacity,
+            pattern,
             patience=patiences if is_impatient else None,
             each_retries=each_retries and math.isfinite(retrials[0]),
             prices=prices,
@@ -83,7 +88,10 @@ class Pool:
     def __getitem__(self, rows: Ints) -> "Pool":
         rates = self.arrival_rate[rows], self.service_rates[rows], self.retrial_rate[rows]
         return Pool(
-            *(*rates, self.sources, self.capacity, self.pattern),
+            *rates,
+            self.sources,
+            self.capacity,
+            self.pattern,
             patience=None if self.patience is None else self.patience[rows],
             each_retries=self.each_retries,
             prices=self.prices and self.prices.at(rows),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from pages.pool import results
+from pages.pool import cautions, results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import EXCESS, measures
 from pages.pool.policies import POLICIES, THRESHOLD_HELP, YARDSTICKS
@@ -182,7 +182,7 @@ def _yardstick_note(found: Summaries) -> Node:
 def _notes(inputs: PoolInputs, found: Summaries) -> list[Node]:
     """On what is left out, and on how exact the rest is."""
     words = [f"{POLICIES[p].short} is left out. {r.refusal}" for p, r in found.items() if r.refusal]
-    words.append(inputs.ignored_by_formulas())
+    words.append(cautions.ignored_by_formulas(inputs))
     if cuts := [result.cut for result in found.values() if result.cut]:
         words.append(
             f"The line has no limit, but was followed only to {max(cuts):,} waiting. Going further would not change the first {wording.right_digits(CUT_TOLERANCE)} of any mean."

@@ -197,7 +197,7 @@ def _bars(study: _Study, crews: Sequence[_Crew], measure: Measure) -> Figure:
     gauge, longest = measure.gauge(unit, values), _OFF_THE_SCALE * least
     texts = [
         _trouble(one)
-        or wording.number(gauge.factor * value) + (" (cut short)" if value > longest > 0 else "")
+        or wording.number(gauge.factor * value) + (" (off scale)" if value > longest > 0 else "")
         for one, value in zip(crews, values, strict=True)
     ]
     return figures.ranking(

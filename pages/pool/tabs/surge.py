@@ -101,7 +101,9 @@ def _figure(setting: Setting[PoolInputs, SurgeOptions], event: Surge, found: Cou
     lines = [figures.line(factor * c.times, c.mean, POLICIES[p]) for p, c in found.items()]
     shapes = [figures.shade(0, factor * event.length, _name(event), upright=False)]
     if lead.recovery:
-        shapes.append(figures.rule(factor * (event.length + lead.recovery), "recovered"))
+        shapes.append(
+            figures.rule(factor * (event.length + lead.recovery), "recovered", flipped=True)
+        )
     title = wording.sentence_case(measures(setting.inputs.nouns).number_present)
     return figures.chart(
         [band, *reversed(lines)],  # the recommended policy on top

@@ -84,7 +84,7 @@ class _Search:
         self._try([crew])
         while math.isinf(self.costs[self.best]) and self.market.has_wages and size < MAX_SERVERS:
             more = [
-                max(n // 2, 1) * (g.server_cost > 0)
+                max(n // 2, 1) if g.server_cost else 0
                 for g, n in zip(self.market.groups, crew, strict=True)
             ]
             crew = tuple(n + added for n, added in zip(crew, more, strict=True))
