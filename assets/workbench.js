@@ -149,14 +149,14 @@ window.qs = window.qs || {};
     byId("too-long").textContent = refused?.validationMessage ?? "";
   }
 
-  function commit(input, text = qs.fields.textOf(input)) {
+  function commit(input, text = qs.fields.textOf(input), apply = set) {
     clearTimeout(timers.typing);
-    if (text !== null && fits(input, text)) set({ [input.dataset.set]: text });
+    if (text !== null && fits(input, text)) apply({ [input.dataset.set]: text });
   }
 
-  // The box then shows what the server makes of it, which is not what was typed.
+  // The box then shows what the server makes of it, which is not what was typed. Back undoes it.
   function commitAndLeave(input, text) {
-    commit(input, text);
+    commit(input, text, jump);
     input.blur();
   }
 

@@ -88,7 +88,8 @@ def _call_every_kernel() -> None:
     busy_period.peaks(run)
     queue = pool.run(pool.Pool.of(1, [2, 0.5]), pool.Policy.FASTEST_FREE)
     chain, present = queue.layout.chain, queue.layout.in_system
-    engine.solve(chain, queue.rates, present, cost_per_level=1, heights=present.astype(np.int64))
+    geometry = engine.Geometry(present.astype(np.int64), np.arange(len(present)))
+    engine.solve(chain, queue.rates, present, cost_per_level=1, geometry=geometry)
     engine.Evolution(chain, queue.rates[0], queue.solution.policy[0]).after(present, 1)
     engine.ladder_through(np.array([1.0, 0]), np.array([0, 1.0]), np.ones(1), 1)
     experiment.replicate(facility(run), experiment.Design(customers=1000, seed=0), 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from queuescope.inputs import forms, lists
 from queuescope.inputs.lists import Row
@@ -17,14 +18,19 @@ _LISTS = "service_rates", "busy_costs", "server_costs"  # in the order of a grou
 _DIGITS = 4
 
 
-def speed_text(form: object, group: Group, typed: Query, unit: Unit) -> str:
+class Speed(NamedTuple):
+    text: str
+    is_time: bool
+
+
+def speed(form: object, group: Group, typed: Query, unit: Unit) -> Speed:
     """As the user typed it. A bare one gets its unit, so that it can stand in a sentence."""
     parameter = _parameter(form, _LISTS[0])
     text = _text(parameter, group.service_rate, typed, unit)
     amount = parameter.amount(text, unit)
     if amount.spelling.is_bare:
-        return f"{wording.number(group.service_rate, _DIGITS)}/{unit}"
-    return amount.spelling.rounded(amount.value, _DIGITS)
+        return Speed(f"{wording.number(group.service_rate, _DIGITS)}/{unit}", is_time=False)
+    return Speed(amount.spelling.rounded(amount.value, _DIGITS), amount.spelling.inverse)
 
 
 def changes(form: object, servers: Sequence[Group], typed: Query, unit: Unit) -> Query:

@@ -39,7 +39,7 @@ from solvers.pool.case import Case
 from solvers.pool.crew.market import MAX_SERVERS
 from solvers.pool.waiting import LEVELS, Delay, Percentile
 
-_SLOW_SECONDS = 0.7
+_SLOW_SECONDS = 0.5
 _MORE = "A percentile, or your own rule"
 
 

@@ -32,7 +32,7 @@ _COLUMN = Numbers(
     most=MAX_INTERVALS,
     item="interval",
     column=always,
-    blank_is_zero=True,
+    by_interval=True,
     fold=A_DAY,
 )
 
@@ -99,7 +99,7 @@ class StaffingInputs(Inputs):
         replace(
             _COLUMN,
             words="Arrivals in each interval",
-            help="Paste one column from a spreadsheet. A heading is fine, and an empty cell is an interval without arrivals.",
+            help="Paste a column from a spreadsheet. A heading and a column of times are fine, and an empty cell is an interval without arrivals.",
             optional="paste a column, or pick a shape",
             example="60, 120, 240",
         )

@@ -29,6 +29,10 @@ class Kind(Enum):
     RATE = "a rate or a mean time"
     FLOW = "an amount per time"  # such as a cost, whose reciprocal means nothing
 
+    @property
+    def has_time(self) -> bool:
+        return self in (Kind.TIME, Kind.RATE, Kind.FLOW)
+
 
 class Amount(NamedTuple):
     value: float  # in the page's unit
@@ -64,12 +68,25 @@ _PER = {
 _PER_WORDS = {word: unit for unit, words in _PER.items() for word in words.split()}
 # Taken for the name of what is counted, any of these would be ignored.
 _NO_NOUNS = {*UNITS, *_PER_WORDS, *_MULTIPLES, "mil", "mln", "lakh", "percent", "half", "quarter"}
-_NO_NOUNS |= {"per", "every", "or", "to", "and", "shift", "fortnight", "decade", "ns"}
+_NO_NOUNS |= {
+    "per",
+    "every",
+    "or",
+    "to",
+    "and",
+    "shift",
+    "fortnight",
+    "decade",
+    "ns",
+    "cent",
+    "pence",
+    "penny",
+}
 
-_CURRENCY = "[$€£¥₹]"
+_CURRENCY = r"(?:[$€£¥₹]|\b(?:usd|eur|gbp|chf)\b)"
 _WORD = r"[^\W\d_]+"
 _FILLER = re.compile(
-    r"^(?:(?:about|around|roughly|approx\.?|takes?|mean|average|avg\.?|mtbf|mttr|aht):? |[~≈] ?)+"
+    r"^(?:(?:about|after|within|around|roughly|approx\.?|takes?|mean|average|avg\.?|mtbf|mttr|aht):? |[~≈] ?)+"
 )
 _FIRST_WORD = re.compile(rf"^({'|'.join(_FIRST_WORDS)})(?= )")
 _TAIL = re.compile(rf"(?: each| on average| average| avg|(?: per | ?/ ?| an? )(?P<noun>{_WORD}))$")
@@ -156,6 +173,7 @@ def _per_time(text: str, unit: Unit) -> _Phrase | None:
     spelled_out = _PER_WORD.sub(
         lambda found: f"{found[1] or ''} per {_PER_WORDS[found[2]]}", _without_tail(text)
     )
+    spelled_out = re.sub(r" ?\bp/", "/", spelled_out)
     spelled_out = _RECIPROCAL_UNIT.sub(r"/\1", spelled_out).replace("  ", " ")
     if not (found := _THINGS_PER.fullmatch(spelled_out)) or not (things := _counted(found, text)):
         return None
@@ -171,7 +189,7 @@ def _per_time(text: str, unit: Unit) -> _Phrase | None:
 
 def _things(text: str, unit: Unit) -> _Phrase | None:
     """40 trucks; 10k; $70."""
-    found = _THINGS.fullmatch(text)
+    found = _THINGS.fullmatch(_without_tail(text))
     return _counted(found, text) if found else None
 
 

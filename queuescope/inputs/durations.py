@@ -26,6 +26,7 @@ _NAMES = {
 UNITS = {name: unit for unit, names in _NAMES.items() for name in names.split()}
 
 _PART = re.compile(rf"(?P<number>{NUMBER})(?P<after>[ -]?(?P<unit>[a-zμ]+))\.?(?:,? (?:and )?)?")
+_PARTS_OF_ONE = {"half": "0.5 ", "quarter": "0.25 "}
 _ISO = re.compile(r"p(\d+d)?t([\d.]+[hms])+")
 _CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 SHORT_CLOCK = re.compile(r"(\d+):([0-5]\d(?:\.\d+)?)(?: ?([a-z]+))?")
@@ -59,6 +60,7 @@ def read(text: str) -> Duration | None:
 
 def period(text: str) -> Duration | None:
     """What follows "per" or "every", where a unit alone means one of it."""
+    text = re.sub(r"^(half|quarter)[ -](?:of )?(?:an? )?", lambda f: _PARTS_OF_ONE[f[1]], text)
     if unit := UNITS.get(text):
         return Duration(Fraction(1), unit, f" {unit.plural}")
     return read(text)

@@ -21,6 +21,9 @@ _MISSING = re.compile(
 )  # a spreadsheet's empty cell
 _VALUE_START = re.compile(r"(every |pt|[$€£¥₹] ?)?[+-]?[.,]?\d")  # rather than a heading
 _BARE = re.compile(r"([\d\s.,;/x×*+-]|(?<=[\d.])e|inf(inity|inite)?|unlimited|∞)*+")  # no units
+_CLOCK_CELL = re.compile(r"^ ?\d\d?:\d\d[\d:apm .–-]{0,20}[\t;,]", re.MULTILINE | re.IGNORECASE)
+_REPEAT_BEHIND = re.compile(r"(.{1,99}[a-z]) ?[x×*] ?([0-9]{1,9})")  # 60ms x 8
+_COUNT_AND_TIME = re.compile(r"([1-9]\d{0,2}) (\d[\d.]* ?[a-zμ]+)")  # 4 240ms
 _DECIMAL_COMMA = re.compile(r"\d,\d")
 # Within a list: 1,200 or 1 200; then 2,5 before a unit; then a space at which a value may end.
 _SPLIT_THOUSAND = re.compile(r"(?<![^\s,x×*])[1-9]\d{0,2}([, ]\d{3}){1,5}(\.\d+)?(?![^\s,])")
@@ -85,6 +88,11 @@ def split_thousands(text: str) -> str | None:
     return found[0] if found else None
 
 
+def without_clock_times(text: str) -> str:
+    """The second of two pasted columns, if the first has times of day or ranges of them."""
+    return _CLOCK_CELL.sub("", text) if "\n" in text.strip() else text
+
+
 def zeros_for_blanks(text: str) -> str:
     """With a 0 on each empty line of a column that has values both above and below it."""
     lines = re.split(r"\r*\n|\r", text)
@@ -116,6 +124,8 @@ def asked_of_all(
 
 
 def _row(piece: str) -> Row:
+    if behind := _REPEAT_BEHIND.fullmatch(piece):
+        piece = f"{behind[2]}x{behind[1]}"
     if not (found := _REPEAT.fullmatch(piece)):
         return Row(1, piece)
     if int(found[1]) == 0:
@@ -164,6 +174,13 @@ def _decimal_comma(found: re.Match[str], text: str, may_hold_zero: bool) -> str:
 
 def _between_spaces(piece: str, text: str) -> list[str]:
     """60ms 240ms is two values, but 4m 21s and 1 200/h are one each."""
+    if (found := _COUNT_AND_TIME.fullmatch(piece)) and durations.read(found[2]):
+        is_grouped = re.match(r"\d{3}(?!\d)", found[2])
+        other = f"{found[1]}{'' if is_grouped else ', '}{found[2]}"
+        readings = [
+            Alternative(one, text.replace(piece, one)) for one in (f"{found[1]}x{found[2]}", other)
+        ]
+        raise Ambiguous(piece, Doubt.SEPARATOR, readings)
     values: list[str] = []
     for part in _NEXT_VALUE.split(piece):
         if values and _continues(values[-1], part):

@@ -1,6 +1,5 @@
 """Parameters that are lists of numbers."""
 
-import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -34,7 +33,7 @@ class Numbers(Numeric[tuple[float, ...]]):
     count: Count | None = None  # its length, if the user may add and remove items
     follows: str = ""  # the list that this one has an item for each item of
     one_for_all: bool = False  # a single item serves for all of that list
-    blank_is_zero: bool = False  # an empty cell of a column keeps its place
+    by_interval: bool = False  # an empty cell keeps its place, and times of day may stand beside it
     column: Callable[[Any], bool] | None = None  # given the form: offer a box for a pasted column
 
     # Filled in by `among` and `under`:
@@ -76,14 +75,20 @@ class Numbers(Numeric[tuple[float, ...]]):
                 f"{quote(found)} was read as {len(values)} values, {wording.listing(values)}. "
                 f"If you meant one, write {''.join(values)}."
             )
-        if self.blank_is_zero and lists.zeros_for_blanks(text) != text:
+        if self.by_interval and lists.without_clock_times(text) != text:
+            return "The times of day beside the values were left out. Check the interval and its start."
+        if self.by_interval and lists.zeros_for_blanks(text) != text:
             return f"An empty line between two values was read as an {self.item} with 0."
-        return self._note_on_heading(text, unit) or self._note_on_mixture(text, unit)
+        return (
+            self._note_on_heading(text, unit)
+            or self._note_on_mixture(text, unit)
+            or super().note(text, unit)
+        )
 
     def split(self, typed: str) -> Sequence[Row]:
         """However many values that makes. A ValueError says what is wrong."""
-        if self.blank_is_zero:
-            typed = lists.zeros_for_blanks(typed)
+        if self.by_interval:
+            typed = lists.zeros_for_blanks(lists.without_clock_times(typed))
         return lists.split(typed, self.zero or self.low <= 0)
 
     def rows(self, typed: str) -> Sequence[Row]:
@@ -157,14 +162,15 @@ class Numbers(Numeric[tuple[float, ...]]):
 
     def _note_on_mixture(self, text: str, unit: Unit) -> str:
         """In "5, 10, 15 min" the unit is the last item's alone, so the others are rates."""
-        if self.kind not in (Kind.RATE, Kind.TIME) or len(rows := self.split(text)) < 2:
+        if not self.kind.has_time or len(rows := self.split(text)) < 2:
             return ""
-        first, last = (self.amount(row.text, unit) for row in (rows[0], rows[-1]))
-        means_the_same = last.spelling.factor == 1 and not last.spelling.inverse
-        if not first.spelling.is_bare or means_the_same or not 0 < first.value < math.inf:
+        last = self.amount(rows[-1].text, unit).spelling
+        amounts = ((row.text, self.amount(row.text, unit)) for row in rows)
+        bare = next((text for text, one in amounts if one.spelling.is_bare and one.value), None)
+        if bare is None or (last.factor == 1 and not last.inverse):
             return ""
-        read_as = f"{rows[0].text} {'per ' if self.kind == Kind.RATE else ''}{unit}"
-        return f"{quote(rows[0].text)} has no unit of its own, so it was read as {read_as}."
+        read_as = f"{bare} {unit}" if self.kind == Kind.TIME else f"{bare} per {unit}"
+        return f"{quote(bare)} has no unit of its own, so it was read as {read_as}."
 
     def _blank(self) -> tuple[float, ...]:
         return ()
@@ -185,20 +191,25 @@ def by_rows(own: Sequence[str], rows: Sequence[Row]) -> list[str] | None:
     return [part.pop() for part in parts] if fits else None
 
 
-def following(own: Sequence[str], before: Sequence[Row], after: Sequence[Row]) -> list[Row]:
+def following(
+    own: Sequence[str], before: Sequence[Row], after: Sequence[Row], new: str = ""
+) -> list[Row]:
     """`own`, once the rows of its leader have been edited. Empty if it never had an item for each."""
     if by_row := by_rows(own, before):
-        texts = realigned(by_row, [row.text for row in before], [row.text for row in after])
+        texts = realigned(by_row, [row.text for row in before], [row.text for row in after], new)
         return [row._replace(text=text) for row, text in zip(after, texts, strict=True)]
     if len(own) != len(items := lists.expanded(before)):
         return []
-    return lists.runs(realigned(own, items, lists.expanded(after)))
+    return lists.runs(realigned(own, items, lists.expanded(after), new))
 
 
-def realigned(own: Sequence[str], before: Sequence[str], after: Sequence[str]) -> list[str]:
+def realigned(
+    own: Sequence[str], before: Sequence[str], after: Sequence[str], new: str = ""
+) -> list[str]:
     """`own` has an item for each of `before`. Each stays with its partner, now that it is `after`.
 
-    An item that is new takes the place of one that has gone, or else copies its neighbour's.
+    An item that is new takes the place of one that has gone, or else gets `new`, or failing that
+    its neighbour's.
     """
     partners = {i: i for i, (old, new) in enumerate(zip(before, after, strict=False)) if old == new}
     free = [i for i in range(len(before)) if i not in partners]
@@ -210,5 +221,5 @@ def realigned(own: Sequence[str], before: Sequence[str], after: Sequence[str]) -
                 free.remove(partner)
     result: list[str] = []
     for place in range(len(after)):
-        result.append(own[partners[place]] if place in partners else (result or own[:1])[-1])
+        result.append(own[partners[place]] if place in partners else new or (result or own[:1])[-1])
     return result

@@ -10,7 +10,7 @@ from typing import Any, Self
 from queuescope.inputs import amounts
 from queuescope.inputs.amounts import Amount, Kind
 from queuescope.inputs.parameters import Choice, Parameter, Query, Value
-from queuescope.inputs.parsing import Ambiguous, Doubt, quote, shortest
+from queuescope.inputs.parsing import POINT_GROUPS, Ambiguous, Doubt, quote, shortest
 from queuescope.inputs.spelling import Spelling
 from queuescope.text.units import Unit
 
@@ -19,6 +19,8 @@ SMALLEST_RATE, LARGEST_RATE = 1e-9, 1e9
 Span = tuple[float, float]
 
 _SPOKEN_DIGITS = 4
+_POINT_OR_THOUSANDS = re.compile(r"(?<![\d.:])[1-9]\d{0,2}\.\d\d0(?![\d.e])")
+_OTHER_DECIMALS = re.compile(r"\.(\d\d?|\d{4,})(?!\d)|(?<!\d)0\.")
 _EXAMPLES = {
     Kind.RATE: "1.3, 200/h or 5 min",
     Kind.TIME: "20 s, 4m 21s or 0:02:14",
@@ -55,6 +57,8 @@ class Numeric(Parameter[Value]):
                 question.alternatives[0].text, self.kind, unit
             )  # it has no decimals
         if found.spelling.is_bare:
+            if self.kind == Kind.SHARE and self.high <= 1 < found.value <= 100 and "/" not in text:
+                raise Ambiguous.between(text, Doubt.PERCENT, f"{shortest(found.value)}%")
             return Amount(self.check(found.value))
         return Amount(self.check(found.value, quote(text.strip()), unit), found.spelling)
 
@@ -63,6 +67,14 @@ class Numeric(Parameter[Value]):
         with suppress(ValueError):
             return self.amount(text, unit)
         return Amount(math.nan)
+
+    def note(self, text: str, unit: Unit) -> str:
+        """A point has always been the decimal one, but 1.200 looks like thousands."""
+        found = _POINT_OR_THOUSANDS.search(text)
+        if not found or _OTHER_DECIMALS.search(text) or POINT_GROUPS.search(text):
+            return ""
+        whole = found[0].replace(".", "")
+        return f"{quote(found[0])} was read as {float(found[0]):g}. If you meant {whole}, leave out the point."
 
     def spelling(self, typed: str, unit: Unit, place: int = 0) -> Spelling:
         """Of the number, or in a list of the item at that place of the value."""

@@ -20,7 +20,7 @@ POINT_GROUPS = re.compile(rf"{_LEADING_GROUP}((\.\d{{3}}){{2,}}(,\d*)?|\.\d{{3}}
 UNCLEAR_COMMA = re.compile(rf"{_LEADING_GROUP},\d{{3}}{_END}")
 UNCLEAR_POINT = re.compile(rf"{_LEADING_GROUP}\.\d{{3}}{_END}")
 
-_UNLIMITED = {"inf", "infinity", "infinite", "unlimited", "∞"}
+_UNLIMITED = {"inf", "infinity", "infinite", "unlimited", "never", "∞"}
 MAX_LENGTH = 200  # of one value
 
 
@@ -31,6 +31,7 @@ class Doubt(Enum):
     CLOCK = auto()  # minutes and seconds, or hours and minutes
     SLASH = auto()  # "per", or a fraction of a unit
     SEPARATOR = auto()  # one value, or several
+    PERCENT = auto()  # a share without its sign
 
 
 class Alternative(NamedTuple):
@@ -43,7 +44,8 @@ class Ambiguous(ValueError):
 
     def __init__(self, typed: str, doubt: Doubt, alternatives: Sequence[Alternative]) -> None:
         readings = wording.listing([words for words, _ in alternatives], "or")
-        super().__init__(f"Is {quote(typed)} {readings}? Type one of those.")
+        answer = "Type one of those." if len(alternatives) > 1 else "Then type that."
+        super().__init__(f"Is {quote(typed)} {readings}? {answer}")
         self.typed, self.doubt, self.alternatives = typed, doubt, alternatives
 
     @classmethod

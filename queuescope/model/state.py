@@ -3,6 +3,7 @@
 A bad value never leaves the page empty. It is reported, and the last good value stands in for it.
 """
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ from typing import Any, Generic
 from urllib.parse import parse_qsl
 
 from queuescope.inputs import forms, lists
+from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import Form, Parameters, Reading
 from queuescope.inputs.number_lists import Numbers, following
-from queuescope.inputs.numbers import Count
+from queuescope.inputs.numbers import Count, Numeric
 from queuescope.inputs.parameters import Choice, Option, Query
 from queuescope.model.inputs import Edit, Own
 from queuescope.model.page import UNIT, Page, unit_of
@@ -69,6 +71,7 @@ def resolve(
     good = good or {}
     query: Query = {name: text for name, text in typed.items() if name in known_names(page)}
 
+    query = {**query, **_unit_of_costs(page, query, changed)}
     unit = _unit(query, good)
     query = {**query, **_followers(page.parameters, query, changed, good)}
     reading = forms.read(page.inputs, page.parameters, query, unit, good)
@@ -112,6 +115,32 @@ def _unit(query: Query, good: Query) -> Unit:
     return unit_of({})
 
 
+def _unit_of_costs(page: Page[Own], query: Query, changed: Collection[str]) -> Query:
+    """Money is shown per the unit that a cost has just been typed in, if the user has chosen none.
+
+    Only while no bare number is in use, since that would change its meaning.
+    """
+    timed = [p for p in page.parameters if isinstance(p, Numeric) and p.kind.has_time]
+    costs = [p for p in timed if p.kind == Kind.FLOW and p.name in changed]
+    if not costs or UNIT.name in query or PIN in query:
+        return {}
+    usual = unit_of({})
+    for p in timed:
+        typed = forms.typed(p, query)
+        amounts = [
+            p.loosely(text, usual)
+            for text in (p.texts(typed) if isinstance(p, Numbers) else [typed])
+        ]
+        if typed and any(
+            one.spelling.is_bare and one.value not in (0, math.inf) for one in amounts
+        ):
+            return {}
+    factor = costs[0].spelling(forms.typed(costs[0], query), usual).factor
+    return {
+        UNIT.name: unit for unit in Unit if unit != usual and unit.seconds * factor == usual.seconds
+    }
+
+
 def _followers(
     parameters: Parameters, query: Query, changed: Collection[str], good: Query
 ) -> Query:
@@ -121,8 +150,9 @@ def _followers(
         if isinstance(p, Numbers) and p.leader and p.follows in changed and p.name not in changed:
             own = p.texts(forms.typed(p, good)) if query.get(p.name) else []
             before, after = (p.leader.rows(forms.typed(p.leader, q)) for q in (good, query))
-            serves_all = p.one_for_all and len(own) == 1
-            if own and not serves_all and (rows := following(own, before, after)):
+            # A server that is added costs nothing until the user says so, rather than what another does.
+            new = p.default if p.one_for_all else ""
+            if own and own != [new] and (rows := following(own, before, after, new)):
                 texts[p.name] = lists.join(rows)
     return texts
 

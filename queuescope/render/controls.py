@@ -18,6 +18,8 @@ from queuescope.render import fields, rows, sliders
 from queuescope.render.fields import Field
 from queuescope.text.markup import button, join, tag
 
+_SHORT_WORDS = 8
+
 
 @lru_cache(64)  # a slider step changes only one of them
 def control(field: Field) -> Markup:
@@ -62,10 +64,14 @@ def _number(field: Field, parameter: Numeric[Any]) -> Markup:
     if turned := fields.turned(field, [amount]):
         form, [text] = turned
         turn = fields.turn_button(field, form, text)
+    # By the words around the number, which a drag does not change.
+    width = (
+        "wide" if len(amount.spelling.before + amount.spelling.after) > _SHORT_WORDS else "usual"
+    )
     words = field.remark or fields.reading(parameter, field.text, field.unit)
     hint, row = (
         tag("div", words, class_="hint"),
-        tag("div", handle, field.box(), class_="control-row"),
+        tag("div", handle, field.box(), class_=f"control-row {width}"),
     )
     # Decided by the parameter alone, so that a slider does not jump as its hint changes.
     if parameter.unlimited or parameter.kind in (Kind.RATE, Kind.TIME):

@@ -68,9 +68,9 @@ _ALMOST = 0.9995  # what shows as 1 to three digits
 
 
 def for_time(time: float, unit: Unit) -> Unit:
-    """`unit`, in which the time is given, as long as that makes it from 1 to 1,000."""
-    size = abs(time)
-    if size == 0 or not math.isfinite(size) or _ALMOST <= size < 1000:
+    """`unit`, in which the time is given, as long as that makes it from 1 to 1,000, or to 2 hours."""
+    size, most = abs(time), 120 if unit == Unit.MINUTE else 1000
+    if size == 0 or not math.isfinite(size) or _ALMOST <= size < most:
         return unit
     fitting = (u for u, least in _TIME_LADDER.items() if size * u.per(unit) >= least * _ALMOST)
     return next(fitting, Unit.MICROSECOND)

@@ -24,6 +24,7 @@ from solvers.engine.policy_iteration import (
     tail_load,
     tail_ratio,
 )
+from solvers.engine.relaxation import Geometry
 from solvers.engine.transient import Evolution, TooMuchWork, poisson_spread
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "Chain",
     "Event",
     "Evolution",
+    "Geometry",
     "PhaseType",
     "Place",
     "Solution",

@@ -17,7 +17,7 @@ from solvers.arrays import Floats, Ints
 from solvers.engine.chain import DOWN, LOCAL, RETURN, UP, Chain
 from solvers.engine.compiled import kernel, sized
 from solvers.engine.elimination import eliminate, ordering, reward_until_pivot, stationary
-from solvers.engine.relaxation import Problem, relax
+from solvers.engine.relaxation import Geometry, Problem, relax
 from solvers.engine.tail import geometric_ratio, geometric_sum, return_rates
 from solvers.errors import Refusal
 
@@ -61,7 +61,7 @@ def solve(
     optimise: bool = False,
     cost_per_level: float = 0.0,
     load: Floats | None = None,
-    heights: Ints | None = None,
+    geometry: Geometry | None = None,
 ) -> Solution:
     """Evaluate a policy at each row of `rates`, or with `optimise` find the best one.
 
@@ -69,7 +69,7 @@ def solve(
     starts from the first policy, and each later point starts from the optimum before it. In the
     tail, the cost grows by `cost_per_level`.
 
-    A chain that is cut cannot tell its own `load`, so the model gives it. With `heights`, the chain
+    A chain that is cut cannot tell its own `load`, so the model gives it. With `geometry`, the chain
     is solved by `relaxation` in place of elimination.
     """
     points = len(rates)
@@ -87,8 +87,8 @@ def solve(
     if load is not None or chain.tail_size:
         solution.load[:] = tail_load(chain, rates) if load is None else load
     costs = np.array(cost, float, ndmin=2, order="C")
-    if heights is not None:
-        _relax_points(chain, _matrix(rates), costs, cost_per_level, heights, optimise, solution)
+    if geometry is not None:
+        _relax_points(chain, _matrix(rates), costs, cost_per_level, geometry, optimise, solution)
         return solution
     solve_points = sized(_solve_points, points * chain.steps * (USUAL_ROUNDS if optimise else 1))
     if not solve_points(chain, _matrix(rates), costs, float(cost_per_level), optimise, solution):
@@ -113,7 +113,7 @@ def _relax_points(
     rates: Floats,
     costs: Floats,
     slope: float,
-    heights: Ints,
+    geometry: Geometry,
     optimise: bool,
     solution: Solution,
 ) -> None:
@@ -125,7 +125,7 @@ def _relax_points(
         above: Floats = np.zeros((0, 0))
         if chain.tail_size:
             above = sized(_fold_tail, 1)(chain, rates[p], float(slope), rate, time, cost, height)
-        problem = Problem(chain, rate, cost, time, heights)
+        problem = Problem(chain, rate, cost, time, geometry)
         found = relax(problem, policy if optimise else solution.policy[p], optimise)
         solution.policy[p] = policy = found.policy
         solution.cost[p], solution.error[p] = found.cost, found.error

@@ -1,7 +1,7 @@
 """Chains that are too wide to eliminate, solved by iteration with a bound on the error.
 
 The states are grouped by a height, such as the number in system, that moves by at most 1. A step
-is one symmetric Gauss-Seidel sweep, which settles the states of a height among themselves, and one
+is one Gauss-Seidel sweep (`sweeps`), which settles the states of a height among themselves, and one
 exact solve of the birth-and-death chain of the heights, which moves what a sweep moves only slowly
 (Takahashi's aggregation; Stewart, 1994, chapter 6). Anderson's method (1965) extrapolates the steps.
 
@@ -23,6 +23,8 @@ from solvers.arrays import Floats, Ints
 from solvers.engine import progress
 from solvers.engine.chain import Chain
 from solvers.engine.compiled import kernel, sized
+from solvers.engine.passage import visited
+from solvers.engine.sweeps import Sweeper
 from solvers.errors import Refusal
 
 TOLERANCE = 1e-9  # of the cost, relative
@@ -35,14 +37,21 @@ _MAX_WORK = 4e9  # steps times transitions
 _FLOOR = 1e-130  # under any probability, so that products of two stay normal numbers
 
 
+class Geometry(NamedTuple):
+    """What iteration needs to know about the states."""
+
+    height: Ints
+    line: Ints  # the quickest events stay on one, which has at most one state of each height
+
+
 class Problem(NamedTuple):
     """One point of a chain, with any tail folded into its top level."""
 
     chain: Chain
     rate: Floats  # by transition
-    cost: Floats  # by state, as are the next two
+    cost: Floats  # by state, as is the next
     time: Floats  # 1, or more for a state that stands for a tail
-    height: Ints
+    geometry: Geometry
 
 
 class Relaxed(NamedTuple):
@@ -54,23 +63,26 @@ class Relaxed(NamedTuple):
 
 def relax(problem: Problem, policy: Ints, optimise: bool) -> Relaxed:
     """Evaluate a policy, or improve it until it is optimal."""
-    budget = _Budget(_MAX_WORK / (len(problem.rate) + _HISTORY * len(problem.cost) / 3))
-    value: Floats = np.zeros(len(problem.cost))
-    shape: Floats = np.ones(len(problem.cost))
-    wanted = _TIGHTENING if optimise else TOLERANCE / 2
+    states = np.arange(len(problem.cost)) if optimise else visited(problem.chain, policy)
+    states = states[np.lexsort([field[states] for field in problem.geometry])]
+    budget = _Budget(
+        _MAX_WORK / len(states) / (len(problem.rate) / len(problem.cost) + _HISTORY / 3)
+    )
+    value: Floats = np.zeros(len(states))
+    shape: Floats = np.ones(len(states))
+    walk, wanted = _Walk(problem, states, policy), _TIGHTENING if optimise else TOLERANCE / 2
     while True:
-        walk = _Walk(problem, problem.chain.targets(policy))
         shape = walk.settle_shape(shape, _ROUGH_SHAPE, budget)
         value, reached = walk.settle_value(value, shape, wanted, budget)
-        previous, policy = policy, _greedy(problem.chain, value, policy) if optimise else policy
-        if (policy != previous).any():
-            walk = _Walk(problem, problem.chain.targets(policy))
+        better = _greedy(problem.chain, walk.by_state(value), policy) if optimise else policy
+        if (better != policy).any():
+            policy, walk = better, _Walk(problem, states, better)
         gains = walk.gains(value)
         if (gap := _spread(gains)) <= TOLERANCE or reached > wanted:
             break
         wanted = max(_TIGHTENING * min(gap, 1), TOLERANCE / 2)
 
-    weight = walk.weights(walk.settle_shape(shape, _SHAPE_TOLERANCE, budget))
+    weight = walk.by_state(walk.weights(walk.settle_shape(shape, _SHAPE_TOLERANCE, budget)))
     cost = float(weight @ problem.cost)
     error = max(gains.max() - cost, cost - gains.min()) / cost if cost else 0.0
     if not error <= _LEAST_ACCURACY:
@@ -95,33 +107,50 @@ class _Ladder(NamedTuple):
 
 
 class _Walk:
-    """The chain under one policy. A shape is the distribution of the states within each height."""
+    """The chain under one policy, on some of its states and in their order.
 
-    def __init__(self, problem: Problem, target: Ints) -> None:
-        source, height, states = problem.chain.source, problem.height, len(problem.cost)
-        rate = np.where(target != source, problem.rate, 0)
-        self._problem = problem
-        self._rates = sparse.csr_array((rate, target, problem.chain.start), (states, states))
-        self._leave = np.bincount(source, rate, states).astype(float)
-        climb = height[target] - height[source]
-        self._up, self._down = (np.bincount(source, rate * (climb == by), states) for by in (1, -1))
+    A shape is the distribution of the states within each height.
+    """
+
+    def __init__(self, problem: Problem, states: Ints, policy: Ints) -> None:
+        self._states, self._all_states = states, len(problem.cost)
+        self._cost, self._time = problem.cost[states], problem.time[states]
+        self._height, self._line = (field[states] for field in problem.geometry)
+        place = np.full(self._all_states, -1, np.int32)
+        place[states] = np.arange(len(states))
+        source, target = place[problem.chain.source], place[problem.chain.targets(policy)]
+        moves = (source >= 0) & (source != target)
+        source, target, rate = source[moves], target[moves], problem.rate[moves]
+
+        self._moves = sparse.coo_array((rate, (source, target)), (len(states), len(states)))
+        self._rates = sparse.csr_array(self._moves)
+        climb = self._height[target] - self._height[source]
+        self._leave, self._up, self._down = (
+            np.bincount(source, part, len(states)).astype(float)
+            for part in (rate, rate * (climb == 1), rate * (climb == -1))
+        )
+
+    def by_state(self, values: Floats) -> Floats:
+        """Back in the chain's own order, with 0 for the states that are left out."""
+        result = np.zeros(self._all_states)
+        result[self._states] = values
+        return result
 
     def gains(self, value: Floats) -> Floats:
-        """By state. For the true values, all are the average cost."""
-        problem = self._problem
-        return (problem.cost + self._rates @ value - self._leave * value) / problem.time
+        """For the true values, all are the average cost."""
+        return (self._cost + self._rates @ value - self._leave * value) / self._time
 
     def weights(self, shape: Floats) -> Floats:
-        weight = shape * self._ladder(shape).mass[self._problem.height]
-        return weight / (weight @ self._problem.time)
+        weight = shape * self._ladder(shape).mass[self._height]
+        return weight / (weight @ self._time)
 
     def settle_shape(self, shape: Floats, wanted: float, budget: _Budget) -> Floats:
         nothing = np.zeros(len(shape))
 
         def step(old: Floats) -> tuple[Floats, float]:
             old = self._normalised(old)
-            mass = self._ladder(old).mass[self._problem.height]
-            new = self._normalised(_swept(self._inflows, self._leave, nothing, old * mass) / mass)
+            mass = self._ladder(old).mass[self._height]
+            new = self._normalised(self._inflows.swept(nothing, old * mass) / mass)
             return new, float(self._by_height(np.abs(new - old)).max())
 
         return _fixed_point(step, shape, wanted, budget)[0]
@@ -130,8 +159,9 @@ class _Walk:
         self, value: Floats, shape: Floats, wanted: float, budget: _Budget
     ) -> tuple[Floats, float]:
         """The values, and how far apart their gains still are."""
-        problem, ladder, weight = self._problem, self._ladder(shape), self.weights(shape)
-        timed_shape, timed_weight = shape * problem.time, weight * problem.time
+        ladder, weight = self._ladder(shape), self.weights(shape)
+        outflows = Sweeper.of(self._moves, self._leave, self._line)
+        timed_shape, timed_weight = shape * self._time, weight * self._time
         mode = int(ladder.mass.argmax())
         correction = sized(_ladder_values, len(ladder.up))
 
@@ -142,22 +172,22 @@ class _Walk:
             if error <= wanted:
                 return old, error
             excess = self._by_height(timed_shape * (gains - gain))
-            shifted = old + correction(ladder.up, ladder.down, excess, mode)[problem.height]
-            new = _swept(self._rates, self._leave, problem.cost - gain * problem.time, shifted)
+            shifted = old + correction(ladder.up, ladder.down, excess, mode)[self._height]
+            new = outflows.swept(self._cost - gain * self._time, shifted)
             return new - timed_weight @ new, error
 
         return _fixed_point(step, value, wanted, budget)
 
     @cached_property
-    def _inflows(self) -> sparse.csr_array:
-        return sparse.csr_array(self._rates.T)
+    def _inflows(self) -> Sweeper:
+        return Sweeper.of(self._moves.T, self._leave, self._line)
 
     def _by_height(self, values: Floats) -> Floats:
-        return np.asarray(np.bincount(self._problem.height, values), float)
+        return np.asarray(np.bincount(self._height, values), float)
 
     def _normalised(self, shape: Floats) -> Floats:
         shape = np.maximum(shape, _FLOOR)
-        return shape / self._by_height(shape)[self._problem.height]
+        return shape / self._by_height(shape)[self._height]
 
     def _ladder(self, shape: Floats) -> _Ladder:
         up, down = self._by_height(shape * self._up), self._by_height(shape * self._down)
@@ -208,29 +238,6 @@ def _extrapolated(
         scaled = products[:used, :used] / np.outer(size, size) + 1e-12 * np.eye(used)
         mix = np.linalg.solve(scaled, 1 / size) / size
         point = (mix / mix.sum()) @ results[:used]
-
-
-def _swept(rates: sparse.csr_array, leave: Floats, source: Floats, x: Floats) -> Floats:
-    start, other = (
-        rates.indptr.astype(np.int32, copy=False),
-        rates.indices.astype(np.int32, copy=False),
-    )
-    sized(_sweep, 50 * len(other))(start, other, rates.data, leave, source, x)  # one of many calls
-    return x
-
-
-@kernel
-def _sweep(
-    start: Ints, other: Ints, rate: Floats, leave: Floats, source: Floats, x: Floats
-) -> None:
-    """Solve leave·x = source + rates·x for each state in turn, forwards and then backwards."""
-    n = len(x)
-    for turn in range(2 * n):
-        s = turn if turn < n else 2 * n - 1 - turn
-        total = source[s]
-        for e in range(np.uint32(start[s]), np.uint32(start[s + 1])):
-            total += rate[e] * x[np.uint32(other[e])]
-        x[s] = total / leave[s]
 
 
 @kernel

@@ -11,7 +11,7 @@ MAX_DEPTH = 50_000
 _MAX_STATES = 7e5
 _MAX_FILL, _MAX_OPERATIONS = 3e7, 1.2e9
 _MAX_ITERATED_STATES, _MAX_ITERATED_OPTIONS = 3e5, 2e7
-_USUAL_STEPS = 150  # of an iteration
+_USUAL_STEPS = 110  # of an iteration
 
 
 class Size(NamedTuple):

@@ -34,8 +34,23 @@ def solve(
         optimise=optimise,
         cost_per_level=1,
         load=load,
-        heights=plan.in_system.astype(np.int64) if is_wide else None,
+        geometry=_geometry(plan) if is_wide else None,
     )
+
+
+def _geometry(plan: Layout) -> engine.Geometry:
+    """A line fills the base group and, in an ordinary queue, goes on into the waiting places.
+
+    It is named after its configuration with the base group idle.
+    """
+    table, base = plan.configurations, plan.shape.base
+    idle = np.arange(len(table.busy))
+    for _ in range(plan.shape.sizes[base]):
+        idle = np.where(table.busy[idle, base] > 0, table.freed[idle, base], idle)
+    line = idle[plan.configuration]
+    if plan.shape.orbit:
+        line = line + len(idle) * plan.chain.level.astype(np.int64)
+    return engine.Geometry(plan.in_system.astype(np.int64), line)
 
 
 def _cost_by_state(pool: Pool, plan: Layout) -> Floats:

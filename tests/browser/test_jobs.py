@@ -72,16 +72,16 @@ def test_a_support_line_is_carried_over_to_unequal_servers(visit):
 
 def test_trucks(visit, client):
     user = visit("").press("Which repairer should take the next broken machine?", "link")
-    user.choose("unit", "h").type("arrival_rate", "every 200 h").type("sources", "40")
+    user.type("arrival_rate", "every 200 h").type("sources", "40")
     user.type("service_rates", "2x6 h, 15 h").page.get_by_text("Costs", exact=True).click()
-    user.type("holding_cost", "$150/h")
+    assert user.type("holding_cost", "$150/h").value("unit") == "h"
     for row, wage in enumerate(["$70/h", "$30/h"]):
         box = user.control("server_costs").locator("[type=text]").nth(row)
         box.fill(wage)
         box.blur()
         user.settle()
     verdict = user.press("Whom should we employ?").page.locator(".verdict")
-    expect(verdict).to_contain_text("Employ 2 × 6 h.")
+    expect(verdict).to_contain_text("Employ 2 who take 6 h.")
 
     # Two equal mechanics are a birth-and-death chain.
     weights = [1.0]

@@ -62,7 +62,7 @@ IN_WORDS = [
         ),
         (
             1.5,
-            "1,5/min|1.5 rpm|2 160 per Day|2'160/d|15120/week|90 h^-1|1.5 min⁻¹|3/2 per min|4.5/3 min|135/1h30m",
+            "1,5/min|1.5 rpm|2 160 per Day|2'160/d|15120/week|90 h^-1|1.5 min⁻¹|3/2 per min|4.5/3 min|45 per half hour|90 p/h|135/1h30m",
         ),
         (1.5, "about 90 phone calls per hour|90 calls per hour per agent|90/h each|2.16k/day"),
         (1.5, "40s|40 SECONDS|every 40 s|one every 40 sec|0:00:40|0:40 min|40 s per call|PT40S"),
@@ -77,17 +77,26 @@ IN_WORDS = [
         (1200.5, "1,200.5|1.200,5|1,200.5/min"),
     ),
     *cases(
-        TIME, (134 / 60, "0:02:14|00:02:14|2m 14s|134 s|2:14 min"), (30, "1/2 h|half an hour|30")
+        TIME,
+        (134 / 60, "0:02:14|00:02:14|2m 14s|after 134 s|134 s|2:14 min"),
+        (30, "1/2 h|half an hour|30"),
     ),
     *cases(TIME, (0, "0|0 s|0:00|0:00:00"), (90, "1:30 h|1h30m|1,5 h")),
-    *cases(COST, (7 / 6, "70/h|$70/h|€ 70 an hour|70 € per hour|70 EUR/h"), (-1, "-$60/h|-60/h")),
+    *cases(
+        COST,
+        (7 / 6, "70/h|$70/h|€ 70 an hour|70 € per hour|70 EUR/h|USD 70/hr"),
+        (-1, "-$60/h|-60/h"),
+    ),
     *cases(SHARE, (0.8, "80%|80 %|0.8|80 percent|4/5")),
     *cases(COUNT, (10_000, "10,000|10 000|10k|10000 machines")),
     *cases(LEVEL, (95, "95|p95|95th|95%|0.95"), (99.9, "99.9|P99,9|0.999")),
     *cases(
         RATES,
         ((2, 2, 0.5), "2x30s, 1x2 min|2x30s,2min|2 × 30 s; 2 min|2x30s 1x2 min|30s 30s 2min"),
-        ((2, 2, 0.5), "2 hosts x 30 s, 1 at 2 min|2@30s + 1@2m|2x120/h and 30 per hour"),
+        (
+            (2, 2, 0.5),
+            "30s x 2, 2 min|2 hosts x 30 s, 1 at 2 min|2@30s + 1@2m|2x120/h and 30 per hour",
+        ),
         ((2, 2, 0.5), "2x2, 2 min|every 30 s, every 30 s, every 2 min|Time\n0:00:30\n30 s\n2m"),
         ((0.24,), "4m 10s|0:04:10|1x4m 10s|4m 10s;|fails every 250 s|one every 250 s"),
         ((20,), "1 200/h|1 200 per hour|600 calls per 30 min|1200/h,"),
@@ -135,6 +144,7 @@ def test_only_a_bare_number_depends_on_the_unit():
             "Is “2m 30s 10s” “2m 30s, 10s” or “2m, 30s, 10s”?",
             [(0.4, 6), (0.5, 2, 6)],
         ),
+        (RATES, "2 500ms", "Is “2 500ms” 2x500ms or 2500ms?", [(120, 120), (24,)]),
         (TIMES, "0,5 h", "Is “0,5 h” 0.5 h or the list 0, 5 h?", [(30,), (0, 300)]),
         (TIMES, "3:30\n1:15", "Is “3:30” 3 min 30 s or 3 h 30 min?", [(3.5, 1.25), (210, 75)]),
         (
@@ -171,8 +181,8 @@ def test_an_ambiguous_value_gets_a_question_whose_answers_settle_it(
             (None, "1,2,3|1.2.3/h|200/h/h|5 min -3 s|200 per half"),
         ),
         *cases(TIME, (None, "200/h|2 rps|80%|3:20 s")),
-        *cases(COST, (None, "5 min|$70")),
-        *cases(SHARE, (None, "80|120%|5 min")),
+        *cases(COST, (None, "5 min|$70|50 cents a minute")),
+        *cases(SHARE, (None, "800|120%|5 min|80/20")),
         *cases(COUNT, (None, "10 min|2.5|$3|3/h|1.5 trucks")),
         *cases(LEVEL, (None, "100|0|0.5%|p")),
         *cases(RATES, (None, "2x|0x5 min|5 min,,3 min|5 min, fast|8 hosts|2.5x3 min")),
@@ -193,13 +203,18 @@ def test_anything_else_is_refused_with_an_example(parameter, text, _):
             "3 1 200",
             "“1 200” was read as 2 values, 1 and 200. If you meant one, write 1200.",
         ),
+        (RATE, "1.200/h", "“1.200” was read as 1.2. If you meant 1200, leave out the point."),
+        (TIMES, "950\n1.100", "“1.100” was read as 1.1. If you meant 1100, leave out the point."),
         (RATES, "5, 10, 15 min", "“5” has no unit of its own, so it was read as 5 per min."),
         (
             TIMES,
             "Time (s)\n4\n5",
             "The heading speaks of seconds, but the numbers were read in minutes, the time unit of the page.",
         ),
-        *((RATES, text, "") for text in ("1, 200", "1;200", "0.1,200", "1,2000", "1 200/h")),
+        *(
+            (RATES, text, "")
+            for text in ("1, 200", "1;200", "0.1,200", "1,2000", "0.5, 1.200", "1 200/h")
+        ),
         *((TIMES, text, "") for text in ("Minutes\n4\n5", "Time (s)\n4 s\n5 s", "4\n5")),
     ],
 )

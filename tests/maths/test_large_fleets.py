@@ -62,3 +62,10 @@ def test_merging_keeps_the_number_and_the_total_rate():
     assert sum(merged.service_rates) == pytest.approx(90, rel=5e-4)  # four digits
     assert 2 < len(set(merged.service_rates)) < 6
     assert merged.run().stable[0]
+
+
+@pytest.mark.parametrize("policy", [Policy.SCHEDULING, Policy.RANDOM])
+def test_a_fleet_whose_speeds_are_far_apart_settles_and_conserves_its_flow(policy):
+    run = pool.run(Pool.of(600, np.repeat([20, 10, 10 / 3], 30)), policy)
+    assert 0 < run.solution.error[0] < 2e-9
+    assert run.throughput[0] == pytest.approx(600, rel=1e-9)

@@ -64,13 +64,21 @@ def test_the_parts_of_the_cost_of_a_loss_system(client):
 
 @pytest.mark.parametrize(
     ("after", "expected"),
-    [("3x6h, 15h", "3x70/h, 30/h"), ("15h", "30/h"), ("2x7h, 15h, 2x1h", "2x70/h, 30/h, 2x30/h")],
+    [("3x6h, 15h", "3x70/h, 30/h"), ("15h", "30/h"), ("2x7h, 15h, 2x1h", "2x70/h, 30/h, 2x0")],
 )
 def test_wages_stay_with_their_rows(client, after, expected):
     good = {"service_rates": "2x6h, 15h", "server_costs": "2x70/h, 30/h"}
     query = good | {"service_rates": after}
     reply = turn(client, "repair", query, changed=["service_rates"], good=good)
     assert (reply["stale"], reply["query"]["server_costs"]) == (False, expected)
+
+
+@pytest.mark.parametrize(
+    ("more", "unit"), [({}, "h"), ({"unit": "min"}, "min"), ({"arrival_rate": "0.001"}, None)]
+)
+def test_a_cost_per_hour_sets_the_unit_unless_that_would_change_anything(client, more, unit):
+    query = {"arrival_rate": "200 h", "service_rates": "2x6h", "holding_cost": "150/h"} | more
+    assert turn(client, "repair", query, changed=["holding_cost"])["query"].get("unit") == unit
 
 
 def test_the_sentence_speaks_of_money(client):
@@ -143,7 +151,7 @@ def test_the_crew_tab_sets_the_cheapest_crew_in_the_users_words(client):
     }
     query |= {"holding_cost": "150", "server_costs": "30/h, 2x70/h", "tab": "crew"}
     verdict = settled(client, "repair", query)["regions"]["options"]
-    assert "Employ 2 × 6.25 h. That costs 403 per h, which is 8.17 less" in words(verdict)
+    assert "Employ 2 who take 6.25 h. That costs 403 per h, which is 8.17 less" in words(verdict)
     assert changes(verdict) == {
         "service_rates": "2x6.25 h",
         "busy_costs": "0",

@@ -36,7 +36,7 @@ def test_an_empty_cell_is_an_empty_interval_and_says_so(client):
         ({"start": "25:00"}, "start: “25:00” is not a time of day. Try 8:00, 17:30 or 9am."),
         (
             {"target": "80"},
-            "target: It must be from 0.01 to 0.999999; 80 is past that limit. Try 80% or 0.8.",
+            "target: Is “80” 80%? Then type that.",
         ),
         (
             {"arrival_rate": "1e6"},
@@ -46,6 +46,12 @@ def test_an_empty_cell_is_an_empty_interval_and_says_so(client):
 )
 def test_bad_input_names_its_interval_or_control(client, query, message):
     assert answer(client, **query)["error"]["message"] == message
+
+
+def test_a_column_of_times_beside_the_volumes_is_left_out(client):
+    pasted = answer(client, volumes="Time\tCalls\n08:00\t60\n08:30\t\n9:00 AM - 9:30 AM\t120\n")
+    assert pasted["parameters"]["volumes"] == [60, 0, 120]
+    assert "times of day" in pasted["warnings"][0]
 
 
 def test_too_few_servers_are_an_answer(client):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from pages.pool import fleet, results
+from pages.pool.fleet import Speed
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from queuescope.model.measures import Measure
@@ -37,7 +38,7 @@ class _Crew(NamedTuple):
 class _Study(NamedTuple):
     setting: CrewSetting
     market: Market
-    speeds: Sequence[str]  # of each group, in the user's words
+    speeds: Sequence[Speed]  # of each group, in the user's words
     tail: Percentile
 
     @property
@@ -49,7 +50,16 @@ class _Study(NamedTuple):
 
     def members(self, counts: Counts) -> str:
         pairs = zip(counts, self.speeds, strict=True)
-        return wording.listing([f"{count} × {speed}" for count, speed in pairs if count])
+        return wording.listing([f"{count} × {speed.text}" for count, speed in pairs if count])
+
+    def spoken(self, counts: Counts) -> str:
+        """For a sentence, where "2 × 4 h" would pass for two shifts."""
+        parts = []
+        for count, (text, is_time) in zip(counts, self.speeds, strict=True):
+            verb = "takes" if count == 1 else "take"
+            if count:
+                parts.append(f"{count} who {verb} {text}" if is_time else f"{count} at {text}")
+        return wording.listing(parts)
 
 
 def _draw(setting: CrewSetting) -> Content:
@@ -67,14 +77,14 @@ def _draw(setting: CrewSetting) -> Content:
     return Content(_figure(study, crews), details, verdict, _data(study, crews))
 
 
-def _speeds(setting: CrewSetting, market: Market) -> list[str]:
-    """Groups of one speed differ in their costs, so they get letters."""
-    texts = [
-        fleet.speed_text(setting.inputs, g, setting.typed, setting.unit) for g in market.groups
-    ]
+def _speeds(setting: CrewSetting, market: Market) -> list[Speed]:
+    """Groups of one speed differ in their costs, so they are numbered."""
+    speeds = [fleet.speed(setting.inputs, g, setting.typed, setting.unit) for g in market.groups]
     return [
-        f"{text} ({chr(ord('A') + texts[:i].count(text))})" if texts.count(text) > 1 else text
-        for i, text in enumerate(texts)
+        one._replace(text=f"{one.text} (kind {speeds[:i].count(one) + 1})")
+        if speeds.count(one) > 1
+        else one
+        for i, one in enumerate(speeds)
     ]
 
 
@@ -84,7 +94,9 @@ def _names(study: _Study, choice: Choice | None) -> dict[Counts, str]:
     for group in groups[-_MOST_GROUPS:]:
         for counts in study.market.variations(group):
             words = {1: "One more", -1: "One fewer"}.get(counts[group] - present[group])
-            names[counts] = f"{words if counts[group] else 'Dropping all'} at {study.speeds[group]}"
+            names[counts] = (
+                f"{words if counts[group] else 'Dropping all'} at {study.speeds[group].text}"
+            )
     if choice and math.isfinite(choice.cost):
         names.setdefault(choice.counts, "The cheapest" if choice.is_proven else "The best found")
     return names
@@ -122,10 +134,10 @@ def _cheapest(study: _Study, crews: Sequence[_Crew], choice: Choice) -> Markup:
     if now.summary.stable:
         against = f", which is {wording.number(now.summary.cost - choice.cost)} less than now. "
     tails = None
-    if math.isfinite(now.tail + best.tail):
+    if math.isfinite(now.tail + best.tail) and study.time(now.tail) != study.time(best.tail):
         tails = f"The {study.tail_measure.name} goes from {study.time(now.tail)} to {study.time(best.tail)}. "
     return join(
-        strong(f"Employ {study.members(best.counts)}"),
+        strong(f"Employ {study.spoken(best.counts)}"),
         f", the cheapest{among}" if among else None,
         f". That costs {money.show(choice.cost, unit)}",
         against,
