@@ -95,6 +95,33 @@ class StaffingInputs(Inputs):
     within: float = declare(
         replace(_TIME, words="starts within", default="20 s", low=0, slider=(0.05, 2))
     )
+    servers: float | None = declare(
+        NumberOrBlank(
+            words="Servers, if you know them",
+            help="Left blank, it is the fewest that meet the target.",
+            optional="fewest",
+            kind=Kind.COUNT,
+            whole=True,
+            low=1,
+            high=MAX_SERVERS,
+            example="20",
+        )
+    )
+    capacity: float = declare(
+        Number(
+            words="Waiting places",
+            help="Servers are not counted. With none, the model is Erlang B.",
+            default="inf",
+            kind=Kind.COUNT,
+            whole=True,
+            low=0,
+            high=1_000_000,
+            slider=(0, 50),
+            unlimited="unlimited",
+            finite="10",
+            remark=_places_in_all,
+        )
+    )
     volumes: tuple[float, ...] = declare(
         replace(
             _COLUMN,
@@ -136,33 +163,6 @@ class StaffingInputs(Inputs):
             low=0,
             high=MAX_SERVERS,
             example="13, 24, 46",
-        )
-    )
-    servers: float | None = declare(
-        NumberOrBlank(
-            words="Servers, if you know them",
-            help="Left blank, it is the fewest that meet the target.",
-            optional="fewest",
-            kind=Kind.COUNT,
-            whole=True,
-            low=1,
-            high=MAX_SERVERS,
-            example="20",
-        )
-    )
-    capacity: float = declare(
-        Number(
-            words="Waiting places",
-            help="Servers are not counted. With none, the model is Erlang B.",
-            default="inf",
-            kind=Kind.COUNT,
-            whole=True,
-            low=0,
-            high=1_000_000,
-            slider=(0, 50),
-            unlimited="unlimited",
-            finite="10",
-            remark=_places_in_all,
         )
     )
     max_occupancy: float = declare(

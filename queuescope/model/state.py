@@ -136,9 +136,8 @@ def _unit_of_costs(page: Page[Own], query: Query, changed: Collection[str]) -> Q
         ):
             return {}
     factor = costs[0].spelling(forms.typed(costs[0], query), usual).factor
-    return {
-        UNIT.name: unit for unit in Unit if unit != usual and unit.seconds * factor == usual.seconds
-    }
+    typed_in = next((unit for unit in Unit if unit.seconds * factor == usual.seconds), usual)
+    return {} if typed_in == usual else {UNIT.name: typed_in}
 
 
 def _followers(

@@ -39,9 +39,7 @@ def test_a_target_is_found_and_put_back_in(visit):
 def test_what_matters_most_matches_the_closed_form_of_mm1(visit):
     user = visit("retrial?tab=sensitivity&arrival_rate=1&service_rates=2&retrial_rate=inf")
     more = user.traces()[1]
-    assert more["x"][more["y"].index("λ, arrivals per min")] == pytest.approx(
-        100 * (0.55 / 0.45 - 1)
-    )
+    assert more["x"][more["y"].index("λ, arrivals")] == pytest.approx(100 * (0.55 / 0.45 - 1))
 
 
 def test_the_data_and_the_chart_can_be_taken_away(visit):
