@@ -9,7 +9,6 @@ from pages.pool.inputs import PoolInputs
 from queuescope.compute.cache import cached
 from queuescope.model.page import Json
 from queuescope.model.tab import Job
-from solvers import pool
 from solvers.pool import Policy, case, crew
 from solvers.pool.busy_period import Peaks
 from solvers.pool.case import Case, Summary, Waits
@@ -66,7 +65,7 @@ def peaks(inputs: PoolInputs, policies: Sequence[Policy], job: Job) -> list[Peak
 
 def stability_limit(inputs: PoolInputs, policy: Policy) -> float:
     """The arrival rate that the policy can carry."""
-    return cached(pool.stability_limit, inputs.pool, policy)
+    return cached(case.stability_limit, inputs.case(Policy.OPTIMAL)._replace(policy=policy))
 
 
 def cheapest_crew(market: Market, job: Job) -> Choice | None:

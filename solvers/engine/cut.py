@@ -9,7 +9,7 @@ from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints, groups, ratio
+from solvers.arrays import Bools, Floats, Ints, groups
 from solvers.engine.chain import Chain
 
 CUT_TOLERANCE = 1e-9
@@ -37,9 +37,9 @@ def cut_error(shares: Floats) -> Floats:
     chains the way down gets quicker with the level.
     """
     cut, last = shares.shape[1] - 1, shares[:, -2:].max(axis=1)
-    decay = np.nan_to_num(ratio(shares[:, -2], shares[:, -3]), posinf=1).clip(max=1)
-    run_on = ratio(1, 1 - decay)
-    error = ratio(last * run_on * (cut + run_on), shares @ np.arange(cut + 1))
+    with np.errstate(all="ignore"):
+        run_on = 1 / (1 - np.fmin(shares[:, -2] / shares[:, -3], 1))
+        error = last * run_on * (cut + run_on) / (shares @ np.arange(cut + 1))
     return np.where(last < 1e-200, 0.0, error)
 
 

@@ -1,16 +1,17 @@
 """One policy at one setting, and its results as plain numbers."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import lru_cache
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from solvers.arrays import Floats
 from solvers.errors import Refusal
-from solvers.pool import busy_period, derived, distribution, policies, waiting
+from solvers.pool import busy_period, derived, distribution, policies, stability, waiting
 from solvers.pool.prices import Costs
 from solvers.pool.solved import Run
 from solvers.pool.system import Policy, Pool
@@ -37,16 +38,12 @@ class Case(NamedTuple):
 
     @property
     def pool(self) -> Pool:
-        return Pool.of(
-            self.arrival_rate,
-            self.service_rates,
-            self.retrial_rate,
-            self.sources,
-            self.capacity,
-            patience=self.patience,
-            each_retries=self.each_retries,
-            costs=self.costs,
-        )
+        """Of a batch too. The policies of one setting share theirs."""
+        system = self._replace(policy=Policy.OPTIMAL, own=())
+        try:
+            return _remembered_pool(cast(Hashable, system))
+        except TypeError:  # a batch has arrays, which cannot be keys
+            return _pool(system)
 
     @property
     def has_equal_servers(self) -> bool:
@@ -67,6 +64,22 @@ class Case(NamedTuple):
 
     def run(self) -> Run:
         return policies.run(self.pool, self.policy, self.own)
+
+
+def _pool(case: Case) -> Pool:
+    return Pool.of(
+        case.arrival_rate,
+        case.service_rates,
+        case.retrial_rate,
+        case.sources,
+        case.capacity,
+        patience=case.patience,
+        each_retries=case.each_retries,
+        costs=case.costs,
+    )
+
+
+_remembered_pool = lru_cache(32)(_pool)
 
 
 @dataclass(frozen=True)
@@ -182,6 +195,11 @@ def refused(case: Case, refusal: Refusal) -> Summary:
         population=Population(*nothing) if math.isfinite(case.sources) else None,
         refusal=Refusal(refusal.parameter, refusal.message),  # without the frames that it holds
     )
+
+
+def stability_limit(case: Case) -> float:
+    """The arrival rate that its policy can carry."""
+    return stability.stability_limit(case.pool, case.policy)
 
 
 def peaks(case: Case) -> busy_period.Peaks:

@@ -103,7 +103,7 @@ class Run:
     @property
     def cost(self) -> Floats:
         """The objective, per unit of time."""
-        return np.sum(self.bill, axis=0) if self.pool.prices else self.mean_in_system
+        return np.add.reduce(self.bill) if self.pool.prices else self.mean_in_system
 
     @cached_property
     def bill(self) -> Bill:

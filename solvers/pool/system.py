@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -86,6 +87,8 @@ class Pool:
         return len(self.arrival_rate)
 
     def __getitem__(self, rows: Ints) -> "Pool":
+        if len(rows) == len(self) == 1:
+            return self
         rates = self.arrival_rate[rows], self.service_rates[rows], self.retrial_rate[rows]
         return Pool(
             *rates,
@@ -123,7 +126,7 @@ class Pool:
     def endless(self) -> bool:
         return math.isinf(self.room)
 
-    @property
+    @cached_property
     def class_sizes(self) -> tuple[int, ...]:
         """How many servers have each speed and busy cost, at the first point."""
         kinds = self.service_rates[0].tolist()
@@ -131,7 +134,7 @@ class Pool:
             kinds = list(zip(kinds, self.prices.busy[0].tolist(), strict=True))
         return tuple(len(list(same)) for _, same in groupby(kinds))
 
-    @property
+    @cached_property
     def base_server(self) -> Ints:
         """At each point, the first of those whose service costs least. −1 if busy costs are equal."""
         if self.prices is None:
@@ -142,6 +145,8 @@ class Pool:
 
     def by_class_sizes(self) -> list[Ints]:
         """The points, grouped by which of their servers are equal and which are the base group."""
+        if len(self) == 1:
+            return [np.zeros(1, int)]
         alike = self.service_rates[:, 1:] == self.service_rates[:, :-1]
         if self.prices is None:
             return groups(alike)
