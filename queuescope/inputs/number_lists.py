@@ -195,12 +195,14 @@ def following(
     own: Sequence[str], before: Sequence[Row], after: Sequence[Row], new: str = ""
 ) -> list[Row]:
     """`own`, once the rows of its leader have been edited. Empty if it never had an item for each."""
-    if by_row := by_rows(own, before):
+    items, new_items = lists.expanded(before), lists.expanded(after)
+    is_regrouped = len(items) == len(new_items) and len(before) != len(after)
+    if not is_regrouped and (by_row := by_rows(own, before)):
         texts = realigned(by_row, [row.text for row in before], [row.text for row in after], new)
         return [row._replace(text=text) for row, text in zip(after, texts, strict=True)]
-    if len(own) != len(items := lists.expanded(before)):
+    if len(own) != len(items):
         return []
-    return lists.runs(realigned(own, items, lists.expanded(after), new))
+    return lists.runs(realigned(own, items, new_items, new))
 
 
 def realigned(

@@ -125,19 +125,17 @@ def _unit_of_costs(page: Page[Own], query: Query, changed: Collection[str]) -> Q
     if not costs or UNIT.name in query or PIN in query:
         return {}
     usual = unit_of({})
-    for p in timed:
-        typed = forms.typed(p, query)
-        amounts = [
-            p.loosely(text, usual)
-            for text in (p.texts(typed) if isinstance(p, Numbers) else [typed])
-        ]
-        if typed and any(
-            one.spelling.is_bare and one.value not in (0, math.inf) for one in amounts
-        ):
-            return {}
+    if any(_depends_on_unit(p, forms.typed(p, query)) for p in timed):
+        return {}
     factor = costs[0].spelling(forms.typed(costs[0], query), usual).factor
     typed_in = next((unit for unit in Unit if unit.seconds * factor == usual.seconds), usual)
     return {} if typed_in == usual else {UNIT.name: typed_in}
+
+
+def _depends_on_unit(parameter: Numeric[Any], typed: str) -> bool:
+    texts = parameter.texts(typed) if isinstance(parameter, Numbers) else filter(None, [typed])
+    amounts = (parameter.loosely(text, Unit.MINUTE) for text in texts)
+    return any(one.spelling.is_bare and one.value not in (0, math.inf) for one in amounts)
 
 
 def _followers(

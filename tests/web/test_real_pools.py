@@ -64,7 +64,12 @@ def test_the_parts_of_the_cost_of_a_loss_system(client):
 
 @pytest.mark.parametrize(
     ("after", "expected"),
-    [("3x6h, 15h", "3x70/h, 30/h"), ("15h", "30/h"), ("2x7h, 15h, 2x1h", "2x70/h, 30/h, 2x0")],
+    [
+        ("3x6h, 15h", "3x70/h, 30/h"),
+        ("15h", "30/h"),
+        ("5h, 6h, 15h", "2x70/h, 30/h"),
+        ("2x7h, 15h, 2x1h", "2x70/h, 30/h, 2x0"),
+    ],
 )
 def test_wages_stay_with_their_rows(client, after, expected):
     good = {"service_rates": "2x6h, 15h", "server_costs": "2x70/h, 30/h"}
