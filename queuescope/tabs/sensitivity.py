@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from queuescope.compute.grid import Grid, value_now
+from queuescope.inputs import forms
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
 from queuescope.model.inputs import Own
@@ -71,7 +72,9 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
             verdict=f"At this setting {measure.name} {reason}, so a relative change means nothing."
         )
 
-    axes = [axis for axis in sweeps.axes(inputs) if 0 < _step(axis, inputs) < math.inf]
+    # One that is left blank is a result, and no cause.
+    given = (a for a in sweeps.axes(inputs) if forms.value_of(inputs, a.name) is not None)
+    axes = [axis for axis in given if 0 < _step(axis, inputs) < math.inf]
     effects = sorted((_effect(sweeps, setting, axis) for axis in axes), key=lambda e: e.size(base))
     traces = [
         _bars(effects, base, _LOWER, "Lowered by 10%, or by the step shown", figures.ORANGE),

@@ -149,10 +149,12 @@ def _figure(found: Sequence[Trial], setting: Setting[Own, RunOptions]) -> Figure
     names = figures.tick_labels(series, setting.narrow)
     objective = [trial.findings[0] for trial in found]
     estimates = [finding.estimate for finding in objective]
-    widths = figures.plain([estimate.half_width for estimate in estimates])
+    means = np.array([estimate.mean for estimate in estimates])
+    gauge = objective[0].measure.gauge(setting.unit, means)
+    widths = figures.plain([gauge.factor * estimate.half_width for estimate in estimates])
     traces = [
         figures.points(
-            [estimate.mean for estimate in estimates],
+            gauge.factor * means,
             names,
             "Simulated, with 95% interval",
             [s.colour for s in series],
@@ -160,11 +162,11 @@ def _figure(found: Sequence[Trial], setting: Setting[Own, RunOptions]) -> Figure
             error_x={"array": widths, "color": figures.GREY, "thickness": 2, "width": 6},
         )
     ]
-    exact = np.array([finding.exact for finding in objective], float)
+    exact = gauge.factor * np.array([finding.exact for finding in objective], float)
     if np.isfinite(exact).any():
         name = "Exact, for exponential times"
         traces.append(figures.points(exact, names, name, figures.GREY, "diamond-tall-open", 20))
-    x_axis = figures.axis(objective[0].measure.title(setting.unit))
+    x_axis = figures.axis(gauge.title)
     y_axis = figures.axis("", range=[len(names) - 0.5, -0.5])
     return figures.chart(traces, x_axis, y_axis, showlegend=True)
 

@@ -83,3 +83,16 @@ def test_the_most_calls_that_a_team_can_take(client):
     """Erlang B with 2 lines: a²/2 over 1 + a + a²/2 is a fifth at a = 1."""
     query = "servers=2&capacity=0&service_time=1&measure=p_loss&bound=20%25"
     assert client.get(f"/api/staffing/target?{query}").json["value"] == pytest.approx(1, rel=1e-6)
+
+
+def test_the_simulated_service_level_is_drawn_in_per_cent(client):
+    """The exact value is that of the reference case "Erlang A"."""
+    simulated, exact = settled(client, "staffing", {"tab": "simulate"})["figure"]["data"]
+    assert exact["x"] == pytest.approx([83.21430818])
+    assert abs(simulated["x"][0] - exact["x"][0]) < simulated["error_x"]["array"][0] < 2
+
+
+@pytest.mark.parametrize(("servers", "is_varied"), [("", False), ("19", True)])
+def test_the_servers_matter_only_if_they_are_given(client, servers, is_varied):
+    text = client.get(f"/api/staffing/csv?tab=sensitivity&servers={servers}").text
+    assert ("\nservers," in text) == is_varied
