@@ -25,7 +25,7 @@ class Speed(NamedTuple):
 
 def speed(form: object, group: Group, typed: Query, unit: Unit) -> Speed:
     """As the user typed it. A bare one gets its unit, so that it can stand in a sentence."""
-    parameter = _parameter(form, _LISTS[0])
+    parameter = forms.parameter_of(type(form), _LISTS[0])
     text = _text(parameter, group.service_rate, typed, unit)
     amount = parameter.amount(text, unit)
     if amount.spelling.is_bare:
@@ -38,7 +38,7 @@ def changes(form: object, servers: Sequence[Group], typed: Query, unit: Unit) ->
     groups = [(group, len(list(same))) for group, same in groupby(servers)]
     texts = {}
     for field, name in enumerate(_LISTS):
-        parameter = _parameter(form, name)
+        parameter = forms.parameter_of(type(form), name)
         rows = [Row(n, _text(parameter, group[field], typed, unit)) for group, n in groups]
         is_shared = parameter.one_for_all and len({row.text for row in rows}) == 1
         texts[name] = lists.join([Row(1, rows[0].text)] if is_shared else rows)
@@ -58,10 +58,6 @@ def merge_remedy(form: object, case: Case, typed: Query, unit: Unit) -> Remedy |
         changes(form, servers, typed, unit),
         "That keeps the number of servers and their total rate, but it is an approximation.",
     )
-
-
-def _parameter(form: object, name: str) -> Numbers:
-    return next(p for p in forms.declared(type(form)) if isinstance(p, Numbers) and p.name == name)
 
 
 def _text(parameter: Numbers, value: float, typed: Query, unit: Unit) -> str:

@@ -258,6 +258,10 @@ class PoolInputs(Inputs):
         """Of the percentiles that are on offer."""
         return sorted({*LEVELS, self.percentile or LEVELS[0]})
 
+    def own_percentiles(self) -> list[Percentile]:
+        """At the level that the user has asked for, if any."""
+        return [Percentile(delay, self.percentile) for delay in Delay if self.percentile]
+
     def percentiles(self) -> list[Percentile]:
         return [Percentile(delay, level) for delay in Delay for level in self.levels()]
 

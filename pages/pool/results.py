@@ -13,7 +13,6 @@ from solvers.pool import Policy, case, crew
 from solvers.pool.busy_period import Peaks
 from solvers.pool.case import Case, Summary, Waits
 from solvers.pool.crew import Choice, Market
-from solvers.pool.waiting import Delay, Percentile
 
 EXTRAS = "busy_period", "percentiles", "distribution", "crew", "surge"
 WITH_PEAKS, WITH_PERCENTILES, WITH_DISTRIBUTION, WITH_CREW, WITH_SURGE = EXTRAS
@@ -49,7 +48,7 @@ def why_none(inputs: PoolInputs, policy: Policy | None = None) -> str:
 
 def quick_waits(inputs: PoolInputs, policy: Policy) -> Waits:
     """The service level and the percentiles that the user has asked for, unless they are slow."""
-    wanted = [Percentile(delay, inputs.percentile) for delay in Delay if inputs.percentile]
+    wanted = inputs.own_percentiles()
     if inputs.within is None and not wanted:
         return Waits(math.nan, {})
     subject, seconds = inputs.case(policy), inputs.seconds(policy)

@@ -52,7 +52,7 @@ def _facility(subject: Case) -> Facility:
 
 
 def _observed(inputs: PoolInputs) -> list[Percentile]:
-    own = [Percentile(delay, inputs.percentile) for delay in Delay if inputs.percentile]
+    own = inputs.own_percentiles()
     return list(dict.fromkeys([Percentile(Delay.WAIT, 95), Percentile(Delay.SOJOURN, 99), *own]))
 
 

@@ -48,7 +48,7 @@ def day_in_words(inputs: StaffingInputs, unit: Unit) -> Markup:
         )
     most, least = max(chosen.servers), min(n for n in chosen.servers if n)
     peak = wording.moment(
-        time_of(inputs, unit, chosen.servers.index(most)), _lasts_days(inputs, unit)
+        time_of(inputs, unit, chosen.servers.index(most)), lasts_days(inputs, unit)
     )
     need = wording.count(most, inputs.scene.server)
     opening = join("You need ", strong(need), " throughout. ")
@@ -60,7 +60,8 @@ def day_in_words(inputs: StaffingInputs, unit: Unit) -> Markup:
     return join(opening, failing, _where(inputs, unit, calculated, misses))
 
 
-def _lasts_days(inputs: StaffingInputs, unit: Unit) -> bool:
+def lasts_days(inputs: StaffingInputs, unit: Unit) -> bool:
+    """Whether it goes on past midnight, so that a time needs its day."""
     return time_of(inputs, unit, len(inputs.day.volumes)) > Unit.DAY.seconds
 
 
@@ -77,7 +78,7 @@ def _where(inputs: StaffingInputs, unit: Unit, plan: Plan, misses: Sequence[int]
     how = f", where it falls to {wording.percent(worst, 2)}."
     if worst >= inputs.target:
         how = ", where the servers are too busy."
-    if len(runs) > _SPOKEN_STRETCHES or _lasts_days(inputs, unit):
+    if len(runs) > _SPOKEN_STRETCHES or lasts_days(inputs, unit):
         return how
     ends = ((time_of(inputs, unit, run[0]), time_of(inputs, unit, run[-1] + 1)) for run in runs)
     return f" ({wording.listing([f'{wording.clock(a)}–{wording.clock(b)}' for a, b in ends])}){how}"

@@ -9,14 +9,14 @@ from pages.staffing import measures, results
 from pages.staffing.inputs import StaffingInputs
 from queuescope.inputs import forms
 from queuescope.inputs.axes import Axis, axes_of, points_of
-from queuescope.inputs.numbers import Numeric, Span
+from queuescope.inputs.numbers import Span
 from queuescope.model.measures import Series
 from queuescope.model.sweeps import Layer, Quantity, Sweeps
 from queuescope.render import figures
 from solvers.arrays import Bools
 
 STEADY = Series("steady", "At a steady load", figures.BLUE)
-_SERVERS = next(p for p in forms.declared(StaffingInputs) if p.name == "servers")
+_SERVERS = replace(forms.parameter_of(StaffingInputs, "servers"), words="servers")
 
 
 def servers_worth_showing(inputs: StaffingInputs, servers: int) -> Span:
@@ -49,11 +49,9 @@ def _stable(batch: StaffingInputs, series: Series) -> Bools:
 
 
 def _axes(inputs: StaffingInputs) -> list[Axis]:
-    assert isinstance(_SERVERS, Numeric)
-    rules = replace(_SERVERS, words="servers")
     return [
         *axes_of(inputs),
-        Axis("servers", "servers", rules, blank=lambda form: results.steady(form).servers),
+        Axis("servers", "servers", _SERVERS, blank=lambda form: results.steady(form).servers),
     ]
 
 

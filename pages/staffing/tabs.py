@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from pages.staffing import measures, results
 from pages.staffing.inputs import A_DAY, StaffingInputs
-from pages.staffing.sentence import day_in_words, time_of
+from pages.staffing.sentence import day_in_words, lasts_days, time_of
 from pages.staffing.sweeps import servers_worth_showing
 from queuescope.inputs import forms, lists
 from queuescope.inputs.parsing import shortest
@@ -89,7 +89,7 @@ def _unequal_link(setting: StaffingSetting, servers: int) -> Markup | None:
     inputs, unit = setting.inputs, setting.unit
     typed = forms.rewrite(forms.declared(StaffingInputs), inputs, setting.typed, unit)
     time = typed["service_time"]
-    if not any(character.isalpha() or character == ":" for character in time.replace("e", "")):
+    if forms.parameter_of(StaffingInputs, "service_time").spelling(time, unit).is_bare:
         time = f"{shortest(inputs.service_time)} {unit}"  # there, a bare number would be a rate
     query = {name: typed[name] for name in _CARRIED_OVER}
     query |= {
@@ -171,7 +171,7 @@ def _clock_axis(hours: Sequence[float]) -> dict[str, object]:
 
 def _day_table(setting: StaffingSetting, plans: Plans) -> Markup:
     inputs, volumes = setting.inputs, setting.inputs.day.volumes
-    with_day = time_of(inputs, setting.unit, len(volumes)) > 86_400
+    with_day = lasts_days(inputs, setting.unit)
 
     def level(plan: Plan, i: int) -> str:
         shown = wording.percent(plan.outcomes[i].service_level)

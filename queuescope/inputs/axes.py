@@ -134,7 +134,7 @@ class Axis(NamedTuple):
         return forms.with_value(form, self.name, np.where(varies, column[:, None], old))
 
     def _declared(self, form: object, query: Query, unit: Unit) -> Parameter[Any]:
-        return next(p for p in forms.declared(type(form)) if p.name == self.name).under(query, unit)
+        return forms.parameter_of(type(form), self.name).under(query, unit)
 
 
 def axes_of(form: object) -> list[Axis]:

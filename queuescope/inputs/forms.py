@@ -38,6 +38,11 @@ def declared(form: type) -> Parameters:
     return _declared(form)
 
 
+def parameter_of(form: type, name: str) -> Any:
+    """One of those. The caller knows which kind it declared."""
+    return next(parameter for parameter in declared(form) if parameter.name == name)
+
+
 def names(form: type) -> list[str]:
     """In the query. A field called `class_` is `class` there."""
     return [field.name.removesuffix("_") for field in dataclasses.fields(form)]
