@@ -121,6 +121,8 @@ def test_a_long_simulation_shows_progress_and_can_be_cancelled(visit):
     user = visit("retrial?tab=simulate")
     page = user.page
     page.locator("#field-customers").fill("20000000")
+    # Until the first slice is done, the bar has no value to hold the later ones against.
+    expect(page.locator("progress[max='120'][value]")).to_be_visible()
     page.get_by_role("button", name="Cancel", exact=True).click()
     done, asked = user.settle().page.locator("progress").get_attribute("value"), len(user.requests)
     page.wait_for_timeout(1200)
