@@ -6,11 +6,14 @@ import queuescope  # noqa: F401  (sets the number of BLAS threads, so it comes b
 from pathlib import Path
 
 from pages import PAGES
+from pages.data.page import DATA
 from pages.home.page import HOME, NOT_FOUND
 from pages.verification.page import VERIFICATION
 from queuescope.web import application, command
 
-app = application.build(PAGES, [HOME, VERIFICATION, NOT_FOUND], Path(__file__).parent / "assets")
+app = application.build(
+    PAGES, [HOME, DATA, VERIFICATION, NOT_FOUND], Path(__file__).parent / "assets"
+)
 server = app.server
 
 if __name__ == "__main__":

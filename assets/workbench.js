@@ -271,7 +271,7 @@ window.qs = window.qs || {};
     }
     return dash_clientside.no_update;
   };
-  const show = onceThere("document", (html) => qs.patch("document", html));
+  const show = onceThere("document", (html) => (qs.patch("document", html), dispatchEvent(new Event("shown"))));
   window.dash_clientside = { ...window.dash_clientside, queuescope: { show, start: onceThere("view", start) } };
   qs.receive = receive;
 })();

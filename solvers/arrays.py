@@ -14,6 +14,11 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
         return np.asarray(np.divide(numerator, denominator), dtype=float)
 
 
+def sums_by(index: Ints, values: Floats, length: int = 0) -> Floats:
+    """Entry i is the sum of the values whose index is i."""
+    return np.bincount(index, values, length).astype(float, copy=False)
+
+
 def columns(*values: ArrayLike) -> list[Floats]:
     """Bring numbers and vectors to one length, the number of points in a sweep."""
     length = max(np.size(value) for value in values)

@@ -1,6 +1,6 @@
 """Heavy work takes turns, across all the app's processes on a machine, and gives its memory back.
 
-There are two gates, so that the solve behind a slider never queues behind a long job.
+Each kind of work has its own gate, so that the solve behind a slider never queues behind a long job.
 """
 
 import ctypes

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 
 from queuescope.text import units
 from queuescope.text.units import Unit
@@ -49,8 +50,14 @@ def clock(seconds: float) -> str:
     return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
 
 
+def date(seconds: float) -> str:
+    """As in "7 February 1999", so long after the start of 1970."""
+    day = datetime(1970, 1, 1) + timedelta(seconds=seconds)
+    return f"{day.day} {day:%B %Y}"
+
+
 def moment(seconds: float, with_day: bool) -> str:
-    """The same, after the number of its day if there are several."""
+    """The time of day, after the number of its day if there are several."""
     return f"day {round(seconds) // 86_400 + 1}, {clock(seconds)}" if with_day else clock(seconds)
 
 

@@ -1,6 +1,6 @@
 """The JSON and CSV routes of every page."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,16 +37,16 @@ def routes(pages: Mapping[str, Page[Any]]) -> Blueprint:
         page = pages.get(slug)
         try:
             if page and part == "":
-                return _json(answer(page, _query(page, options)))
+                return json_reply(answer(page, _query(page, options)))
             if page and part == "csv":
                 return _csv(page, _query(page, options))
             if page and part == "target" and page.sweeps:
-                return _json(_target(page, page.sweeps, _query(page, options)))
-        except Refusal as refusal:
-            return _error(refusal.parameter, f"{refusal.parameter}: {refusal.message}", 400)
-        except Unavailable as trouble:
-            return _error("request", str(trouble), 503)
-        return _error("path", f"There is no such route. The models are: {', '.join(pages)}.", 404)
+                return json_reply(_target(page, page.sweeps, _query(page, options)))
+        except (Refusal, Unavailable) as trouble:
+            return refused(trouble)
+        return error_reply(
+            "path", f"There is no such route. The models are: {', '.join(pages)}.", 404
+        )
 
     return api
 
@@ -99,22 +99,36 @@ def _csv(page: Page[Own], query: Query) -> Response:
 
 
 def _query(page: Page[Any], also_known: Collection[str]) -> Query:
+    own = [parameter.name for parameter in page.parameters]
+    return checked_query(own, {*known_names(page), *also_known})
+
+
+def checked_query(own: Sequence[str], also_known: Collection[str] = ()) -> Query:
+    """That of the request. Refuses a name that is unknown or repeated."""
     for name, texts in request.args.lists():
-        if name not in known_names(page) and name not in also_known:
-            own = ", ".join(parameter.name for parameter in page.parameters)
+        if name not in own and name not in also_known:
+            listed = ", ".join(own)
             raise Refusal(
-                name[:100], f"{quote(name)} is not a parameter here. The model's are: {own}."
+                name[:100], f"{quote(name)} is not a parameter here. The model's are: {listed}."
             )
         if len(texts) > 1:
             raise Refusal(name, "It is given more than once.")
     return request.args.to_dict()
 
 
-def _json(body: object, status: int = 200) -> Response:
+def json_reply(body: object, status: int = 200) -> Response:
     """orjson writes NaN and the infinities as null."""
     text = orjson.dumps(body, default=lambda value: np.asarray(value).tolist())
     return Response(text, status, mimetype="application/json")
 
 
-def _error(parameter: str, message: str, status: int) -> Response:
-    return _json({"error": {"parameter": parameter, "message": message}}, status)
+def refused(trouble: Refusal | Unavailable) -> Response:
+    """The reply to bad input, or to a request that found the server too busy."""
+    if isinstance(trouble, Refusal):
+        return error_reply(trouble.parameter, f"{trouble.parameter}: {trouble.message}", 400)
+    return error_reply("request", str(trouble), 503)
+
+
+def error_reply(parameter: str, message: str, status: int) -> Response:
+    """In the form that every JSON route gives."""
+    return json_reply({"error": {"parameter": parameter, "message": message}}, status)

@@ -14,7 +14,7 @@ from flask import Flask
 
 from queuescope.compute.cache import cache
 from queuescope.model.page import Page
-from queuescope.web import api, dash_internals, security, shell
+from queuescope.web import api, dash_internals, security, shell, uploads
 from queuescope.web.compression import compress
 from queuescope.web.reply import reply
 from queuescope.web.shell import Document
@@ -50,6 +50,9 @@ def build(pages: Mapping[str, Page[Any]], documents: Sequence[Document], assets:
     server = app.server
     cache.init_app(server)
     server.register_blueprint(api.routes(pages), url_prefix=f"{root}api")
+    uploads.add_routes(
+        server, {root + path: take for d in documents for path, take in d.uploads.items()}
+    )
     server.add_url_rule(f"{root}plotly.js", view_func=shell.plotly_script)
     server.add_url_rule(f"{root}health", "health", _health)
     server.after_request(compress)

@@ -1,14 +1,18 @@
 """The flags of `queuescope` and of `python app.py`, and the server that both start."""
 
 import argparse
+import copy
 import logging
 import sys
 import threading
 import webbrowser
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import waitress
+from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
+from waitress.utilities import RequestEntityTooLarge
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -32,9 +36,11 @@ def serve(load: Callable[[], "Dash"], arguments: Sequence[str] | None = None) ->
     app = load()
     _allow_open_files(4 * _CONNECTIONS)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a short queue is no news
+    listeners: dict[int, Any] = {}
     try:
         server = waitress.create_server(
             app.server,
+            listeners,
             host=host,
             port=port,
             threads=_THREADS,
@@ -42,17 +48,45 @@ def serve(load: Callable[[], "Dash"], arguments: Sequence[str] | None = None) ->
             asyncore_use_poll=True,  # where there is one
             channel_timeout=_IDLE_SECONDS,
             cleanup_interval=5,
+            recv_bytes=2**18,  # a large log comes in several times faster
             max_request_body_size=2**20,
+            inbuf_overflow=sys.maxsize,  # past these, it would keep a log or its answer on disk
+            outbuf_overflow=sys.maxsize,
         )
     except (OSError, ValueError) as error:
         raise SystemExit(
             f"Cannot listen on {host}, port {port}: {error}. Try another --host or --port."
         ) from None
+    _let_uploads_in(listeners.values(), app)
     address = f"http://{_in_address(host)}:{getattr(server, 'effective_port', port)}{app.config.routes_pathname_prefix}"
     print(f"Queuescope is at {address} (Ctrl+C stops it)", flush=True)
     if not options.no_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     server.run()
+
+
+def _let_uploads_in(listeners: Iterable[Any], app: "Dash") -> None:
+    """Waitress reads a whole body before the app sees it, and has one limit for every path."""
+    from queuescope.web import uploads
+
+    class Parser(HTTPRequestParser):  # type: ignore[misc]
+        adj: Any
+        content_length: int
+
+        def parse_header(self, header_plus: bytes) -> None:
+            super().parse_header(header_plus)
+            if uploads.takes_uploads(app.server, self.path):
+                self.adj = copy.copy(self.adj)
+                self.adj.max_request_body_size = uploads.MAX_BODY_BYTES + 1
+                if self.content_length > uploads.MAX_BODY_BYTES:
+                    self.error = RequestEntityTooLarge(uploads.TOO_LARGE)
+                    self.content_length, self.completed = 0, True
+
+    class Channel(HTTPChannel):  # type: ignore[misc]
+        parser_class = Parser
+
+    for listener in listeners:
+        listener.channel_class = Channel
 
 
 def _allow_open_files(wanted: int) -> None:

@@ -8,6 +8,7 @@ from dash.exceptions import DependencyException
 from flask import Response, request
 
 from queuescope.web.dash_internals import CALLBACK_ROUTE, is_callback
+from queuescope.web.uploads import takes_uploads
 
 MAX_REQUEST_BYTES = 512 * 1024
 MAX_ADDRESS_BYTES = 128 * 1024  # room for 5,000 measured times
@@ -31,7 +32,9 @@ def protect(app: Dash) -> None:
     def refuse_nonsense() -> tuple[dict[str, object], int] | None:
         if len(request.query_string) > MAX_ADDRESS_BYTES:
             return _error(f"The address is past the limit of {MAX_ADDRESS_BYTES:,} bytes."), 414
-        if (request.content_length or 0) > MAX_REQUEST_BYTES:
+        if (request.content_length or 0) > MAX_REQUEST_BYTES and not takes_uploads(
+            server, request.path
+        ):
             return _error(f"The request is past the limit of {MAX_REQUEST_BYTES:,} bytes."), 413
         if request.path.endswith(CALLBACK_ROUTE) and not is_callback(
             app, request.get_json(silent=True)

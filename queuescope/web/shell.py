@@ -1,8 +1,8 @@
-"""The Dash layouts: the frame of every page, a model's workbench, and a page of plain text."""
+"""The Dash layouts: the frame of every page, a model's workbench, and a document."""
 
 from base64 import b64encode
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,11 @@ from queuescope.render import regions
 from queuescope.text.markup import join, tag
 from queuescope.web import dash_internals
 from queuescope.web.security import MAX_ADDRESS_BYTES
+from queuescope.web.uploads import Receiver
 
 Layout = Callable[..., Any]
+
+PLOTLY_ADDRESS = f"plotly.js?{plotly.__version__}"
 
 # It needs no script or style sheet, since any of them may be what failed. A page that starts removes it.
 _UNLOADED = (
@@ -32,16 +35,18 @@ _UNLOADED = (
 
 @dataclass(frozen=True)
 class Document:
-    """A page of plain text."""
+    """A page that solves no model."""
 
     name: str
     slug: str
     content: Callable[[], Markup]
     title: str = ""  # one with a title is in the menu
+    is_text: bool = True  # otherwise its content lays itself out
+    uploads: Mapping[str, Receiver] = field(default_factory=dict)  # by path, what takes a file
 
-    def layout(self, /, **ignored: object) -> html.Main:
+    def layout(self, /, **ignored: object) -> html.Main | html.Div:
         parts = [html.Div(id="document"), dcc.Store(id="show", data=self.content())]
-        return html.Main(parts, className="document")
+        return html.Main(parts, className="document") if self.is_text else html.Div(parts)
 
 
 def index(pages: Iterable[Page[Any]], documents: Iterable[Document], root: str, logo: bytes) -> str:
@@ -111,7 +116,7 @@ def _start(page: Page[Any], typed: Query) -> dict[str, object]:
         "page": page.slug,
         "query": state.query,
         "limit": MAX_ADDRESS_BYTES,
-        "plotly": f"plotly.js?{plotly.__version__}",
+        "plotly": PLOTLY_ADDRESS,
         "regions": {
             "panel": regions.panel(page, state, {}),
             "answer": tag("p", "Solving…", class_="sentence waiting"),

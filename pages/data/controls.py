@@ -1,0 +1,190 @@
+"""The panel that says how the log is read, and the cards that carry it over.
+
+`assets/data.js` sends the log again whenever something with `data-choice` changes.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from markupsafe import Markup
+
+from pages.data import words
+from pages.data.links import Offer
+from queuescope.inputs.logs.choices import DateOrder, Mark, Role, ShortClock
+from queuescope.inputs.logs.reading import Fate, Outcome, Preview, Reading
+from queuescope.inputs.parameters import Query
+from queuescope.text.markup import Node, join, tag, term
+
+MACHINES = "machines"
+
+_MOST_OUTCOMES = 12  # in sight
+_FATES = {Fate.SERVED: "served", Fate.ABANDONED: "gave up", Fate.OTHER: "skip the row"}
+_UNITS = {
+    "": "as headed, else s",
+    "µs": "microseconds",
+    "ms": "milliseconds",
+    "s": "seconds",
+    "min": "minutes",
+    "h": "hours",
+    "day": "days",
+}
+_FROM_THE_FILE = {"": "as the file shows"}
+_SPELLINGS: dict[str, tuple[str, dict[str, str]]] = {
+    "date_order": (
+        "Dates",
+        {
+            DateOrder.DAY_FIRST: "day first",
+            DateOrder.MONTH_FIRST: "month first",
+            DateOrder.YEAR_FIRST: "year first",
+        },
+    ),
+    "decimal": ("Decimals", {Mark.POINT: "1,234.5", Mark.COMMA: "1.234,5"}),
+    "short_clock": ("3:20 is", {ShortClock.MINUTES: "3 min 20 s", ShortClock.HOURS: "3 h 20 min"}),
+    "encoding": (
+        "Encoding",
+        {
+            "utf-8": "UTF-8",
+            "cp1252": "Western European",
+            "cp1250": "Central European",
+            "cp1251": "Cyrillic",
+            "cp1253": "Greek",
+            "cp1254": "Turkish",
+            "cp1255": "Hebrew",
+            "cp1256": "Arabic",
+            "cp932": "Japanese",
+            "gb18030": "Chinese",
+            "cp949": "Korean",
+            "mac_roman": "Old Mac",
+            "cp850": "DOS",
+        },
+    ),
+}
+
+
+def panel(reading: Reading, chosen: Query) -> Markup:
+    """A menu for each role, with the guess in it, and for each way of reading the cells."""
+    if (preview := reading.preview) is None:
+        return join()
+    faulty = reading.problem.parameter if reading.problem else ""
+    rows: list[Node] = [_sheets(preview)]
+    for role in Role:
+        options = {"": "none"} | {heading: heading for heading in preview.headings}
+        label = term(*words.ROLES[role])
+        rows.append(
+            _menu(
+                role,
+                label,
+                options,
+                reading.columns.get(role, chosen.get(role, "")),
+                role == faulty,
+            )
+        )
+        if role == Role.OUTCOME:
+            rows.append(_outcomes(reading.outcomes))
+    unit = term("Bare times", "The unit of a service time or a wait that is only a number.")
+    rows.append(_menu("duration_unit", unit, _UNITS, chosen.get("duration_unit", "")))
+    zone = chosen.get("time_zone", "")
+    if zone or (reading.log and reading.log.stamps and reading.log.stamps.has_zone):
+        rows.append(
+            _menu(
+                "time_zone", "Time zone", {"": "as written"} | ({zone: zone} if zone else {}), zone
+            )
+        )
+    spellings = (
+        _menu(name, label, _FROM_THE_FILE | own, chosen.get(name, ""))
+        for name, (label, own) in _SPELLINGS.items()
+    )
+    is_used = any(chosen.get(name) for name in _SPELLINGS)
+    fold = tag(
+        "details",
+        tag("summary", "How the file is written"),
+        spellings,
+        class_="fold",
+        open=is_used,
+        data_in_use=is_used,
+        data_key="spellings",
+    )
+    return join(tag("h2", "Which column is which"), rows, fold)
+
+
+def cards(offers: Sequence[Offer], machines: int) -> Markup:
+    """Each opens in a new tab, so that the log stays here for the next."""
+    return join(_card(offer, machines) for offer in offers)
+
+
+def _menu(
+    name: str, label: Node, options: Mapping[str, str], value: str, is_faulty: bool = False
+) -> Markup:
+    menu = tag(
+        "select",
+        _options(options, value),
+        id=f"field-{name}",
+        data_choice=name,
+        aria_invalid="true" if is_faulty else None,
+    )
+    return tag(
+        "div", tag("label", label, for_=f"field-{name}"), menu, class_="choice", data_key=name
+    )
+
+
+def _options(options: Mapping[str, str], value: str) -> Markup:
+    return join(
+        tag("option", text, value=key, selected=key == value) for key, text in options.items()
+    )
+
+
+def _sheets(preview: Preview) -> Markup | None:
+    if len(preview.sheets) < 2:
+        return None
+    return _menu("sheet", "Sheet", {name: name for name in preview.sheets}, preview.sheets[0])
+
+
+def _outcomes(outcomes: Sequence[Outcome]) -> Markup:
+    fates = {str(fate): text for fate, text in _FATES.items()}
+    rows = [
+        tag(
+            "label",
+            tag("span", f"{value} ", tag("small", f"{count:,}")),
+            tag("select", _options(fates, fate), data_outcome=value),
+            class_="choice",
+        )
+        for value, count, fate in outcomes
+    ]
+    rest = (
+        tag("details", tag("summary", "Rarer values"), rows[_MOST_OUTCOMES:])
+        if rows[_MOST_OUTCOMES:]
+        else None
+    )
+    return tag("div", rows[:_MOST_OUTCOMES], rest, class_="outcomes", data_key="outcomes")
+
+
+def _card(offer: Offer, machines: int) -> Markup:
+    title: Node = offer.title
+    about, parts = offer.about, []
+    if offer.variants:
+        usual = offer.variants[offer.usual]
+        title = tag(
+            "a",
+            offer.title,
+            href=usual.address,
+            data_base=usual.address,
+            target="_blank",
+            rel="noopener",
+        )
+        about = usual.about
+    if len(offer.variants) > 1:
+        options = (
+            tag("option", one.name, value=one.address, data_about=one.about, selected=one is usual)
+            for one in offer.variants
+        )
+        parts.append(tag("select", options, data_variant=True, aria_label=f"When: {offer.title}"))
+    if offer.key == "repair":
+        box = tag(
+            "input", type="number", min=1, max=100_000, value=machines or None, data_choice=MACHINES
+        )
+        parts.append(tag("label", "Machines ", box))
+    if offer.lacks:
+        box = tag(
+            "input", type="text", placeholder="such as 2 s", required=True, data_adds=offer.lacks
+        )
+        parts.append(tag("label", "Your service time ", box))
+    return tag("article", tag("h2", title), parts, tag("p", about), data_key=offer.key)

@@ -1,0 +1,101 @@
+"""What the page paints for a log. The body is a line with the user's choices, and then the file."""
+
+from urllib.parse import parse_qsl
+
+from flask import Response
+from markupsafe import Markup
+
+from pages.data import controls, links, results, sentence, tabs
+from pages.data.results import Study
+from pages.data.tabs import View
+from queuescope.compute.gates import Unavailable
+from queuescope.inputs.logs.choices import Choices, Question
+from queuescope.inputs.logs.reading import Reading
+from queuescope.inputs.parameters import Query
+from queuescope.model.page import Json
+from queuescope.render import export
+from queuescope.text import wording
+from queuescope.text.markup import button, join, tag
+from queuescope.web import api
+from solvers.errors import Refusal
+
+_MOST_CHOICES_BYTES = 100_000
+_MOST_MACHINES = 100_000
+
+
+def receive(body: bytes) -> Response:
+    """The choices name the log's columns, so they are not in the address, where a proxy would log them."""
+    line = body[:_MOST_CHOICES_BYTES].partition(b"\n")[0]
+    chosen = dict(parse_qsl(line.decode(errors="replace"), keep_blank_values=True))
+    try:
+        study = results.study(body[len(line) + 1 :], Choices.of(chosen))
+    except Refusal as refusal:
+        study = Study(Reading(problem=refusal), None)
+    except Unavailable as trouble:
+        return api.refused(trouble)
+    return api.json_reply(reply(study, chosen))
+
+
+def reply(study: Study, chosen: Query) -> Json:
+    """The pieces of HTML, and every view."""
+    reading, fit = study
+    machines = _machines(chosen) or (fit.log.machines if fit else 0)
+    views = tabs.views(reading, fit, narrow="narrow" in chosen)
+    buttons = (button(view.name, role="tab", data_view=view.key) for view in views)
+    return {
+        "regions": {
+            "choices": controls.panel(reading, chosen),
+            "answer": _answer(study),
+            "offers": controls.cards(links.offers(fit, machines) if fit else [], machines),
+            "tabs": join(
+                tag("div", buttons, role="tablist", aria_label="Views") if views else None
+            ),
+        },
+        "views": {view.key: _view(view) for view in views},
+    }
+
+
+def _machines(chosen: Query) -> int:
+    text = chosen.get(controls.MACHINES, "")
+    return min(int(text), _MOST_MACHINES) if text.isdecimal() and len(text) < 10 else 0
+
+
+def _answer(study: Study) -> Markup:
+    reading, fit = study
+    if fit is None:
+        assert reading.problem
+        return _problem(reading.problem)
+    skipped = sum(own.rows for own in reading.skipped.values())
+    small_print = (
+        f" {skipped:,} of {wording.count(reading.rows, 'row')} skipped." if skipped else None
+    )
+    verdict = tag("p", sentence.verdict(fit), class_=None if sentence.departs(fit) else "calm")
+    return join(
+        tag(
+            "p", sentence.summary(fit), tag("small", small_print), class_="sentence", role="status"
+        ),
+        tag("div", verdict, (tag("p", warning) for warning in reading.warnings), class_="cautions"),
+    )
+
+
+def _problem(problem: Refusal) -> Markup:
+    if not isinstance(problem, Question):
+        return tag("p", problem.message, class_="sentence warning", role="alert")
+    answers = (
+        join(" ", button(words, data_choice=problem.parameter, value=text))
+        for words, text in problem.answers
+    )
+    return tag("p", problem.message, answers, class_="sentence", role="alert")
+
+
+def _view(view: View) -> Json:
+    content = view.content
+    download = (
+        button("Download the data (CSV)", data_csv=True, class_="link") if content.data else None
+    )
+    return {
+        "figure": content.figure,
+        "options": join(tag("p", content.verdict, class_="verdict") if content.verdict else None),
+        "details": tag("div", download, content.details),
+        "csv": export.as_csv({}, content) if content.data else None,
+    }

@@ -1,0 +1,16 @@
+"""Log files, read as they were saved.
+
+    bytes → unpacking → a grid of text → table → guessing → rows → a `Log` of numbers
+
+`choices`, `limits` and `reading` are light. The rest need Polars, which only `read` loads.
+"""
+
+from queuescope.inputs.logs.choices import Choices
+from queuescope.inputs.logs.reading import Reading
+
+
+def read(data: bytes, choices: Choices) -> Reading:
+    """As much as can be made of the file. What stopped it, if anything, is in `problem`."""
+    from queuescope.inputs.logs import reader
+
+    return reader.read(data, choices)

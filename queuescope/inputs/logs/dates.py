@@ -1,0 +1,230 @@
+"""Dates and times of day as text. A cell's spelling is named here, and Polars does the parsing."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from queuescope.inputs.logs.choices import DateOrder, Question
+from queuescope.inputs.logs.table import sample_of
+from queuescope.inputs.parsing import Alternative, quote
+from queuescope.text import wording
+from solvers.arrays import Bools, Floats
+
+_EARLIEST, _LATEST = -2_208_902_400, 7_258_118_400  # after 1 January 1900, and before 2200
+_MOST_SPELLINGS = 60
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_THREE_NUMBERS = r"\d\d?([-/.] ?)\d\d?([-/.] ?)(?:\d{4}|\d\d)"
+_COMPACT = r"(?:\d{8}|\d{6})"
+_DAY_OF_MONTH = r"\d\d?(st|nd|rd|th|)"
+_DATES = {  # the patterns that need no order, each with its format
+    r"\d{4}([-/.年] ?)\d\d?([-/.月] ?)\d\d?(日?)": r"%Y\1%m\2%d\3",
+    rf"\d{{4}}([-/ ]){_MONTH}([-/ ])\d\d?": r"%Y\1%B\2%d",
+    rf"{_DAY_OF_MONTH}([-/. ]*){_MONTH}([-/., ]*)\d{{4}}": r"%d\1\2%B\3%Y",
+    rf"{_DAY_OF_MONTH}([-/. ]*){_MONTH}([-/., ]*)\d\d(?!:)": r"%d\1\2%B\3%y",
+    rf"{_MONTH}([-/. ]+){_DAY_OF_MONTH}([-/, ]+)\d{{4}}": r"%B\1%d\2\3%Y",
+    rf"{_MONTH}( +)\d\d?( .+ )\d{{4}}$": r"%B\1%d\2%Y",  # with the time before the year
+}
+_IN_ORDER = {
+    DateOrder.DAY_FIRST: "%d{0}%m{1}{year}",
+    DateOrder.MONTH_FIRST: "%m{0}%d{1}{year}",
+    DateOrder.YEAR_FIRST: "{year}{0}%m{1}%d",
+}
+_CLOCK = re.compile(
+    r"(?<!\d)\d\d?(?P<a>[:.h])\d\d(?:(?P<b>[:.])\d\d(?:\.\d+)?)?(?P<half> ?[ap]m)?(?!\d)", re.I
+)
+_COMPACT_CLOCK = re.compile(r"(?<=[T _])\d{4}(?P<seconds>\d\d(\.\d+)?)?(?!\d)")
+_WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.I)
+_ZONE = re.compile(
+    r"(?:UTC|GMT)?(?P<sign>[+-])(?P<h>\d\d?):?(?P<m>\d\d)?(?: ?[\[(]?[A-Z][\w/ ]+[\])]?)?"
+    r"|(?<![%A-Za-z])(?P<name>[A-Z]{3,4})\b|Z"
+)
+_HOURS_AHEAD = {"UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
+_HOURS_AHEAD |= {
+    "EDT": -4,
+    "EST": -5,
+    "CDT": -5,
+    "CST": -6,
+    "MDT": -6,
+    "MST": -7,
+    "PDT": -7,
+    "PST": -8,
+}
+_FILLING = re.compile(r"(?:%\.?[A-Za-z]|[-/.,:_@ T\[\]h年月日]|st|nd|rd|th|at|Uhr)*")
+_TIDYING = {
+    r"^(1899-12-3[01]|1900-01-01)[ T](\d)": "${2}",  # how spreadsheets keep a time of day
+    r"^(\d\d?:\d\d(?: ?[AaPp][Mm])?) ?(?:-|–|to) ?\d\d?:\d\d(?: ?[AaPp][Mm])?$": "${1}",  # an interval
+    r"(\d:\d\d) (?:-|–|to) \d\d?:\d\d$": "${1}",
+    r"(\d:\d\d:\d\d)[,:](\d{3})": "${1}.${2}",
+    r"[\u00a0\u202f]": " ",
+    r"(?i)([ap])\. ?m\.": "${1}m",
+    r"(?i)\bsept\b": "Sep",
+}
+
+
+class Spelling(NamedTuple):
+    format: str  # as strptime has it, with any zone as plain text
+    has_date: bool
+    has_clock: bool
+    offset: float  # of the zone, in seconds; NaN if there is none
+
+
+class Parsed(NamedTuple):
+    wall: Floats  # seconds since 1970 on the clock as written, or since midnight; NaN if unreadable
+    offset: Floats
+    has_date: Bools
+
+
+@lru_cache(4096)
+def spelling(text: str, order: DateOrder = DateOrder.DAY_FIRST) -> Spelling | None:
+    """None if a `tidy` text looks like no date or time."""
+    if len(text) > 80 or "%" in text:
+        return None
+    dated = _with_date(text, order)
+    form = _WEEKDAY.sub("%A", dated)
+    clock = _CLOCK.search(form) or (_COMPACT_CLOCK.search(form) if dated != text else None)
+    offset, zone = np.nan, ""
+    if clock:
+        after = form[clock.end() :]
+        if found := _ZONE.search(after):
+            offset, zone = _offset(found), found[0]
+        form = form[: clock.start()] + _clock_format(clock) + after
+    if form == text or not _FILLING.fullmatch(form.replace(zone, "")):
+        return None
+    if dated == text and not clock:
+        return None
+    return Spelling(form, dated != text, bool(clock), offset)
+
+
+def tidy(cells: pl.Series) -> pl.Series:
+    """Without the quirks that strptime has no format for."""
+    sample = pl.Series(sample_of(cells), dtype=pl.String)
+    for pattern, replacement in _TIDYING.items():
+        if sample.str.contains(pattern).any():
+            cells = cells.str.replace_all(pattern, replacement)
+    return cells
+
+
+def parse(cells: pl.Series, order: DateOrder) -> Parsed:
+    """A column may mix spellings. Each is tried on the cells that are still unread."""
+    cells, count = tidy(cells), len(cells)
+    found = Parsed(np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, bool))
+    unread = np.flatnonzero(cells.is_not_null().to_numpy())
+    tried: set[str] = set()
+    while len(tried) < _MOST_SPELLINGS:
+        texts = cells.gather(unread) if len(unread) < count else cells
+        spellings = filter(None, (spelling(text, order) for text in sample_of(texts)))
+        if (new := next((one for one in spellings if one.format not in tried), None)) is None:
+            break
+        tried.add(new.format)
+        seconds = _seconds(texts, new)
+        rows = unread[~np.isnan(seconds)]
+        found.wall[unread], found.offset[rows], found.has_date[rows] = (
+            seconds,
+            new.offset,
+            new.has_date,
+        )
+        unread = unread[np.isnan(seconds)]
+    return found
+
+
+def order_of(columns: Sequence[pl.Series]) -> DateOrder:
+    """The only one in which their dates make sense. Asks if there are two."""
+    unclear = [cells for cells in columns if any(map(_needs_order, sample_of(tidy(cells))))]
+    if not unclear:
+        return DateOrder.DAY_FIRST
+    pattern = rf"(?:^|[ \[])({_THREE_NUMBERS}|{_COMPACT})(?:\D|$)"
+    texts = pl.concat([cells.unique().str.extract(pattern) for cells in unclear])
+    texts = texts.drop_nulls().unique().sort()
+    days = {order: parse(texts, order).wall for order in DateOrder}
+    best = max(days, key=lambda order: np.isfinite(days[order]).sum())
+    rivals = [order for order in days if order == best or _is_rival(days, order, best)]
+    for order in list(rivals):
+        if any(_is_far_wider(days, order, other) for other in rivals):
+            rivals.remove(order)
+    differ = np.any(
+        [~np.isclose(days[o], days[rivals[0]], 0, 1, equal_nan=True) for o in rivals], axis=0
+    )
+    if not differ.any():
+        return rivals[0]
+    raise _question(texts, {order: days[order] for order in rivals}, differ)
+
+
+def _needs_order(text: str) -> bool:
+    return spelling(text, DateOrder.DAY_FIRST) is not None and (
+        _with_date(text, DateOrder.DAY_FIRST) != _with_date(text, DateOrder.MONTH_FIRST)
+    )
+
+
+def _is_rival(days: dict[DateOrder, Floats], order: DateOrder, best: DateOrder) -> bool:
+    """It reads as many dates as the best, or a fair part as many that the best cannot."""
+    reads, best_reads = np.isfinite(days[order]), np.isfinite(days[best])
+    return bool(10 * (reads & ~best_reads).sum() >= (best_reads & ~reads).sum())
+
+
+def _is_far_wider(days: dict[DateOrder, Floats], order: DateOrder, other: DateOrder) -> bool:
+    """Taking days for years spreads a week over seven years. Day against month is never judged so."""
+    both = np.isfinite(days[order]) & np.isfinite(days[other])
+    if DateOrder.YEAR_FIRST not in (order, other) or not both.any():
+        return False
+    return bool(np.ptp(days[order][both]) > 10 * np.ptp(days[other][both]))
+
+
+def _question(texts: pl.Series, days: dict[DateOrder, Floats], differ: Bools) -> Question:
+    in_all = np.all([np.isfinite(own) for own in days.values()], axis=0) & differ
+    if in_all.any():
+        row = int(in_all.argmax())
+        answers = [Alternative(wording.date(own[row]), order) for order, own in days.items()]
+        readings = wording.listing([words for words, _ in answers], "or")
+        return Question("date_order", f"Is {quote(texts[row])} {readings}?", answers)
+    firsts = {order: int((np.isfinite(own) & differ).argmax()) for order, own in days.items()}
+    examples = wording.listing([quote(texts[row]) for row in firsts.values()])
+    answers = [Alternative(f"As in {texts[row]}", order) for order, row in firsts.items()]
+    message = f"The dates are in more than one order, as in {examples}. Which should be read? The others are skipped."
+    return Question("date_order", message, answers)
+
+
+def _with_date(text: str, order: DateOrder) -> str:
+    """With a format in place of its date, if it has one."""
+    for pattern, form in _DATES.items():
+        dated, count = re.subn(rf"(?<!\d){pattern}(?!\d)", form, text, count=1, flags=re.I)
+        if count:
+            return dated
+    if found := re.search(rf"(?<![\d:.]){_THREE_NUMBERS}(?!\d)", text):
+        signs, is_long = found.groups(), bool(re.search(r"\d{4}$", found[0]))
+    elif found := re.match(rf"{_COMPACT}(?![\d.,])", text):
+        signs, is_long = ("", ""), len(found[0]) == 8
+    else:
+        return text
+    form = _IN_ORDER[order].format(*signs, year="%Y" if is_long else "%y")
+    return text[: found.start()] + form + text[found.end() :]
+
+
+def _clock_format(clock: re.Match[str]) -> str:
+    if clock.re is _COMPACT_CLOCK:
+        return "%H%M%S%.f" if clock["seconds"] else "%H%M"
+    seconds = f"{clock['b']}%S%.f" if clock["b"] else ""
+    if half := clock["half"]:
+        return f"%I{clock['a']}%M{seconds}{half[:-2]}%p"
+    return f"%H{clock['a']}%M{seconds}"
+
+
+def _offset(zone: re.Match[str]) -> float:
+    if zone["sign"]:
+        return float(f"{zone['sign']}1") * (3600 * int(zone["h"]) + 60 * int(zone["m"] or 0))
+    return 3600 * _HOURS_AHEAD.get(zone["name"] or "UTC", np.nan)
+
+
+def _seconds(texts: pl.Series, spelled: Spelling) -> Floats:
+    try:
+        if not spelled.has_date:
+            return texts.str.to_time(spelled.format, strict=False).cast(pl.Int64).to_numpy() / 1e9
+        moments = texts.str.to_datetime(spelled.format, time_unit="us", strict=False)
+    except pl.exceptions.PolarsError:  # the format of a garbled cell
+        return np.full(len(texts), np.nan)
+    seconds = moments.cast(pl.Int64).to_numpy() / 1e6
+    return np.where((seconds >= _EARLIEST) & (seconds < _LATEST), seconds, np.nan)

@@ -1,0 +1,119 @@
+"""Text with a comma, a semicolon, a tab or a bar between its cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import polars as pl
+
+from queuescope.inputs.logs import grid, limits
+from queuescope.inputs.logs.grid import LINE, MISSHAPEN, Grid, Row
+
+_SEPARATORS = "\t;|,"  # the comma last, since it also stands in numbers and names
+_NO_SEPARATOR = "\x1f"
+_PROBE_LINES = 200
+_PROBE_CHARACTERS = 100_000  # of one line
+_MOST_LINES_IN_A_ROW = 200
+
+
+def read(text: bytes) -> Grid:
+    """`text` is in UTF-8, with line feeds."""
+    lines = text.count(b"\n") + (not text.endswith(b"\n"))
+    probe = _first_lines(text)
+    separator = _separator(probe)
+    width = _width([_split(line, separator) for line in probe])
+    limits.check_shape(lines, width)
+    cells = _quickly(text, separator, width, lines)
+    if cells is None:
+        cells = grid.from_rows(_carefully(text, separator), width)
+    return Grid(cells, separator)
+
+
+def _first_lines(text: bytes) -> list[str]:
+    lines = (line for line in io.BytesIO(text) if line.strip(b" \n" + _SEPARATORS.encode()))
+    return [
+        line[:_PROBE_CHARACTERS].decode(errors="replace").rstrip("\n")
+        for line in islice(lines, _PROBE_LINES)
+    ]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def _separator(lines: Sequence[str]) -> str:
+    """The first that splits most lines into equally many cells."""
+    if not lines or _is_one_column(lines):
+        return _NO_SEPARATOR
+    agreeing = {}
+    for separator in _SEPARATORS:
+        widths = Counter(len(_split(line, separator)) for line in lines)
+        if widths.pop(1, 0) < len(lines) / 2:
+            agreeing[separator] = max(widths.values())
+    most = max(agreeing.values(), default=0)
+    return next((one for one, count in agreeing.items() if count >= 0.8 * most), _NO_SEPARATOR)
+
+
+def _is_one_column(lines: Sequence[str]) -> bool:
+    """Under a single heading, the comma of 2,5 or of "Feb 7, 1999" separates nothing."""
+    heading = [line for line in lines[:5] if not grid.is_value(line)][-1:]
+    if not heading or any(separator in heading[0] for separator in _SEPARATORS):
+        return False
+    below = lines[lines.index(heading[0]) + 1 :]
+    return all(re.fullmatch(r"[^,;|\t]*(\d,\d+ ?[a-z]*|, \d{4}[^;|\t]*)?", line) for line in below)
+
+
+def _width(rows: Sequence[Sequence[str]]) -> int:
+    """That of most rows, or of the headings if rows leave out their last cells."""
+    usual = Counter(map(len, rows)).most_common(1)
+    of_words = (len(row) for row in rows if not any(map(grid.is_value, row)))
+    return max([1, *(width for width, _ in usual), *islice(of_words, 20)])
+
+
+def _quickly(text: bytes, separator: str, width: int, lines: int) -> pl.DataFrame | None:
+    """None unless every line is one well-formed row."""
+    if f'{separator} "'.encode() in text[:_PROBE_CHARACTERS]:
+        return None
+    try:
+        cells = pl.read_csv(
+            text,
+            has_header=False,
+            separator=separator,
+            schema=grid.schema(width + 1),
+            truncate_ragged_lines=True,
+            missing_columns="insert",
+            extra_columns="ignore",
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if cells.height != lines:
+        return None
+    overflows = pl.col(str(width)).str.strip_chars().fill_null("") != ""
+    return cells.with_columns(overflows.alias(MISSHAPEN)).drop(str(width)).with_row_index(LINE, 1)
+
+
+def _carefully(text: bytes, separator: str) -> Iterator[Row]:
+    """A quoted cell may span lines, but a stray quotation mark spoils only its own."""
+    lines = text.decode().split("\n")
+    done = 0
+    while done < len(lines):
+        if '"' not in lines[done]:
+            cells: list[str] | None = lines[done].split(separator)
+            used = 1
+        else:
+            cells, used = _quoted_row(lines[done : done + _MOST_LINES_IN_A_ROW], separator)
+        yield Row(done + 1, cells)
+        done += used
+
+
+def _quoted_row(lines: Sequence[str], separator: str) -> tuple[list[str] | None, int]:
+    """The cells of the first row, and the number of lines that it takes."""
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        return next(rows), rows.line_num
+    except csv.Error:
+        is_balanced = lines[0].count('"') % 2 == 0 and len(lines[0]) < _PROBE_CHARACTERS
+        return _split(lines[0], separator) if is_balanced else None, 1

@@ -1,0 +1,100 @@
+"""What the words of a heading say about its column.
+
+Each pattern is searched for in `words(heading)`. Where there are several, the first is the surest.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from queuescope.inputs import durations
+from queuescope.inputs.logs.choices import ShortClock
+
+ARRIVAL = (
+    r"\barriv|\barr\b|ankunft|llegada|\benqueue|\bqueued\b",
+    r"receiv|\bcreat|submi|\bopen|\brequest|report|\bfail|broke|\benter|\bentry|offered|check ?in|eingang",
+)
+ANY_TIME = r"time|\bts\b|\bt\b|\bwhen\b|\bat\b|epoch|interval|period|\bslot|\bhour\b|zeit|heure|\bhora\b|stunde"
+DATE = r"date|\bday\b|datum|fecha|\bjour\b|\btag\b"
+START = (
+    r"\b(ser|serv|service|svc|repair|talk|work|process\w*) ?(start|beg[ia]n)|answered|connected|dequeue",
+    r"\bstart|\bbeg[ia]n|\bseen\b|pick(ed)? ?up|debut|inicio",
+)
+END = (
+    r"\b(ser|serv|service|svc|repair|talk|work|process\w*) ?(end|exit|stop|finish|complet)",
+    r"\bend|finish|complet|\bclose|resolved|\bstop|\bdone\b|fixed|repaired|restored|depart|drop ?off|\bexit|\bfin\b",
+)
+WAIT = (
+    r"\bwait|warte|attente|espera",
+    r"\b(queue\w*|q) ?(time|duration|delay|secs?|seconds|ms|s|mins?|minutes)\b|in queue|\bdelay|\basa\b|speed of answer|answer speed|time to answer",
+)
+WITH_WAITING = r"latency|response|elapsed|down ?time|resolution|turnaround|\btook\b|request time"
+SERVICE = (
+    r"\bhandl|\baht\b|bearbeitung",
+    r"\bservic|\bser\b|\bserv\b|\bsvc\b|bedien",
+    r"\btalk|repair|\bm?ttr\b|\bprocess|\brun ?time|\bexec|consult|treatment|gesprach",
+    r"duration|\bdur\b|dauer|duree|duracion|duracao|call length|billsec",
+    WITH_WAITING,
+)
+NO_TIME = r"\b(id|no|nr|number|num|code|type|level|rate|count|cost|price|size|bytes|tokens?|status|score|rating|percent|pct)\b|queue length|inter ?arrival|between|\bgap\b"
+SERVER = (
+    r"\bagent|\bserver|worker|repairer|mechanic|technician|\btech\b|teller|cashier|operator|doctor|clinician",
+    r"\bhost|backend|upstream|instance|\bpod\b|employee|\bstaff|assignee|assigned to|(handled|served|repaired) by|\brep\b|\bcounter\b|\bdesk\b|mitarbeiter|bearbeiter|berater|conseiller",
+)
+NO_SERVER = r"user agent|\b(time|group|team|type|status|count|rating|agents|servers|workers)\b"
+MACHINE = (r"machine|\basset|equipment|\btruck|vehicle|maschine",)
+OUTCOME = (
+    r"outcome|disposition|ergebnis|abandon|answered|\bserved",
+    r"result|status|statut|state|estado|missed|hung up",
+)
+COUNT = (
+    r"offered|incoming|arrivals|volume|received|inbound",
+    r"\b(calls|requests|contacts|visits|customers|tickets|jobs|patients|chats|anrufe|anzahl|appels|llamadas)\b",
+    r"^(count|n|total|number)$",
+)
+NO_COUNT = r"abandon|answered|handled|missed|\brate\b|\b(id|avg|average|time|duration)\b|\bper\b"
+
+_SECONDS_IN = {name: float(unit.seconds) for name, unit in durations.UNITS.items()}
+_SECONDS_IN |= dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e-9) | {"micros": 1e-6}
+_SECONDS_IN |= dict.fromkeys(("sek", "sekunden", "secondes", "seg", "segundos"), 1.0)
+_SECONDS_IN |= dict.fromkeys(("minuten", "minutos"), 60.0)
+_SECONDS_IN |= dict.fromkeys(("std", "stunden", "heures", "horas"), 3600.0)
+
+
+def words(heading: str) -> str:
+    """In lower case, without accents, and apart: "AvgTalkTime_s" is "avg talk time s"."""
+    bare = "".join(
+        c for c in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(c)
+    )
+    return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower()))
+
+
+def says(heading: str, patterns: str | Sequence[str]) -> bool:
+    """Whether any of them is in it."""
+    pattern = patterns if isinstance(patterns, str) else "|".join(patterns)
+    return bool(re.search(pattern, words(heading)))
+
+
+def best(headings: Sequence[str], patterns: Sequence[str]) -> str | None:
+    """The first heading with the surest pattern."""
+    found = (heading for pattern in patterns for heading in headings if says(heading, pattern))
+    return next(found, None)
+
+
+def unit(heading: str) -> float | None:
+    """In seconds. A short name counts only at the end, since "min wait" is no unit."""
+    every = words(heading).split()
+    names = [
+        *every[-1:],
+        *(word for word in every if len(word) > 3 or word in ("ms", "sec", "hrs")),
+    ]
+    if re.search(r"[(\[]\s*min\b", heading.lower()):
+        names.append("min")
+    return next((_SECONDS_IN[name] for name in names if name in _SECONDS_IN), None)
+
+
+def short_clock(heading: str) -> ShortClock | None:
+    """If it says what 3:20 is."""
+    if says(heading, r"\b(mm?|min) (ss?|sec)\b"):
+        return ShortClock.MINUTES
+    return ShortClock.HOURS if says(heading, r"\bhh? (mm?|min)\b") else None

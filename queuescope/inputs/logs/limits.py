@@ -1,0 +1,32 @@
+"""How large a log may be."""
+
+from solvers.errors import Refusal
+
+FILE = "file"  # the parameter that a refusal names, if no choice would mend it
+
+MAX_BYTES = 250_000_000  # as sent, and again after unpacking
+MAX_WORKBOOK_BYTES = 800_000_000  # unpacked: a sheet's XML is many times the size of its CSV
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 500
+MAX_CELLS = 75_000_000
+MAX_SERVERS = 5000
+
+_REMEDY = "Keep fewer days, or only the columns that you need."
+
+
+def too_large(limit: int = MAX_BYTES, unpacked: bool = False) -> Refusal:
+    """For a file that is past a limit in bytes."""
+    subject = "Unpacked, the file" if unpacked else "The file"
+    return Refusal(FILE, f"{subject} is past the limit of {limit // 10**6} MB. {_REMEDY}")
+
+
+def check_shape(rows: int, columns: int) -> None:
+    """Refuse a table that is too long or too wide."""
+    sizes = {
+        "rows": (rows, MAX_ROWS),
+        "columns": (columns, MAX_COLUMNS),
+        "cells": (rows * columns, MAX_CELLS),
+    }
+    for noun, (size, limit) in sizes.items():
+        if size > limit:
+            raise Refusal(FILE, f"The file is past the limit of {limit:,} {noun}. {_REMEDY}")

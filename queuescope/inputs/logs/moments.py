@@ -1,0 +1,171 @@
+"""A column of moments: dates and times as text, or numbers that stand for them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from queuescope.inputs.logs import dates, headings, numerals
+from queuescope.inputs.logs.choices import Choices, DateOrder
+from queuescope.inputs.logs.table import Table, sample_of
+from queuescope.inputs.parsing import quote
+from queuescope.text import wording
+from queuescope.text.units import Unit
+from solvers.arrays import Floats
+from solvers.errors import Refusal
+from solvers.fitting.log import DAY
+
+_EPOCH_SECONDS = 3e8, 4.2e9  # from 1979 to 2103
+_SPREADSHEET_DAYS = 32_874, 55_000  # from 1990 to 2050
+_SPREADSHEET_1970 = 25_569
+_LONGEST_LOG_DAYS = 3660
+_LONGEST_OVERNIGHT = DAY / 2  # of something whose times have no dates
+_COMPACT_DATE = r"^(\d{6}|\d{8})$"
+_COMPACT_MOMENT = r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d[0-5]\d(?:[0-5]\d)?)$"
+
+
+class Moments(NamedTuple):
+    wall: (
+        Floats  # seconds on the log's own clock, since 1970 or else since a midnight; NaN if unread
+    )
+    offset: Floats  # of that clock from UTC; NaN where the log does not say
+    has_date: bool
+    wraps: bool = False  # they are times of day, which start again at midnight
+    assumption: str = ""
+
+    @property
+    def instants(self) -> Floats:
+        """On a clock that is never put forward or back."""
+        return self.wall - np.nan_to_num(self.offset)
+
+
+def date_texts(table: Table, heading: str) -> pl.Series | None:
+    """The cells, if they spell dates or times. None if they are numbers to be counted with."""
+    cells = table.cells(heading)
+    sample = pl.Series(sample_of(cells), dtype=pl.String)
+
+    def mostly(pattern: str) -> bool:
+        return bool(sample.str.contains(pattern).sum() > len(sample) / 2)
+
+    if mostly(_COMPACT_MOMENT):
+        return cells.str.replace(_COMPACT_MOMENT, "${1}T${2}")
+    if mostly(_COMPACT_DATE) and _are_dates(sample, heading):
+        return cells
+    is_dotted_date = mostly(r"^\d+\. ?\d\d?\. ?\d\d(\d\d)?\b")
+    return None if mostly(f"^{numerals.NUMERAL}$") and not is_dotted_date else cells
+
+
+def read(table: Table, heading: str, choices: Choices, beside_date: bool = False) -> Moments:
+    """With `beside_date`, small numbers are times of day."""
+    if (texts := date_texts(table, heading)) is None:
+        numbers = numerals.read(table.cells(heading), table, choices.decimal)
+        return _from_numbers(numbers, heading, choices, beside_date)
+    wall, offset, has_date = dates.parse(texts, choices.date_order or DateOrder.DAY_FIRST)
+    is_dated = bool(2 * has_date.sum() > np.isfinite(wall).sum())
+    is_placeholder = is_dated & (wall == 0)  # 1970-01-01 00:00 is how programs write "never"
+    wall[(has_date != is_dated) | is_placeholder] = np.nan
+    return Moments(wall, offset, is_dated, wraps=not is_dated)
+
+
+def on_days(times: Moments, days: Moments) -> Moments:
+    """Times of day, each on its date. Moments that have their own dates keep them."""
+    if times.has_date:
+        return times
+    wall = days.wall // DAY * DAY + times.wall
+    return times._replace(wall=wall, has_date=days.has_date, wraps=False)
+
+
+def between(earlier: Moments, later: Moments) -> Floats:
+    """In seconds. Without dates, an end before its start has passed midnight, if that is plausible."""
+    if not (earlier.wraps or later.wraps):
+        is_zoned = np.isfinite(earlier.offset) & np.isfinite(later.offset)
+        return np.round(
+            later.wall - earlier.wall - np.where(is_zoned, later.offset - earlier.offset, 0), 6
+        )
+    gap = np.round(later.wall % DAY - earlier.wall % DAY, 6)
+    return np.where(gap < _LONGEST_OVERNIGHT - DAY, gap + DAY, gap)
+
+
+def in_zone(moments: Moments, zone: str) -> Moments:
+    """On the clocks of a zone such as Europe/Berlin. Moments without an offset stay as written."""
+    is_zoned = np.isfinite(moments.offset + moments.wall) & moments.has_date
+    seconds = np.where(is_zoned, np.floor(moments.instants), 0).astype(np.int64)
+    universal = pl.Series(1000 * seconds).cast(pl.Datetime("ms", "UTC"))
+    try:
+        local = universal.dt.convert_time_zone(zone).dt.replace_time_zone(None)
+    except pl.exceptions.PolarsError:
+        raise Refusal(
+            "time_zone", f"{quote(zone)} is not a time zone. Try Europe/Berlin or UTC."
+        ) from None
+    return with_offset(
+        moments, np.where(is_zoned, local.cast(pl.Int64).to_numpy() / 1000 - seconds, np.nan)
+    )
+
+
+def with_offset(moments: Moments, offset: Floats) -> Moments:
+    """The same instants, on another clock. NaN leaves one as it is."""
+    offset = np.where(np.isnan(offset), moments.offset, offset)
+    return moments._replace(wall=moments.instants + np.nan_to_num(offset), offset=offset)
+
+
+def epoch_unit(typical: float) -> float | None:
+    """In seconds, if the number is a time since 1970 in seconds, ms, µs or ns."""
+    low, high = _EPOCH_SECONDS
+    return next((unit for unit in (1, 1e-3, 1e-6, 1e-9) if low <= typical * unit < high), None)
+
+
+def is_spreadsheet_date(low: float, high: float) -> bool:
+    """Whether numbers from `low` to `high` look like days since 1900."""
+    first, last = _SPREADSHEET_DAYS
+    return first <= low and high <= min(last, low + _LONGEST_LOG_DAYS)
+
+
+def _are_dates(sample: pl.Series, heading: str) -> bool:
+    """Six digits could as well be a time of day, so they need a heading that says date."""
+    if not (headings.says(heading, headings.DATE) or sample.str.contains(r"^(19|20)\d{6}$").all()):
+        return False
+    return any(np.isfinite(dates.parse(sample, order).wall).mean() > 0.9 for order in DateOrder)
+
+
+def _from_numbers(numbers: Floats, heading: str, choices: Choices, beside_date: bool) -> Moments:
+    known = numbers[np.isfinite(numbers)]
+    no_zone, column = np.full(len(numbers), np.nan), f"The numbers in {quote(heading)}"
+    if not len(known):
+        return Moments(numbers, no_zone, has_date=False)
+    low, typical, high = np.quantile(known, [0.01, 0.5, 0.99], method="nearest")
+    if unit := epoch_unit(typical):
+        seconds = numbers * unit
+        seconds[~((seconds >= _EPOCH_SECONDS[0]) & (seconds < _EPOCH_SECONDS[1]))] = np.nan
+        return Moments(seconds, np.zeros(len(numbers)), has_date=True)
+    if beside_date:
+        seconds, form = _times_of_day(numbers, known, high)
+        seconds[~((seconds >= 0) & (seconds <= DAY))] = np.nan
+        return Moments(seconds, no_zone, False, True, f"{column} were read as {form}.")
+    unit = float(choices.duration_unit.seconds) if choices.duration_unit else headings.unit(heading)
+    if headings.unit(heading) is None and is_spreadsheet_date(low, high):
+        seconds = np.round((numbers - _SPREADSHEET_1970) * DAY, 3)
+        seconds[~(np.abs(numbers - typical) < 2 * _LONGEST_LOG_DAYS)] = np.nan
+        return Moments(
+            seconds, no_zone, True, assumption=f"{column} were read as a spreadsheet's dates."
+        )
+    seconds = numbers * (unit or 1)
+    seconds[~(np.abs(seconds) < _EPOCH_SECONDS[1])] = np.nan
+    step = wording.duration(unit or 1, Unit.SECOND)
+    assumption = f"{column} were read as the time since some midnight, in units of {step}."
+    return Moments(seconds, no_zone, has_date=False, assumption=assumption)
+
+
+def _times_of_day(numbers: Floats, known: Floats, high: float) -> tuple[Floats, str]:
+    if high < 1:
+        return np.round(numbers * DAY, 3), "fractions of a day"
+    if high <= 24:
+        return numbers * 3600, "hours of the day"
+    if (known % 1 == 0).all() and (known % 100 < 60).mean() > 0.99:
+        if high <= 2400:
+            return numbers // 100 * 3600 + numbers % 100 * 60, "hours and minutes, as in 1745"
+        if (known // 100 % 100 < 60).mean() > 0.99:
+            seconds = numbers // 10_000 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
+            return seconds, "hours, minutes and seconds, as in 174500"
+    if high <= 24 * 60:
+        return numbers * 60, "minutes after midnight"
+    return numbers.copy(), "seconds after midnight"

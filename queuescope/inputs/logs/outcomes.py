@@ -1,0 +1,81 @@
+"""Which values of the outcome column mean served, and which mean that the customer gave up."""
+
+import re
+from collections.abc import Sequence
+
+import polars as pl
+
+from queuescope.inputs.logs import headings
+from queuescope.inputs.logs.choices import Choices, split
+from queuescope.inputs.logs.reading import Fate, Outcome
+from queuescope.inputs.logs.table import Table, folded, named
+from queuescope.inputs.parsing import quote
+from solvers.arrays import Bools
+from solvers.errors import Refusal
+
+_MOST_VALUES = 200
+_GAVE_UP = (
+    r"aband|\bhang|\bhung|reneg|gave up|give up|\bleft\b|\blwbs\b|missed|unanswered|\b(no|not) answer|not served|unserved"
+    r"|aufgelegt|abgebrochen|abbruch|verpasst|raccroch"
+)
+_SERVED = (
+    r"^(agent|ok|done|seen)$|\b(answered|served|handled|complete|success|succeeded|connected|resolved|finished|closed|repaired|fixed|treated)"
+    r"|angenommen|beantwortet|bedient|erledigt|repondu|\bservi\b|traite|atendid"
+)
+_YES, _NO = r"y|yes|t|true|1|1\.0|ja|j|oui|si|wahr", r"n|no|f|false|0|0\.0|nein|non|falsch"
+
+
+def listed(table: Table, heading: str, choices: Choices) -> list[Outcome]:
+    """Each value, the commonest first. The user's word counts, and the rest is guessed."""
+    counts = named(table.cells(heading)).drop_nulls().alias("value").value_counts()
+    if counts.height > _MOST_VALUES:
+        raise Refusal(
+            "outcome",
+            f"The column {quote(heading)} has {counts.height:,} different values, and the limit is {_MOST_VALUES}. Choose one that says served or gave up.",
+        )
+    rows = counts.sort("count", "value", descending=[True, False]).rows()
+    return [Outcome(value, count, _fate(value, heading, choices)) for value, count in rows]
+
+
+def check(outcomes: Sequence[Outcome], heading: str, choices: Choices) -> str:
+    """Refuses unless someone was served. Returns a warning if a named value is not there."""
+    values = ", ".join(quote(outcome.value) for outcome in outcomes[:12]) or "none"
+    if not any(outcome.fate == Fate.SERVED for outcome in outcomes):
+        raise Refusal("served", f"Which values of {quote(heading)} mean served? It has: {values}.")
+    if choices.abandoned and not any(outcome.fate == Fate.ABANDONED for outcome in outcomes):
+        return f"No row has the outcome {quote(choices.abandoned)}. The values are: {values}."
+    return ""
+
+
+def rows_with(fate: Fate, cells: pl.Series, outcomes: Sequence[Outcome]) -> Bools:
+    """Of the outcome column."""
+    values = [outcome.value for outcome in outcomes if outcome.fate == fate]
+    return named(cells).is_in(values).fill_null(False).to_numpy()
+
+
+def guessed(value: str, heading: str) -> Fate:
+    """By its words. A yes or a no answers the heading, as in "Abandoned?"."""
+    words = headings.words(value)
+    if re.fullmatch(f"{_YES}|{_NO}", folded(value)):
+        asked = _by_words(headings.words(heading).replace("resolved", ""))
+        if asked == Fate.OTHER or re.fullmatch(_YES, folded(value)):
+            return asked
+        return Fate.SERVED if asked == Fate.ABANDONED else Fate.ABANDONED
+    return _by_words(words)
+
+
+def _by_words(words: str) -> Fate:
+    """Giving up first, since "not answered" has "answered" in it."""
+    if re.search(_GAVE_UP, words):
+        return Fate.ABANDONED
+    is_served = re.search(_SERVED, words) and not re.search(r"\b(not|nicht|non|no)\b", words)
+    return Fate.SERVED if is_served else Fate.OTHER
+
+
+def _fate(value: str, heading: str, choices: Choices) -> Fate:
+    told = {Fate.SERVED: choices.served, Fate.ABANDONED: choices.abandoned}
+    for fate, text in told.items():
+        if text is not None and folded(value) in map(folded, [text, *split(text)]):
+            return fate
+    guess = guessed(value, heading)
+    return guess if told.get(guess) is None else Fate.OTHER

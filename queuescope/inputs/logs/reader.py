@@ -1,0 +1,44 @@
+"""The steps from a file to a log, in order."""
+
+from queuescope.inputs.logs import (
+    delimited,
+    guessing,
+    outcomes,
+    records,
+    rows,
+    table,
+    unpacking,
+    workbooks,
+)
+from queuescope.inputs.logs.choices import Choices, Role
+from queuescope.inputs.logs.grid import Grid
+from queuescope.inputs.logs.limits import FILE
+from queuescope.inputs.logs.reading import Reading
+from solvers.errors import Refusal
+
+
+def read(data: bytes, choices: Choices) -> Reading:
+    """A refusal ends the steps, and is returned with what they had found."""
+    reading = Reading()
+    try:
+        found = table.of(_grid(data, choices, reading.warnings))
+        reading.preview, reading.rows = found.preview(), len(found)
+        reading.columns = guessing.columns(found, choices)
+        if heading := reading.columns.get(Role.OUTCOME):
+            reading.outcomes = outcomes.listed(found, heading, choices)
+            if warning := outcomes.check(reading.outcomes, heading, choices):
+                reading.warnings.append(warning)
+        reading.log = rows.keep(found, choices, reading)
+    except Refusal as refusal:
+        reading.problem = refusal
+    return reading
+
+
+def _grid(data: bytes, choices: Choices, warnings: list[str]) -> Grid:
+    data = unpacking.unpacked(data)
+    if unpacking.is_workbook(data):
+        return workbooks.read(data, choices.sheet, warnings)
+    text = unpacking.as_text(data, choices.encoding, warnings)
+    if not text or text.isspace():
+        raise Refusal(FILE, f"The file is empty. Send a log as {unpacking.FORMATS}.")
+    return records.read(text) if records.is_json(text) else delimited.read(text)

@@ -1,0 +1,185 @@
+"""Which rows are kept, and the log of numbers that they make."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import polars as pl
+
+from queuescope.inputs.logs import limits, numerals, outcomes, times
+from queuescope.inputs.logs.choices import Choices, Role
+from queuescope.inputs.logs.limits import FILE
+from queuescope.inputs.logs.reading import Columns, Fate, Reading, Reason, Skipped
+from queuescope.inputs.logs.table import Table, named
+from queuescope.inputs.logs.times import Times
+from queuescope.inputs.parsing import quote
+from queuescope.text import wording
+from solvers.arrays import Bools, Floats
+from solvers.errors import Refusal
+from solvers.fitting.log import DAY, NOBODY, Log, Servers, Stamps
+
+_EXAMPLE_LINES = 5
+_NOTABLE_SHARE = 0.02  # of the rows
+_NOBODY = r"(?i)^(no[ _-]?(server|agent|one)|nobody|unassigned|unknown)$"
+_A_MOMENT, _A_LENGTH = (
+    "a time such as 2024-03-15 14:30:05",
+    "a length of time such as 134 or 0:02:14",
+)
+_EXPECTED = {
+    Role.ARRIVAL: _A_MOMENT,
+    Role.DATE: "a date such as 2024-03-15",
+    Role.SERVICE: _A_LENGTH,
+    Role.END: f"{_A_MOMENT}, after its start",
+    Role.WAIT: _A_LENGTH,
+    Role.START: f"{_A_MOMENT}, after its arrival",
+    Role.COUNT: "a number such as 12",
+}
+
+
+def keep(table: Table, choices: Choices, reading: Reading) -> Log:
+    """`reading` has the columns and the outcomes, and gets the skipped rows and any warnings."""
+    columns = reading.columns
+    served, gave_up = np.ones(len(table), bool), np.zeros(len(table), bool)
+    if Role.OUTCOME in columns:
+        cells = table.cells(columns[Role.OUTCOME])
+        served = outcomes.rows_with(Fate.SERVED, cells, reading.outcomes)
+        gave_up = outcomes.rows_with(Fate.ABANDONED, cells, reading.outcomes)
+    found = times.read(table, columns, choices, gave_up, reading.warnings)
+    if found.arrival is None and found.service is None:
+        raise Refusal(
+            Role.ARRIVAL, "No column seems to hold arrival times or service times. Say which does."
+        )
+    weight = _weights(table, columns, choices)
+
+    faults = _faults(found, weight, columns, served, gave_up)
+    _refuse_a_bad_column(table, columns, faults)
+    skips = {
+        Reason.UNREADABLE: np.any([table.no_records, *faults.values()], axis=0),
+        Reason.OTHER_OUTCOME: ~(served | gave_up),
+    }
+    if found.service:
+        skips[Reason.NO_SERVICE_TIME] = served & ~(found.service.seconds > 0) & (weight > 0)
+    if found.wait and np.isfinite(found.wait.seconds[gave_up]).any():
+        skips[Reason.NEVER_WAITED] = gave_up & ~(found.wait.seconds > 0)
+    kept = _count_skips(table, skips, reading)
+    if not weight[kept].sum() > 0:
+        raise Refusal(FILE, "Every row is skipped or counts no arrivals. Check the columns.")
+
+    service = np.where(served, found.service.seconds, np.nan)[kept] if found.service else None
+    log = Log(
+        weight=weight[kept],
+        is_report=Role.COUNT in columns,
+        stamps=_stamps(found, kept),
+        service=service,
+        wait=found.wait.seconds[kept] if found.wait else None,
+        gave_up=gave_up[kept] if Role.OUTCOME in columns else None,
+        servers=_servers(table.cells(columns[Role.SERVER]).filter(kept))
+        if Role.SERVER in columns
+        else None,
+        machines=table.cells(columns[Role.MACHINE]).drop_nulls().n_unique()
+        if Role.MACHINE in columns
+        else 0,
+    )
+    reading.warnings += [*_doubts_about_waits(log), *_doubts_about_dates(log)]
+    return log
+
+
+def _weights(table: Table, columns: Columns, choices: Choices) -> Floats:
+    """An empty cell is an interval without arrivals."""
+    if Role.COUNT not in columns:
+        return np.ones(len(table))
+    counts = numerals.whole(table.cells(columns[Role.COUNT]).fill_null("0"), table, choices.decimal)
+    return np.where((counts >= 0) & (counts < 1e12), counts, np.nan)
+
+
+def _faults(
+    found: Times, weight: Floats, columns: Columns, served: Bools, gave_up: Bools
+) -> dict[Role, Bools]:
+    """The rows that each column makes unreadable."""
+    faults = {Role.COUNT: np.isnan(weight)}
+    if found.arrival:
+        faults[Role.ARRIVAL if Role.ARRIVAL in columns else Role.DATE] = np.isnan(
+            found.arrival.wall
+        )
+    if found.service:
+        faults[Role.SERVICE if Role.SERVICE in columns else Role.END] = (
+            found.service.unreadable & served
+        )
+    if found.wait:
+        faults[Role.WAIT if Role.WAIT in columns else Role.START] = found.wait.unreadable & (
+            served | gave_up
+        )
+    return faults
+
+
+def _refuse_a_bad_column(table: Table, columns: Columns, faults: Mapping[Role, Bools]) -> None:
+    for role, is_bad in faults.items():
+        if is_bad.mean() > 0.5:
+            row = int(is_bad.argmax())
+            value = quote(table.cells(columns[role])[row] or "")
+            if role == Role.ARRIVAL and Role.DATE in columns:
+                value += f" on {quote(table.cells(columns[Role.DATE])[row] or '')}"
+            raise Refusal(
+                role,
+                f"Most of the column {quote(columns[role])} cannot be read. Line {table.lines[row]} has {value}, where it needs {_EXPECTED[role]}.",
+            )
+
+
+def _count_skips(table: Table, skips: Mapping[Reason, Bools], reading: Reading) -> Bools:
+    """Returns the rows that are left."""
+    kept, counted = np.ones(len(table), bool), {}
+    for reason in Reason:
+        rows = np.flatnonzero(kept & skips.get(reason, False))
+        counted[reason] = Skipped(len(rows), table.lines[rows[:_EXAMPLE_LINES]].tolist())
+        kept[rows] = False
+    reading.skipped = counted
+    if (unreadable := counted[Reason.UNREADABLE]).rows > max(_NOTABLE_SHARE * len(table), 1):
+        share = wording.percent(unreadable.rows / len(table), 2)
+        reading.warnings.append(
+            f"{share} of the rows are unreadable, such as line {unreadable.lines[0]}. If they were arrivals, the load is higher than shown."
+        )
+    return kept
+
+
+def _stamps(found: Times, kept: Bools) -> Stamps | None:
+    if found.arrival is None:
+        return None
+    wall = found.arrival.wall[kept]
+    return Stamps(
+        instants=found.arrival.instants[kept],
+        wall=wall,
+        has_date=found.arrival.has_date,
+        has_clock=bool((wall % DAY).any()),
+        has_zone=bool(np.isfinite(found.arrival.offset).any()),
+    )
+
+
+def _servers(cells: pl.Series) -> Servers:
+    cells = named(cells)
+    names = cells.drop_nulls().unique().sort()
+    names = names.filter(~names.str.contains(_NOBODY))
+    if len(names) > limits.MAX_SERVERS:
+        raise Refusal(
+            Role.SERVER,
+            f"The column {quote(cells.name)} has {len(names):,} different names, and the limit is {limits.MAX_SERVERS:,} servers.",
+        )
+    index = cells.cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int32)
+    return Servers(index.fill_null(NOBODY).to_numpy(), names.to_list())
+
+
+def _doubts_about_waits(log: Log) -> Iterator[str]:
+    if log.wait is None:
+        return
+    gave_up = np.zeros(len(log.wait), bool) if log.gave_up is None else log.gave_up
+    if gave_up.any() and np.isnan(log.wait[gave_up]).all():
+        yield "The log does not say how long those who gave up had waited, so it gives no patience."
+    if blank := int(np.isnan(log.wait[~gave_up & (log.weight > 0)]).sum()):
+        yield f"The wait is blank in {wording.count(blank, 'served row')}. Those are left out of the mean wait."
+
+
+def _doubts_about_dates(log: Log) -> Iterator[str]:
+    if log.stamps is None:
+        return
+    days = pl.Series(np.floor(log.stamps.wall / DAY)).unique().sort().to_numpy()
+    longest = int(np.diff(days).max(initial=0))
+    if longest > max(30, (days[-1] - days[0]) / 2):
+        yield f"The log has a gap of {longest:,} days, perhaps from a wrong date. It lowers the mean arrival rate, but not the hourly figures."

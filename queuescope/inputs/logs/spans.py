@@ -1,0 +1,98 @@
+"""A column of lengths of time: bare numbers, 0:02:14, 85 ms, 4m 21s."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from queuescope.inputs import durations, parsing
+from queuescope.inputs.logs import headings, numerals
+from queuescope.inputs.logs.choices import Choices, Question, ShortClock
+from queuescope.inputs.logs.table import Table
+from queuescope.inputs.parsing import Alternative, quote
+from solvers.arrays import Bools, Floats
+
+_DAYS = r"(?:(?<days>\d+)(?: ?d(?:ays?)?,? |[.:])|1899-12-3[01][ T])?"
+_CLOCK = rf"^{_DAYS}(?<h>\d+):(?<m>[0-5]?\d):(?<s>[0-5]?\d(?:[.,]\d+)?)(?<am> ?[Aa][Mm])?$"
+_SHORT_CLOCK = r"^(?<first>\d+):(?<second>[0-5]\d(?:[.,]\d+)?)$"
+_WITH_UNIT = rf"^(?<number>{numerals.NUMERAL}) ?(?<unit>\p{{L}}+)\.?$"
+_SECONDS_IN = {name: float(unit.seconds) for name, unit in durations.UNITS.items()} | {"µs": 1e-6}
+
+
+class Spans(NamedTuple):
+    seconds: Floats  # NaN where a cell is blank or unreadable
+    unreadable: Bools
+    unit_is_assumed: bool = False  # they are bare numbers, and nothing names their unit
+
+
+def read(table: Table, heading: str, choices: Choices) -> Spans:
+    """A negative time is unreadable."""
+    cells = table.cells(heading)
+    is_filled = cells.is_not_null().to_numpy()
+    unit = float(choices.duration_unit.seconds) if choices.duration_unit else headings.unit(heading)
+    seconds = numerals.read(cells, table, choices.decimal) * (unit or 1)
+    is_bare = ~np.isnan(seconds)
+    if (rest := is_filled & ~is_bare).any():
+        others = cells.filter(rest)
+        texts = others.unique(maintain_order=True)
+        values = _spelled_out(texts, table, choices)
+        seconds[rest] = others.replace_strict(texts, values, return_dtype=pl.Float64).to_numpy()
+    seconds[~((seconds >= 0) & (seconds < 1e12))] = np.nan
+    is_assumed = unit is None and bool((seconds[is_bare] > 0).any())
+    return Spans(seconds, is_filled & np.isnan(seconds), is_assumed)
+
+
+def in_words(text: str) -> float | None:
+    """The seconds in a text such as 4m 21s, by the rules of the pages' boxes."""
+    with suppress(ValueError):
+        if duration := durations.read(parsing.plain(text)):
+            return float(duration.seconds)
+    return None
+
+
+def _spelled_out(texts: pl.Series, table: Table, choices: Choices) -> pl.Series:
+    """The common forms all at once, and what is left one by one."""
+    clocks = _clocks(texts)
+    short = _short_clocks(texts, choices.short_clock, beside_long_ones=clocks.count() > 0)
+    seconds = clocks.fill_null(short).fill_null(_with_unit(texts, table, choices))
+    left = (seconds.is_null() & texts.str.contains(r"^[Pp]?[Tt]?\d.*\p{L}")).arg_true()
+    return seconds.scatter(
+        left, pl.Series([in_words(t) for t in texts.gather(left)], dtype=pl.Float64)
+    )
+
+
+def _number(name: str) -> pl.Expr:
+    return pl.col(name).str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+
+
+def _clocks(texts: pl.Series) -> pl.Series:
+    """A spreadsheet may have saved 0:02:14 as a time of day, 12:02:14 AM."""
+    hours = pl.when(pl.col("am").is_null()).then(_number("h")).otherwise(_number("h") % 12)
+    hours += 24 * _number("days").fill_null(0)
+    parts = texts.str.extract_groups(_CLOCK).struct.unnest()
+    return parts.select(3600 * hours + 60 * _number("m") + _number("s")).to_series()
+
+
+def _short_clocks(texts: pl.Series, chosen: ShortClock | None, beside_long_ones: bool) -> pl.Series:
+    parts = texts.str.extract_groups(_SHORT_CLOCK).struct.unnest()
+    counted = parts.select(60 * _number("first") + _number("second")).to_series()
+    form = chosen or headings.short_clock(texts.name)
+    is_settled = beside_long_ones or parts["second"].str.contains("[.,]").any()
+    if form is None and not is_settled and (counted > 0).any():
+        row = int((counted > 0).arg_true()[0])
+        first, second = (int(part) for part in parts.row(row))
+        answers = [
+            Alternative(f"{first} min {second} s", ShortClock.MINUTES),
+            Alternative(f"{first} h {second} min", ShortClock.HOURS),
+        ]
+        question = f"Is {quote(texts[row])} in the column {quote(texts.name)} {answers[0].words} or {answers[1].words}?"
+        raise Question("short_clock", question, answers)
+    return counted * (60 if form == ShortClock.HOURS else 1)
+
+
+def _with_unit(texts: pl.Series, table: Table, choices: Choices) -> pl.Series:
+    parts = texts.str.extract_groups(_WITH_UNIT).struct.unnest()
+    units = parts["unit"].str.to_lowercase().replace_strict(_SECONDS_IN, default=None)
+    numbers = parts["number"].str.strip_chars().alias(texts.name)
+    return (units * pl.Series(numerals.read(numbers, table, choices.decimal))).fill_nan(None)

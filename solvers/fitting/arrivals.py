@@ -1,0 +1,144 @@
+"""The arrivals of a log: their rate, their hours and weekdays, and the volumes of its days."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, ratio, sums_by
+from solvers.fitting.log import DAY, HOUR, Log, Stamps
+
+_INTERVAL = HOUR // 2
+_THURSDAY = 3  # 1 January 1970, with Monday as 0
+_LEAST_COVER = 0.2  # of an interval, for a rate to be read from it
+_NOTABLE_CUT = 0.05  # of a day's arrivals
+
+
+class Profile(NamedTuple):
+    """The mean arrivals in each interval from midnight to midnight. NaN where the log never ran."""
+
+    volumes: Floats
+    days: int
+
+    @property
+    def interval(self) -> float:
+        return DAY / len(self.volumes)
+
+    def rate_at(self, hour: int) -> float:
+        first = int(hour * HOUR // self.interval)
+        own = self.volumes[first : first + math.ceil(HOUR / self.interval)]
+        return float(ratio(np.nansum(own), np.isfinite(own).sum() * self.interval))
+
+
+class Days(NamedTuple):
+    """Only the days that have any arrivals count."""
+
+    hourly: Floats  # [hour], as counted
+    weekly: Floats | None  # [weekday, hour], NaN for a weekday that the log does not have
+    typical: Profile
+    by_weekday: dict[int, Profile]  # Monday is 0
+    busiest: Profile
+
+
+class Arrivals(NamedTuple):
+    rate: float
+    first: float  # on the wall clock, as is the next
+    last: float
+    step: int  # all the times are so many whole seconds apart; 0 if they are finer
+    dates: Ints  # the days since 1970 that have any arrivals
+    daily: Floats  # on each of those
+    days: Days | None  # if there are times of day
+
+    @property
+    def weekdays(self) -> Ints:
+        """Of the dates, with Monday as 0."""
+        return (self.dates + _THURSDAY) % 7
+
+
+def of(log: Log, stamps: Stamps) -> Arrivals:
+    """The rate is one over the mean gap. A report's arrivals are spread over their intervals."""
+    step, span = _step(stamps.wall), float(np.ptp(stamps.instants))
+    total = float(log.weight.sum())
+    rate = float(ratio(total, span + step) if log.is_report else ratio(total - 1, span))
+    dates, day = np.unique((stamps.wall // DAY).astype(np.int64), return_inverse=True)
+    daily = sums_by(day, log.weight)
+    first, last = float(stamps.wall.min()), float(stamps.wall.max())
+    found = Arrivals(
+        rate if math.isfinite(rate) else math.nan,
+        first,
+        last,
+        step,
+        dates[daily > 0],
+        daily[daily > 0],
+        None,
+    )
+    if not stamps.has_clock:
+        return found
+
+    def by_day(slots: int) -> Floats:
+        slot = np.minimum(stamps.wall % DAY * slots // DAY, slots - 1).astype(np.int64)
+        counts = sums_by(day * slots + slot, log.weight, len(dates) * slots)
+        return counts.reshape(-1, slots)[daily > 0]
+
+    hours = by_day(24)
+    weekday = found.weekdays
+    weekdays = np.unique(weekday).tolist() if stamps.has_date else []
+    counts = by_day(DAY // _interval(step))
+    cover = _cover(found, counts)
+    busiest = [int(found.daily.argmax())]
+    days = Days(
+        hourly=hours.mean(axis=0),
+        weekly=_weekly(hours, weekday, weekdays) if weekdays else None,
+        typical=_profile(counts, cover),
+        by_weekday={
+            one: _profile(counts[weekday == one], cover[weekday == one]) for one in weekdays
+        },
+        busiest=_profile(counts[busiest], cover[busiest]),
+    )
+    return found._replace(days=days)
+
+
+def _step(wall: Floats) -> int:
+    if (wall != np.floor(wall)).any():
+        return 0
+    return int(np.gcd.reduce((wall - wall[0]).astype(np.int64)))
+
+
+def _interval(step: int) -> int:
+    """Half an hour, or the shortest longer one into which the log's own intervals fit."""
+    fitting = math.lcm(_INTERVAL, step or 1)
+    return fitting if DAY % fitting == 0 and fitting < DAY else _INTERVAL
+
+
+def _cover(arrivals: Arrivals, counts: Floats) -> Floats:
+    """The share of each day's intervals in which the log was running.
+
+    A log from 14:00 to 14:00 touches two days and holds one. But the hours before the first arrival
+    may as well have been quiet, so they are taken out only if a notable part of a day falls in them.
+    """
+    length = DAY / counts.shape[1]
+    begins = arrivals.dates[:, None] * DAY + length * np.arange(counts.shape[1])
+    end = arrivals.last + min(arrivals.step, length)
+    cover = np.clip(
+        (np.minimum(begins + length, end) - np.maximum(begins, arrivals.first)) / length, 0, 1
+    )
+    volumes = _profile(counts, cover).volumes
+    cut_off = np.nansum(volumes * (1 - cover))
+    if cut_off > _NOTABLE_CUT * np.nansum(volumes) or np.isnan(volumes).all():
+        return cover
+    return np.ones_like(cover)
+
+
+def _profile(counts: Floats, cover: Floats) -> Profile:
+    seen = cover.sum(axis=0)
+    return Profile(
+        np.where(seen >= _LEAST_COVER, ratio(counts.sum(axis=0), seen), np.nan), len(counts)
+    )
+
+
+def _weekly(hours: Floats, weekday: Ints, weekdays: Sequence[int]) -> Floats:
+    weekly = np.full((7, 24), np.nan)
+    for one in weekdays:
+        weekly[one] = hours[weekday == one].mean(axis=0)
+    return weekly

@@ -1,0 +1,22 @@
+"""How a log's variability compares with the models', for which it is 1."""
+
+from enum import StrEnum
+
+_NEGLIGIBLE = 0.2  # of a variance. By the rule of Allen and Cunneen, it moves a wait by a tenth.
+_STANDARD_ERRORS = 2.5
+_MOST_DOUBT = 0.75
+
+
+class Departure(StrEnum):
+    MORE = "more"
+    LESS = "less"
+    NONE = "none"
+    UNKNOWN = "unknown"  # there are too few rows to tell
+
+
+def departure(variance: float, standard_error: float) -> Departure:
+    """Of a variance over the models'. It must be both beyond chance and large enough to matter."""
+    doubt = _STANDARD_ERRORS * standard_error
+    if abs(variance - 1) > max(doubt, _NEGLIGIBLE):
+        return Departure.MORE if variance > 1 else Departure.LESS
+    return Departure.NONE if doubt <= _MOST_DOUBT else Departure.UNKNOWN

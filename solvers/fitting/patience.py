@@ -1,0 +1,47 @@
+"""How long customers will wait, from a log in which most are served before they would give up."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, ratio
+from solvers.fitting.log import Log
+
+_POINTS = 60
+_FEWEST_AT_RISK = 10  # still waiting, where the curve ends
+
+
+class Staying(NamedTuple):
+    """The share who would still hold on after each time, if nobody were served."""
+
+    times: Floats
+    shares: Floats
+    quitters_wait: float  # the mean wait of those who gave up
+
+
+def mean(log: Log) -> float:
+    """All the waiting over the number who gave up, which is the likeliest mean of exponential times.
+
+    The mean wait of those who gave up is far too short, since the patient are served instead.
+    """
+    if log.wait is None or log.gave_up is None or np.isnan(log.wait[log.gave_up]).all():
+        return math.nan
+    patience = float(ratio(np.nansum(log.wait * log.weight), log.weight[log.gave_up].sum()))
+    return patience if 0 < patience < math.inf else math.nan
+
+
+def staying(log: Log) -> Staying | None:
+    """By the product limit of Kaplan and Meier (1958). None if there is no `mean`."""
+    if log.wait is None or log.gave_up is None or math.isnan(mean(log)):
+        return None
+    waited = (log.wait > 0) & (log.weight > 0)
+    waits, gave_up, weight = log.wait[waited], log.gave_up[waited], log.weight[waited]
+    order = np.lexsort((~gave_up, waits))  # at a tie, those who are served were still at risk
+    waits, gave_up, weight = waits[order], gave_up[order], weight[order]
+    at_risk = np.cumsum(weight[::-1])[::-1]
+    shares = np.concatenate([[1], np.cumprod(1 - gave_up * weight / at_risk)])
+    end = waits[-max(1, min(_FEWEST_AT_RISK, len(waits) // 10), len(waits) // 1000)]
+    times = np.linspace(0, end, _POINTS + 1)
+    quitters_wait = log.mean(np.where(log.gave_up, log.wait, np.nan))
+    return Staying(times, shares[np.searchsorted(waits, times, side="right")], quitters_wait)

@@ -1,0 +1,72 @@
+"""The distribution of the service times."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from solvers.arrays import Floats
+from solvers.fitting.departure import Departure, departure
+
+_MOST_BARS = 50
+_MOST_SLICES = 60
+_HIGHEST_POWER = 3.0
+_ROWS_IN_A_SLICE = 5  # so that no value of a shape is one row's own
+
+
+class Distribution(NamedTuple):
+    variability: float  # the standard deviation over the mean
+    departure: Departure
+    median: float
+    p99: float
+    edges: Floats  # of a histogram up to about the 99th percentile
+    shares: Floats
+
+
+def distribution(times: Floats) -> Distribution | None:
+    """Of positive times. None if there is only one."""
+    if len(times) < 2:
+        return None
+    variability = float(times.std(ddof=1) / times.mean())
+    median, p99 = np.quantile(times, [0.5, 0.99])
+    # For exponential times the estimate's standard error is 1/√n, and its square's is twice that.
+    verdict = departure(variability**2, 2 / math.sqrt(len(times)))
+    edges = _edges(float(p99), len(times), is_whole=bool((times == np.floor(times)).all()))
+    shares = np.histogram(times, edges)[0] / len(times)
+    return Distribution(variability, verdict, float(median), float(p99), edges, shares)
+
+
+def shape(times: Floats) -> Floats:
+    """A few dozen values with mean 1 and the variability of the times. Empty if those are few.
+
+    They are the means of equal slices of the sorted times. That loses the spread within each
+    slice, most of all in the last, so they are then raised to the power that restores it.
+    """
+    slices = min(_MOST_SLICES, len(times) // _ROWS_IN_A_SLICE)
+    if slices < _ROWS_IN_A_SLICE:
+        return np.zeros(0)
+    means = np.array([part.mean() for part in np.array_split(np.sort(times), slices)])
+    means /= means.max()
+    wanted = times.std() / times.mean()
+
+    def shortfall(power: float) -> float:
+        stretched = means**power
+        return float(wanted - stretched.std() / stretched.mean())
+
+    power = 1.0
+    if shortfall(1) > 1e-6:
+        power = _HIGHEST_POWER
+        if shortfall(power) < 0:
+            power = optimize.brentq(shortfall, 1, power, xtol=1e-4)
+    return means**power / (means**power).mean()
+
+
+def _edges(longest: float, count: int, is_whole: bool) -> Floats:
+    """Round ones, so that times in whole seconds fill the bars evenly."""
+    rough = longest / min(_MOST_BARS, 2 * math.sqrt(count))
+    power = 10.0 ** math.floor(math.log10(rough))
+    width = next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
+    if is_whole:
+        width = max(width, 1.0)
+    return width * np.arange(longest // width + 2)
