@@ -1,9 +1,20 @@
-"""python -m benchmarks [storm] [ciw] [scaling] [fleets] [painting] [start] [visit] [sharing] [load]"""
+"""python -m benchmarks [storm] [ciw] [scaling] [fleets] [painting] [start] [visit] [sharing] [logs] [load]"""
 
 import importlib
 import sys
 
-PARTS = ("storm", "ciw", "scaling", "fleets", "painting", "start", "visit", "sharing", "load")
+PARTS = (
+    "storm",
+    "ciw",
+    "scaling",
+    "fleets",
+    "painting",
+    "start",
+    "visit",
+    "sharing",
+    "logs",
+    "load",
+)
 
 
 def main(names: list[str]) -> int:

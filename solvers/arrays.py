@@ -19,6 +19,15 @@ def sums_by(index: Ints, values: Floats, length: int = 0) -> Floats:
     return np.bincount(index, values, length).astype(float, copy=False)
 
 
+def distinct(values: Ints) -> tuple[Ints, Ints]:
+    """The different values in order, and each one's place among them. No sort if they lie close."""
+    low = values.min()
+    if np.ptp(values) > 4 * len(values):
+        return np.unique(values, return_inverse=True)
+    is_there = np.bincount(values - low) > 0
+    return low + np.flatnonzero(is_there), (np.cumsum(is_there) - 1)[values - low]
+
+
 def columns(*values: ArrayLike) -> list[Floats]:
     """Bring numbers and vectors to one length, the number of points in a sweep."""
     length = max(np.size(value) for value in values)

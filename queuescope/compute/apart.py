@@ -39,6 +39,7 @@ def call(work: Callable[[], Result]) -> Result:
     settings = {
         "PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)]),
         "POLARS_MAX_THREADS": str(min(os.cpu_count() or 1, _MOST_THREADS)),
+        "POLARS_THP": "1",  # large pages: a new process spends a fifth of its time getting memory
     }
     process = subprocess.Popen(
         [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
@@ -46,6 +47,7 @@ def call(work: Callable[[], Result]) -> Result:
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=os.environ | settings,
+        pipesize=2**20,
     )
     assert process.stdin and process.stdout
     deadline = threading.Timer(MAX_SECONDS, process.kill)

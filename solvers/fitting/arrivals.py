@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, ratio, sums_by
+from solvers.arrays import Floats, Ints, distinct, ratio, sums_by
 from solvers.fitting.log import DAY, HOUR, Log, Stamps
 
 _INTERVAL = HOUR // 2
@@ -61,7 +61,8 @@ def of(log: Log, stamps: Stamps) -> Arrivals:
     step, span = _step(stamps.wall), float(np.ptp(stamps.instants))
     total = float(log.weight.sum())
     rate = float(ratio(total, span + step) if log.is_report else ratio(total - 1, span))
-    dates, day = np.unique((stamps.wall // DAY).astype(np.int64), return_inverse=True)
+    date, second = np.divmod(np.floor(stamps.wall).astype(np.int64), DAY)
+    dates, day = distinct(date)
     daily = sums_by(day, log.weight)
     first, last = float(stamps.wall.min()), float(stamps.wall.max())
     found = Arrivals(
@@ -77,8 +78,7 @@ def of(log: Log, stamps: Stamps) -> Arrivals:
         return found
 
     def by_day(slots: int) -> Floats:
-        slot = np.minimum(stamps.wall % DAY * slots // DAY, slots - 1).astype(np.int64)
-        counts = sums_by(day * slots + slot, log.weight, len(dates) * slots)
+        counts = sums_by(day * slots + second // (DAY // slots), log.weight, len(dates) * slots)
         return counts.reshape(-1, slots)[daily > 0]
 
     hours = by_day(24)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.arrays import distinct
 from solvers.fitting.departure import Departure, departure
 from solvers.fitting.log import HOUR, Stamps
 
@@ -33,15 +34,15 @@ def of(stamps: Stamps, step: int, mean_service: float) -> Burstiness | None:
     fitting = [window for window in _WINDOWS if window % (step or 1) == 0]
     if not fitting:
         return None
-    wall = stamps.wall
-    mean_gap = HOUR * len(np.unique(wall // HOUR)) / len(wall)
+    wall = np.floor(stamps.wall).astype(np.int64)
+    mean_gap = HOUR * len(distinct(wall // HOUR)[0]) / len(wall)
     shortest = np.nanmax(
         [_ENOUGH_IN_A_WINDOW * min(mean_gap, float(np.ptp(wall)) / len(wall)), mean_service / 2]
     )
     window = next((window for window in fitting if window >= shortest), fitting[-1])
 
-    pair, is_second = np.divmod((wall // window).astype(np.int64), 2)
-    _, pair = np.unique(pair, return_inverse=True)
+    pair, is_second = np.divmod(wall // window, 2)
+    _, pair = distinct(pair)
     # The log covers only a part of its first and last pair.
     totals, leads = np.bincount(pair)[1:-1], np.bincount(pair, 2 * is_second - 1)[1:-1]
     if len(totals) < _FEWEST_PAIRS:

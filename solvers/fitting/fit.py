@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats, Ints, distinct
 from solvers.fitting import arrivals, burstiness, patience, service, speeds
 from solvers.fitting.arrivals import Arrivals
 from solvers.fitting.burstiness import Burstiness
@@ -96,7 +96,7 @@ def on_duty(fit: Fit, by_server: Speeds) -> Ints:
     rows = by_server.group_of_row != NOBODY
     period = HOUR if fit.mean_service < HOUR / 4 else DAY
     index, names = log.servers.of_row[rows], len(log.servers.names)
-    shifts = np.unique((log.stamps.wall[rows] // period).astype(np.int64) * names + index)
+    shifts, _ = distinct(np.floor(log.stamps.wall[rows] / period).astype(np.int64) * names + index)
     when, server = np.divmod(shifts, names)
     group_of = np.zeros(names, np.int64)
     group_of[index] = by_server.group_of_row[rows]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from solvers.arrays import Floats, Ints, ratio, sums_by
+from solvers.arrays import Floats, Ints, distinct, ratio, sums_by
 from solvers.fitting.log import NOBODY, Log, Servers
 
 FEWEST_ROWS = 30  # for a server to be grouped
@@ -53,7 +53,7 @@ def of(log: Log, servers: Servers, service: Floats) -> Speeds | None:
     rows = (servers.of_row != NOBODY) & np.isfinite(service) & (log.weight > 0)
     if not rows.any():
         return None
-    present, index = np.unique(servers.of_row[rows], return_inverse=True)
+    present, index = distinct(servers.of_row[rows])
     times, weight = service[rows], log.weight[rows]
     served = sums_by(index, weight)
     means = np.bincount(index, weight * times) / served
@@ -94,7 +94,8 @@ def of(log: Log, servers: Servers, service: Floats) -> Speeds | None:
 def _shapes(index: Ints, relative: Floats, served: Floats) -> Floats:
     """n/c². A few rows seldom show how long a time can be, so they borrow from everyone's spread."""
     squares = np.bincount(index, (relative - 1) ** 2)
-    freedom = served - 1
+    # Times over their own mean spread less than over the true one. This is exact for exponential ones.
+    freedom = (served - 1) * served / (served + 1)
     pooled = squares.sum() / freedom.sum() if freedom.sum() >= FEWEST_ROWS else 1.0
     variance = (squares + FEWEST_ROWS * pooled) / (freedom + FEWEST_ROWS)
     return served / np.maximum(variance, 1e-6)

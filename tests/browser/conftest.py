@@ -38,7 +38,7 @@ class Visitor:
 
     def settle(self):
         self.page.wait_for_selector(
-            "#view[aria-busy=false], #document h1", state="attached", timeout=90_000
+            "#view[aria-busy=false], .document h1", state="attached", timeout=90_000
         )
         return self
 

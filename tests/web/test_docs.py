@@ -16,6 +16,10 @@ def test_an_example_request_is_answered(client, path):
     assert client.get(path).status_code == 200
 
 
+def documented():
+    return set(re.findall(r"\w+(?:\.\d)?", " ".join(re.findall(r"`([^`\n]+)`", API))))
+
+
 def keys(node):
     if isinstance(node, list):
         for item in node:
@@ -42,9 +46,7 @@ def test_every_parameter_and_key_is_documented(client, slug):
     if page.sweeps:
         found.update(keys(client.get(f"/api/{slug}/target?bound=1").json))
     assert extras == set()
-    assert (
-        found - set(re.findall(r"\w+(?:\.\d)?", " ".join(re.findall(r"`([^`\n]+)`", API)))) == set()
-    )
+    assert found - documented() == set()
 
 
 def test_every_file_and_folder_that_the_architecture_names_exists():

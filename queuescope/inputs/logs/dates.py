@@ -35,7 +35,8 @@ _IN_ORDER = {
     DateOrder.YEAR_FIRST: "{year}{0}%m{1}%d",
 }
 _CLOCK = re.compile(
-    r"(?<!\d)\d\d?(?P<a>[:.h])\d\d(?:(?P<b>[:.])\d\d(?:\.\d+)?)?(?P<half> ?[ap]m)?(?!\d)", re.I
+    r"(?<!\d)\d\d?(?P<a>[:.h])\d\d(?:(?P<b>[:.])\d\d(?:\.(?P<fraction>\d+))?)?(?P<half> ?[ap]m)?(?!\d)",
+    re.I,
 )
 _COMPACT_CLOCK = re.compile(r"(?<=[T _])\d{4}(?P<seconds>\d\d(\.\d+)?)?(?!\d)")
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.I)
@@ -54,7 +55,7 @@ _HOURS_AHEAD |= {
     "PDT": -7,
     "PST": -8,
 }
-_FILLING = re.compile(r"(?:%\.?[A-Za-z]|[-/.,:_@ T\[\]h年月日]|st|nd|rd|th|at|Uhr)*")
+_FILLING = re.compile(r"(?:%[.369]?[A-Za-z]|[-/.,:_@ T\[\]h年月日]|st|nd|rd|th|at|Uhr)*")
 _TIDYING = {
     r"^(1899-12-3[01]|1900-01-01)[ T](\d)": "${2}",  # how spreadsheets keep a time of day
     r"^(\d\d?:\d\d(?: ?[AaPp][Mm])?) ?(?:-|–|to) ?\d\d?:\d\d(?: ?[AaPp][Mm])?$": "${1}",  # an interval
@@ -82,7 +83,7 @@ class Parsed(NamedTuple):
 @lru_cache(4096)
 def spelling(text: str, order: DateOrder = DateOrder.DAY_FIRST) -> Spelling | None:
     """None if a `tidy` text looks like no date or time."""
-    if len(text) > 80 or "%" in text:
+    if len(text) > 80 or "%" in text or not re.search(r"\d.*\d.*\d", text):
         return None
     dated = _with_date(text, order)
     form = _WEEKDAY.sub("%A", dated)
@@ -132,13 +133,17 @@ def parse(cells: pl.Series, order: DateOrder) -> Parsed:
     return found
 
 
+def need_an_order(cells: pl.Series) -> bool:
+    """Whether some begin with a day or a month, and do not say which."""
+    return any(map(_needs_order, sample_of(tidy(cells))))
+
+
 def order_of(columns: Sequence[pl.Series]) -> DateOrder:
     """The only one in which their dates make sense. Asks if there are two."""
-    unclear = [cells for cells in columns if any(map(_needs_order, sample_of(tidy(cells))))]
-    if not unclear:
+    if not columns:
         return DateOrder.DAY_FIRST
     pattern = rf"(?:^|[ \[])({_THREE_NUMBERS}|{_COMPACT})(?:\D|$)"
-    texts = pl.concat([cells.unique().str.extract(pattern) for cells in unclear])
+    texts = pl.concat([cells.unique().str.extract(pattern) for cells in columns])
     texts = texts.drop_nulls().unique().sort()
     days = {order: parse(texts, order).wall for order in DateOrder}
     best = max(days, key=lambda order: np.isfinite(days[order]).sum())
@@ -155,9 +160,10 @@ def order_of(columns: Sequence[pl.Series]) -> DateOrder:
 
 
 def _needs_order(text: str) -> bool:
-    return spelling(text, DateOrder.DAY_FIRST) is not None and (
-        _with_date(text, DateOrder.DAY_FIRST) != _with_date(text, DateOrder.MONTH_FIRST)
+    day_first, month_first = (
+        spelling(text, order) for order in (DateOrder.DAY_FIRST, DateOrder.MONTH_FIRST)
     )
+    return bool(day_first and month_first and day_first.format != month_first.format)
 
 
 def _is_rival(days: dict[DateOrder, Floats], order: DateOrder, best: DateOrder) -> bool:
@@ -207,7 +213,9 @@ def _with_date(text: str, order: DateOrder) -> str:
 def _clock_format(clock: re.Match[str]) -> str:
     if clock.re is _COMPACT_CLOCK:
         return "%H%M%S%.f" if clock["seconds"] else "%H%M"
-    seconds = f"{clock['b']}%S%.f" if clock["b"] else ""
+    seconds = f"{clock['b']}%S" if clock["b"] else ""
+    if digits := len(clock["fraction"] or ""):
+        seconds += f".%{digits}f" if digits in (3, 6, 9) else "%.f"  # a fixed length reads faster
     if half := clock["half"]:
         return f"%I{clock['a']}%M{seconds}{half[:-2]}%p"
     return f"%H{clock['a']}%M{seconds}"
@@ -222,8 +230,12 @@ def _offset(zone: re.Match[str]) -> float:
 def _seconds(texts: pl.Series, spelled: Spelling) -> Floats:
     try:
         if not spelled.has_date:
-            return texts.str.to_time(spelled.format, strict=False).cast(pl.Int64).to_numpy() / 1e9
-        moments = texts.str.to_datetime(spelled.format, time_unit="us", strict=False)
+            different = texts.unique()  # a day has far fewer seconds than a log has rows
+            clocks = different.str.to_time(spelled.format, strict=False).cast(pl.Int64)
+            return texts.replace_strict(different, clocks).to_numpy() / 1e9
+        moments = texts.str.to_datetime(
+            spelled.format, time_unit="us", strict=False, cache=not spelled.has_clock
+        )
     except pl.exceptions.PolarsError:  # the format of a garbled cell
         return np.full(len(texts), np.nan)
     seconds = moments.cast(pl.Int64).to_numpy() / 1e6

@@ -111,7 +111,9 @@ def _carefully(text: bytes, separator: str) -> Iterator[Row]:
 
 def _quoted_row(lines: Sequence[str], separator: str) -> tuple[list[str] | None, int]:
     """The cells of the first row, and the number of lines that it takes."""
-    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    rows = csv.reader(
+        map("{}\n".format, lines), delimiter=separator, skipinitialspace=True, strict=True
+    )
     try:
         return next(rows), rows.line_num
     except csv.Error:

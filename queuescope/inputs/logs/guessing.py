@@ -93,8 +93,9 @@ class _Guess:
 
     def start_and_end(self) -> None:
         """From the right, since a log's columns mostly follow the order of events."""
-        for role, patterns in ((Role.END, headings.END), (Role.START, headings.START)):
-            self.take(role, best(self.free_moments()[::-1], patterns))
+        late = [h for h in self.free_moments()[::-1] if not says(h, headings.BEFORE_SERVICE)]
+        self.take(Role.START, best(late, headings.START))
+        self.take(Role.END, best([h for h in late if not says(h, headings.START)], headings.END))
 
     def arrival_and_date(self) -> None:
         free = [h for h in self.free_moments() if not says(h, headings.END)]
@@ -139,7 +140,7 @@ class _Guess:
             Role.MACHINE, best(self._names_without(r"\b(type|model|age)\b"), headings.MACHINE)
         )
         likely = [h for h in self._names_without(headings.NO_SERVER) if says(h, headings.SERVER)]
-        few = [h for h in likely if self.table.cells(h).n_unique() <= _MOST_SERVERS]
+        few = [h for h in likely if self.table.names(h).n_unique() <= _MOST_SERVERS]
         self.take(Role.SERVER, best(few, headings.SERVER))
 
     def _names_without(self, pattern: str) -> list[str]:
@@ -225,7 +226,6 @@ def _kind(table: Table, heading: str) -> _Kind:
     if cells is None:
         return _kind_of_numbers(sample_of(sample.cells(heading)), heading)
     texts = sample_of(dates.tidy(cells))
-    texts = texts[:: len(texts) // 60 + 1]
     kinds = Counter(map(_kind_of_text, texts))
     kind = max(kinds, key=lambda one: kinds[one], default=_Kind.TEXT)
     if kind == _Kind.MOMENT and all(
@@ -257,7 +257,8 @@ def _kind_of_numbers(texts: Sequence[str], heading: str) -> _Kind:
     if 2 * len(wholes) <= len(texts) or says(heading, rf"{headings.NO_TIME}|phone|caller|\bani\b"):
         return _Kind.NUMBER
     low, high = np.quantile(np.array(wholes, float), [0.05, 0.95])
-    if moments.epoch_unit(low) and high < 1.2 * low:
+    is_named = says(heading, (*headings.ARRIVAL, headings.DATE, "stamp"))
+    if moments.epoch_unit(low) and (is_named or high < 1.2 * low):
         return _Kind.MOMENT
     if says(heading, headings.DATE) and moments.is_spreadsheet_date(low, high):
         return _Kind.DATE if all(text.isdigit() for text in texts) else _Kind.MOMENT

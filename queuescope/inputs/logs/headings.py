@@ -18,12 +18,14 @@ ANY_TIME = r"time|\bts\b|\bt\b|\bwhen\b|\bat\b|epoch|interval|period|\bslot|\bho
 DATE = r"date|\bday\b|datum|fecha|\bjour\b|\btag\b"
 START = (
     r"\b(ser|serv|service|svc|repair|talk|work|process\w*) ?(start|beg[ia]n)|answered|connected|dequeue",
+    r"\b(q|queue|wait) (exit|end)",
     r"\bstart|\bbeg[ia]n|\bseen\b|pick(ed)? ?up|debut|inicio",
 )
 END = (
     r"\b(ser|serv|service|svc|repair|talk|work|process\w*) ?(end|exit|stop|finish|complet)",
     r"\bend|finish|complet|\bclose|resolved|\bstop|\bdone\b|fixed|repaired|restored|depart|drop ?off|\bexit|\bfin\b",
 )
+BEFORE_SERVICE = r"\b(ivr|vru|menu)\b|\b(q|queue|wait) (start|beg[ia]n|entry)"
 WAIT = (
     r"\bwait|warte|attente|espera",
     r"\b(queue\w*|q) ?(time|duration|delay|secs?|seconds|ms|s|mins?|minutes)\b|in queue|\bdelay|\basa\b|speed of answer|answer speed|time to answer",

@@ -71,7 +71,7 @@ def on_days(times: Moments, days: Moments) -> Moments:
     """Times of day, each on its date. Moments that have their own dates keep them."""
     if times.has_date:
         return times
-    wall = days.wall // DAY * DAY + times.wall
+    wall = np.floor(days.wall / DAY) * DAY + times.wall
     return times._replace(wall=wall, has_date=days.has_date, wraps=False)
 
 

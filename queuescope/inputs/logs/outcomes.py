@@ -8,7 +8,7 @@ import polars as pl
 from queuescope.inputs.logs import headings
 from queuescope.inputs.logs.choices import Choices, split
 from queuescope.inputs.logs.reading import Fate, Outcome
-from queuescope.inputs.logs.table import Table, folded, named
+from queuescope.inputs.logs.table import Table, folded
 from queuescope.inputs.parsing import quote
 from solvers.arrays import Bools
 from solvers.errors import Refusal
@@ -27,7 +27,7 @@ _YES, _NO = r"y|yes|t|true|1|1\.0|ja|j|oui|si|wahr", r"n|no|f|false|0|0\.0|nein|
 
 def listed(table: Table, heading: str, choices: Choices) -> list[Outcome]:
     """Each value, the commonest first. The user's word counts, and the rest is guessed."""
-    counts = named(table.cells(heading)).drop_nulls().alias("value").value_counts()
+    counts = table.names(heading).drop_nulls().alias("value").value_counts()
     if counts.height > _MOST_VALUES:
         raise Refusal(
             "outcome",
@@ -50,7 +50,7 @@ def check(outcomes: Sequence[Outcome], heading: str, choices: Choices) -> str:
 def rows_with(fate: Fate, cells: pl.Series, outcomes: Sequence[Outcome]) -> Bools:
     """Of the outcome column."""
     values = [outcome.value for outcome in outcomes if outcome.fate == fate]
-    return named(cells).is_in(values).fill_null(False).to_numpy()
+    return cells.is_in(values).fill_null(False).to_numpy()
 
 
 def guessed(value: str, heading: str) -> Fate:

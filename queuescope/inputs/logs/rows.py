@@ -9,7 +9,7 @@ from queuescope.inputs.logs import limits, numerals, outcomes, times
 from queuescope.inputs.logs.choices import Choices, Role
 from queuescope.inputs.logs.limits import FILE
 from queuescope.inputs.logs.reading import Columns, Fate, Reading, Reason, Skipped
-from queuescope.inputs.logs.table import Table, named
+from queuescope.inputs.logs.table import Table
 from queuescope.inputs.logs.times import Times
 from queuescope.inputs.parsing import quote
 from queuescope.text import wording
@@ -40,7 +40,7 @@ def keep(table: Table, choices: Choices, reading: Reading) -> Log:
     columns = reading.columns
     served, gave_up = np.ones(len(table), bool), np.zeros(len(table), bool)
     if Role.OUTCOME in columns:
-        cells = table.cells(columns[Role.OUTCOME])
+        cells = table.names(columns[Role.OUTCOME])
         served = outcomes.rows_with(Fate.SERVED, cells, reading.outcomes)
         gave_up = outcomes.rows_with(Fate.ABANDONED, cells, reading.outcomes)
     found = times.read(table, columns, choices, gave_up, reading.warnings)
@@ -72,10 +72,10 @@ def keep(table: Table, choices: Choices, reading: Reading) -> Log:
         service=service,
         wait=found.wait.seconds[kept] if found.wait else None,
         gave_up=gave_up[kept] if Role.OUTCOME in columns else None,
-        servers=_servers(table.cells(columns[Role.SERVER]).filter(kept))
+        servers=_servers(table.names(columns[Role.SERVER]).filter(kept))
         if Role.SERVER in columns
         else None,
-        machines=table.cells(columns[Role.MACHINE]).drop_nulls().n_unique()
+        machines=table.names(columns[Role.MACHINE]).drop_nulls().n_unique()
         if Role.MACHINE in columns
         else 0,
     )
@@ -148,13 +148,12 @@ def _stamps(found: Times, kept: Bools) -> Stamps | None:
         instants=found.arrival.instants[kept],
         wall=wall,
         has_date=found.arrival.has_date,
-        has_clock=bool((wall % DAY).any()),
+        has_clock=bool((np.floor(wall / DAY) * DAY != wall).any()),
         has_zone=bool(np.isfinite(found.arrival.offset).any()),
     )
 
 
 def _servers(cells: pl.Series) -> Servers:
-    cells = named(cells)
     names = cells.drop_nulls().unique().sort()
     names = names.filter(~names.str.contains(_NOBODY))
     if len(names) > limits.MAX_SERVERS:

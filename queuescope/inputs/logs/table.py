@@ -1,15 +1,14 @@
 """A grid's rows of data, under their headings. Titles and blank rows are left out."""
 
-import re
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from queuescope.inputs.logs.grid import LINE, MISSHAPEN, Grid, is_value
+from queuescope.inputs.logs import heading_row
+from queuescope.inputs.logs.grid import LINE, MISSHAPEN, Grid
 from queuescope.inputs.logs.limits import FILE
 from queuescope.inputs.logs.reading import Preview
 from queuescope.inputs.parsing import quote
@@ -18,9 +17,11 @@ from solvers.errors import Refusal
 
 _TOP_ROWS = 120  # in which the headings are looked for
 _SAMPLE_ROWS = 400
+_SAMPLE_CELLS = 100
 _PREVIEW_ROWS = 8
 _LONGEST_TEXT = 100  # of a heading or a name
-_PADDING = " \t\u00a0\u202f\u200b\ufeff'"
+_INVISIBLE = r"\x1b\[[\d;]*m|[\x00\u200b\ufeff]"  # a terminal's colours among them
+_PADDING = "\0\n \t\u00a0\u202f\u200b\ufeff'"
 _BLANKS = ["", "-", "–", "—", "--", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NaT", "\\N"]
 _BLANKS += ["NULL", "null", "Null", "None", "none"]
 _TOTAL = r"(?i)^\s*((grand|sub) ?)?(totals?|sum|summe|gesamt|average)\s*:?\s*$"
@@ -35,6 +36,7 @@ class Table:
             zip(_distinct(headings), rows.drop(LINE, MISSHAPEN).columns, strict=True)
         )
         self._cells: dict[str, pl.Series] = {}
+        self._names: dict[str, pl.Series] = {}
 
     def __len__(self) -> int:
         return self._rows.height
@@ -63,11 +65,20 @@ class Table:
     def cells(self, heading: str) -> pl.Series:
         """A column, named by its heading. Cells are trimmed, and null where they hold nothing."""
         if heading not in self._cells:
-            cells = self._rows[self._places[heading]].str.strip_chars(_PADDING)
-            self._cells[heading] = cells.set(cells.is_in(_BLANKS).fill_null(True), None).alias(
-                heading
-            )
+            self._cells[heading] = _trimmed(self._rows[self._places[heading]].alias(heading))
         return self._cells[heading]
+
+    def names(self, heading: str) -> pl.Series:
+        """A column with few different values, each with plain spaces and short enough to show."""
+        if heading not in self._names:
+            cells = self._rows[self._places[heading]].alias(heading)
+            written = cells.unique().drop_nulls()
+            plain = written.str.replace_all(_INVISIBLE, "").str.replace_all(r"\s+", " ")
+            plain = _trimmed(plain.str.normalize("NFC").str.slice(0, _LONGEST_TEXT))
+            if not plain.equals(written):
+                cells = cells.replace_strict(written, plain, default=None, return_dtype=pl.String)
+            self._names[heading] = cells
+        return self._names[heading]
 
     def find(self, name: str, parameter: str) -> str:
         """The heading that a name stands for, whatever its case and spacing."""
@@ -90,28 +101,18 @@ class Table:
 def of(grid: Grid) -> Table:
     """Refuses a grid without data."""
     places = grid.cells.drop(LINE, MISSHAPEN).columns
-    is_filled = pl.any_horizontal(pl.col(places).str.contains(r"\S")).fill_null(False)
-    rows = grid.cells
-    # Most rows have a first cell, which spares a look at all the others.
-    if not rows[places[0]].str.contains(r"\S").fill_null(False).all():
-        rows = rows.filter(is_filled | pl.col(MISSHAPEN))
-    headings = list(grid.headings)
-    if not headings:
-        top = [
-            [(cell or "").strip() for cell in row]
-            for row in rows.head(_TOP_ROWS).select(places).rows()
-        ]
-        first, headings = _headings(top)
-        rows = rows.slice(first)
+    rows, headings = _without_blank_rows(grid.cells, places), grid.headings
+    if not headings and rows.height:
+        top = rows.head(_TOP_ROWS).select(pl.col(places).fill_null("").str.strip_chars(_PADDING))
+        headings, above = heading_row.find(top.rows())
+        rows = rows.slice(above)
     if rows.is_empty():
         raise Refusal(FILE, "The file has no rows of data.")
     used = {
         place: heading
         for place, heading in zip(places, headings, strict=True)
-        if heading
-        or rows[place].str.contains(r"\S").any()
-        or (place == places[-1] and not any(headings))
-    }
+        if heading or rows[place].str.contains(r"\S").any()
+    } or {places[0]: ""}
     return Table(grid, rows.select(LINE, MISSHAPEN, *used), list(used.values()))
 
 
@@ -120,62 +121,30 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
-def named(cells: pl.Series) -> pl.Series:
-    """Names, cut to a length that can be shown."""
-    return cells.str.slice(0, _LONGEST_TEXT)
-
-
 def sample_of(cells: pl.Series) -> list[str]:
-    """A few hundred of the cells that are not blank, from all over the column."""
+    """Some of the cells that are not blank, from all over the column."""
     filled = cells.drop_nulls()
-    return filled.gather(_scattered(len(filled))).to_list()
+    return filled.gather(_scattered(len(filled), _SAMPLE_CELLS)).to_list()
 
 
-def _scattered(count: int) -> Ints:
+def _without_blank_rows(rows: pl.DataFrame, places: Sequence[str]) -> pl.DataFrame:
+    if rows[places[0]].str.contains(r"\S").fill_null(False).all():  # spares a look at the others
+        return rows
+    is_filled = pl.any_horizontal(pl.col(places).str.contains(r"\S")).fill_null(False)
+    return rows.filter(is_filled | pl.col(MISSHAPEN))
+
+
+def _trimmed(cells: pl.Series) -> pl.Series:
+    if cells.str.contains(f"^[{_PADDING}]|[{_PADDING}]$").any():
+        cells = cells.str.strip_chars(_PADDING)
+    if (is_blank := cells.is_in(_BLANKS)).any():
+        cells = cells.set(is_blank.fill_null(True), None).alias(cells.name)
+    return cells
+
+
+def _scattered(count: int, size: int = _SAMPLE_ROWS) -> Ints:
     """Not evenly spaced, which could fall in step with a pattern in the rows."""
-    return np.sort(np.random.default_rng(0).choice(count, min(count, _SAMPLE_ROWS), replace=False))
-
-
-def _headings(top: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
-    """Where the data begin, and the headings: the fullest row of words above the first row of data."""
-    if not top:
-        return 0, []
-    filled = [sum(map(bool, row)) for row in top]
-    values = [{place for place, cell in enumerate(row) if is_value(cell)} for row in top]
-    lower = values[len(top) // 2 :]
-    usual = {
-        place
-        for place, n in Counter(p for row in lower for p in row).items()
-        if n >= 0.8 * len(lower)
-    }
-    width = int(np.median(filled[len(top) // 2 :]))
-
-    def is_data(row: int) -> bool:
-        return bool(values[row]) and usual <= values[row] and 2 * filled[row] > width
-
-    first = next(filter(is_data, range(len(top))), min(1, len(top)))
-    of_words = [
-        row
-        for row in range(first)
-        if 2 * len(values[row]) < filled[row] and 2 * filled[row] > width
-    ]
-    if not of_words:
-        return first, [""] * len(top[0])
-    row = max(reversed(of_words), key=lambda one: filled[one])
-    headings = [heading.lstrip("# ") for heading in top[row]]
-    if row + 1 < first and _is_units(top[row + 1]):
-        return row + 2, [
-            f"{name} {unit}".strip() for name, unit in zip(headings, top[row + 1], strict=True)
-        ]
-    return row + 1, headings
-
-
-def _is_units(row: Sequence[str]) -> bool:
-    """A second row of headings, as in "", "(min)", "(min)"."""
-    return all(
-        re.fullmatch(r"(?i)[(\[]?(ms|s|secs?|seconds|mins?|minutes|h|hrs?|hours|days)[)\]]?|", cell)
-        for cell in row
-    )
+    return np.sort(np.random.default_rng(0).choice(count, min(count, size), replace=False))
 
 
 def _distinct(headings: Sequence[str]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from queuescope.inputs.logs import dates, headings, moments, spans
-from queuescope.inputs.logs.choices import Choices, Role
+from queuescope.inputs.logs.choices import Choices, DateOrder, Role
 from queuescope.inputs.logs.moments import Moments
 from queuescope.inputs.logs.reading import Columns
 from queuescope.inputs.logs.spans import Spans
@@ -38,10 +38,19 @@ def read(
 ) -> Times:
     """A column of lengths of time comes before the difference of two moments."""
     if choices.date_order is None:
-        texts = (moments.date_texts(table, columns[role]) for role in _MOMENTS if role in columns)
-        choices = replace(choices, date_order=dates.order_of([t for t in texts if t is not None]))
+        choices = replace(choices, date_order=_date_order(table, columns))
     source = _Source(table, columns, choices, warnings)
     return Times(source.arrival(), source.wait(gave_up), source.service())
+
+
+def _date_order(table: Table, columns: Columns) -> DateOrder:
+    """One for all the columns, so that a date in any of them can settle it."""
+    unclear = []
+    for heading in {columns[role] for role in _MOMENTS if role in columns}:
+        sample = moments.date_texts(table.sample, heading)
+        if sample is not None and dates.need_an_order(sample):
+            unclear.append(moments.date_texts(table, heading))
+    return dates.order_of([texts for texts in unclear if texts is not None])
 
 
 class _Source:

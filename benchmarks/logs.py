@@ -1,0 +1,64 @@
+"""Fitting a log of a million rows, against pandas only reading it and against a tenth of the rows."""
+
+import io
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import orjson
+import pandas
+
+from benchmarks.report import Row, timed
+from harness import simulated_log
+from harness.processes import fetch, gunicorn
+from queuescope.inputs import logs
+from solvers.fitting import fit
+from solvers.warm_up import warm_up
+
+ROWS = 1_000_000
+
+
+def rows() -> Iterator[Row]:
+    warm_up()
+    days = int(1.01 * ROWS / simulated_log.HOURLY.sum())
+    lines = simulated_log.as_csv(simulated_log.simulate(days)).encode().splitlines(keepends=True)
+    large, small = (b"".join(lines[: 1 + count]) for count in (ROWS, ROWS // 10))
+    with gunicorn("--workers", "1") as (url, _):
+        works = partial(_post, url, large), partial(_post, url, small), partial(_read, large)
+        turns = [[timed(work)[0] for work in works] for _ in range(7)]
+    ours, tenth, theirs = np.median(turns, axis=0)
+    yield Row("Fitting a million rows, against `pandas.read_csv`", ours, theirs, at_most=3)
+    yield Row("Fitting a million rows against 100,000: time", ours, tenth, at_most=12)
+    ours, tenth = map(_in_a_new_process, (large, small))
+    yield Row("Fitting a million rows against 100,000: memory", ours, tenth, at_most=12, unit="MB")
+
+
+def _post(url: str, data: bytes) -> None:
+    status, body = fetch(f"{url}/api/fit", data)
+    if status != 200 or orjson.loads(body)["rows"] != data.count(b"\n") - 1:
+        raise AssertionError("The log was not read whole.")
+
+
+def _read(data: bytes) -> None:
+    pandas.read_csv(io.BytesIO(data))
+
+
+def _in_a_new_process(data: bytes) -> float:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_memory, data).result()
+
+
+def _memory(data: bytes) -> float:
+    """The file, and the growth of the peak over that of fitting its first lines. On Linux."""
+    peaks = []
+    Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+    for part in (data[: data.index(b"\n", 5000)], data):
+        log = logs.read(part, logs.Choices()).log
+        assert log
+        fit.of(log)
+        status = Path("/proc/self/status").read_text()
+        peaks.append(1024 * int(status.split("VmHWM:")[1].split()[0]))
+    return (len(data) + peaks[1] - peaks[0]) / 1e6
