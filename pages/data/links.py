@@ -88,6 +88,8 @@ def _day(fit: Fit, name: str, profile: Profile) -> Variant:
         "start": wording.clock(start),
     }
     about = f"{wording.number(volumes.sum())} arrivals in {wording.count(len(volumes), 'interval')}, from {wording.clock(start)}."
+    if profile.is_filled_out:
+        about += " Those that the log covers in part are filled out at their rate."
     return Variant(name, "staffing", query, about)
 
 

@@ -14,8 +14,9 @@ from queuescope.model.tab import Content, Data, Figure
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import Node, join, note, table, tag
-from solvers.fitting.arrivals import Arrivals, Days
+from solvers.fitting.arrivals import Arrivals, Days, timeline
 from solvers.fitting.fit import Fit
+from solvers.fitting.log import HOUR
 from solvers.fitting.service import Distribution
 from solvers.fitting.speeds import FEWEST_ROWS, Speed, Speeds
 
@@ -27,11 +28,7 @@ _GROUP_COLOURS = {
     2: [figures.BLUE, figures.ORANGE],
     3: [figures.BLUE, figures.GREEN, figures.ORANGE],
 }
-_HOURS: dict[str, Any] = {
-    "range": [0, 24],
-    "tickvals": list(range(0, 25, 3)),
-    "ticktext": [f"{hour:02}:00" for hour in range(0, 25, 3)],
-}
+_SHORT_LOG = 6 * HOUR
 
 
 class View(NamedTuple):
@@ -86,7 +83,7 @@ def _skipped(reading: Reading) -> Node:
     ]
     if not rows:
         return note("No row was skipped.") if reading.skipped else None
-    return table("Skipped rows", ["Reason", "Rows", "Lines"], rows)
+    return tag("div", table("Skipped rows", ["Reason", "Rows", "Lines"], rows), class_="skipped")
 
 
 def _arrivals(fit: Fit, arrivals: Arrivals, narrow: bool) -> Content:
@@ -97,6 +94,8 @@ def _arrivals(fit: Fit, arrivals: Arrivals, narrow: bool) -> Content:
     )
     if (days := arrivals.days) is None:
         return _by_date(arrivals, mean)
+    if arrivals.last - arrivals.first < _SHORT_LOG:
+        return _timeline(fit, arrivals)
     hours = np.arange(24)
     bars = figures.bars(
         hours + 0.5,
@@ -109,7 +108,7 @@ def _arrivals(fit: Fit, arrivals: Arrivals, narrow: bool) -> Content:
     )
     figure = figures.chart(
         [bars],
-        figures.axis("Time of day", **_HOURS),
+        _hours_axis("Time of day"),
         figures.axis("Arrivals in the hour"),
         showlegend=False,
     )
@@ -129,6 +128,40 @@ def _arrivals(fit: Fit, arrivals: Arrivals, narrow: bool) -> Content:
     return Content(figure, verdict=over + mean, data=Data(head, rows))
 
 
+def _hours_axis(title: str) -> dict[str, Any]:
+    hours = list(range(0, 25, 6))
+    return figures.axis(
+        title,
+        range=[0, 24],
+        tickvals=hours,
+        ticktext=[f"{hour:02}:00" for hour in hours],
+        showgrid=False,
+    )
+
+
+def _timeline(fit: Fit, arrivals: Arrivals) -> Content:
+    """A short log would fill only a bar or two of the day."""
+    assert fit.log.stamps
+    edges, counts = timeline(fit.log, fit.log.stamps, arrivals.step)
+    width, clocks = float(edges[1] - edges[0]), [wording.clock(edge) for edge in edges[:-1]]
+    bars = figures.bars(clocks, counts, "Arrivals", figures.BLUE)
+    axes = (
+        figures.axis("Time of day", type="category", nticks=6),
+        figures.axis(f"Arrivals in {words.time(width)}"),
+    )
+    figure = figures.chart(
+        [bars], *axes, [figures.rule(float(counts.mean()), "mean", horizontal=True)], bargap=0.1
+    )
+    verdict = (
+        f"On average {words.rate(arrivals.rate)} arrive." if math.isfinite(arrivals.rate) else None
+    )
+    return Content(
+        figure,
+        verdict=verdict,
+        data=Data(["from", "arrivals"], list(zip(clocks, counts.tolist(), strict=True))),
+    )
+
+
 def _by_weekday(days: Days) -> Figure:
     assert days.weekly is not None
     cells = {
@@ -145,7 +178,7 @@ def _by_weekday(days: Days) -> Figure:
         "hovertemplate": "%{y}: %{z:.4~g} in the hour<extra></extra>",
     }
     most = wording.number(float(np.nanmax(days.weekly)))
-    x_axis = figures.axis(f"By weekday, from 0 to {most} at full colour", showgrid=False, **_HOURS)
+    x_axis = _hours_axis(f"By weekday, from 0 to {most} at full colour")
     return figures.chart([cells], x_axis, figures.axis("", autorange="reversed", showgrid=False))
 
 

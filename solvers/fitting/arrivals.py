@@ -10,6 +10,7 @@ from solvers.arrays import Floats, Ints, distinct, ratio, sums_by
 from solvers.fitting.log import DAY, HOUR, Log, Stamps
 
 _INTERVAL = HOUR // 2
+_WINDOWS = 1, 10, 60, 300, 900, 1800
 _THURSDAY = 3  # 1 January 1970, with Monday as 0
 _LEAST_COVER = 0.2  # of an interval, for a rate to be read from it
 _NOTABLE_CUT = 0.05  # of a day's arrivals
@@ -20,6 +21,9 @@ class Profile(NamedTuple):
 
     volumes: Floats
     days: int
+    is_filled_out: (
+        bool  # the log covers only a part of some interval, whose rate stands for all of it
+    )
 
     @property
     def interval(self) -> float:
@@ -99,6 +103,17 @@ def of(log: Log, stamps: Stamps) -> Arrivals:
     return found._replace(days=days)
 
 
+def timeline(log: Log, stamps: Stamps, step: int) -> tuple[Floats, Floats]:
+    """The edges of up to 120 round windows on the wall clock, and the arrivals in each."""
+    span = float(np.ptp(stamps.wall))
+    width = next(
+        (one for one in _WINDOWS if one % (step or 1) == 0 and span <= 120 * one), max(step, HOUR)
+    )
+    first = stamps.wall.min() // width
+    counts = sums_by((np.floor(stamps.wall / width) - first).astype(np.int64), log.weight)
+    return width * (first + np.arange(len(counts) + 1)), counts
+
+
 def _step(wall: Floats) -> int:
     if (wall != np.floor(wall)).any():
         return 0
@@ -132,9 +147,8 @@ def _cover(arrivals: Arrivals, counts: Floats) -> Floats:
 
 def _profile(counts: Floats, cover: Floats) -> Profile:
     seen = cover.sum(axis=0)
-    return Profile(
-        np.where(seen >= _LEAST_COVER, ratio(counts.sum(axis=0), seen), np.nan), len(counts)
-    )
+    volumes = np.where(seen >= _LEAST_COVER, ratio(counts.sum(axis=0), seen), np.nan)
+    return Profile(volumes, len(counts), bool(((seen >= _LEAST_COVER) & (seen < 0.99)).any()))
 
 
 def _weekly(hours: Floats, weekday: Ints, weekdays: Sequence[int]) -> Floats:
