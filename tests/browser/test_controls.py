@@ -86,7 +86,8 @@ def test_an_unstable_setting_beyond_the_slider_explains_itself(visit):
 def test_the_keyboard_alone_moves_a_slider_opens_a_tab_and_reads_a_symbol(visit):
     user = visit("retrial")
     page = user.page
-    for _ in range(13):  # the brand, seven links, the theme, the presets, the unit twice, and λ
+    links = page.locator("header a").count()
+    for _ in range(links + 5):  # then the theme, the presets, the unit twice, and λ
         page.keyboard.press("Tab")
     expect(page.get_by_role("tooltip")).to_contain_text("How many customers arrive")
     page.keyboard.press("Tab")
