@@ -36,6 +36,9 @@
   }
   for (const name of ["pointerover", "focusin", "click"]) addEventListener(name, carryUnit, true);
 
+  // A document arrives after the browser has looked for the place that its address names.
+  addEventListener("shown", () => document.getElementById(location.hash.slice(1))?.scrollIntoView());
+
   const tip = document.getElementById("tip");
   let explained = null;
   function explain(target) {

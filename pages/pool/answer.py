@@ -46,6 +46,7 @@ def _entry(inputs: PoolInputs, policy: Policy, asked: Asked) -> Json:
     result, subject = results.summary(inputs, policy), inputs.case(policy)
     levels = [None if math.isinf(level) else int(level) for level in result.thresholds]
     entry = results.flattened(result) | {"thresholds": levels or None}
+    entry["stability_limit"] = None if result.refusal else results.stability_limit(inputs, policy)
     if result.refusal:
         asked.warnings.append(
             f"{result.refusal.parameter}: The policy {policy} is left out. {result.refusal}"

@@ -41,6 +41,12 @@ from solvers.pool.waiting import LEVELS, Delay, Percentile
 
 _SLOW_SECONDS = 0.5
 _MORE = "A percentile, or your own rule"
+_POLICIES = Choices(
+    words="Policies to show",
+    optional="all",
+    options=named({policy: series.label for policy, series in POLICIES.items()}),
+    on_request=[Policy.CUSTOM_PREEMPTIVE],
+)
 
 
 @dataclass(frozen=True)
@@ -90,13 +96,7 @@ class PoolInputs(Inputs):
             most=MAX_SERVERS,
         )
     )
-    policies: tuple[Policy, ...] = declare(
-        Choices(
-            words="Policies to show",
-            optional="all",
-            options=named({policy: series.label for policy, series in POLICIES.items()}),
-        )
-    )
+    policies: tuple[Policy, ...] = declare(_POLICIES)
 
     def adjusted(self, edit: Edit) -> Self:
         inputs = self
@@ -241,7 +241,7 @@ class PoolInputs(Inputs):
 
     def shown(self) -> list[Policy]:
         """Those that are ticked. The user's own thresholds always are."""
-        wanted = {*(self.policies or Policy), Policy.CUSTOM}
+        wanted = {*(self.policies or _POLICIES.usual()), Policy.CUSTOM}
         return [policy for policy in self.offered() if policy in wanted]
 
     @property
@@ -280,4 +280,5 @@ def _estimates(inputs: PoolInputs) -> Mapping[Policy, float | Refusal]:
 _NEEDS = {
     Policy.PREEMPTIVE_THRESHOLDS: "limited sources and an unlimited ordinary queue",
     Policy.CUSTOM: "your thresholds",
+    Policy.CUSTOM_PREEMPTIVE: "your thresholds, limited sources and an unlimited ordinary queue",
 }

@@ -166,6 +166,18 @@ class Measures:
             "From an arrival at an empty system until it is empty again.",
             compute=_read(lambda run: run.mean_busy_period),
         )
+        self.total_served = Quantity(
+            "total_served_per_busy_period",
+            "served in a busy period",
+            help=f"By all the {nouns.server}s together.",
+            compute=_read(lambda run: run.total_served_per_busy_period),
+        )
+        self.load_factor = Quantity(
+            "load_factor",
+            "load factor",
+            help="How fast a long line grows, over how fast it shrinks. The system is stable while this is below 1.",
+            compute=_read(lambda run: run.load_factor),
+        )
         self.retrial_flow = Quantity(
             "retrial_flow",
             "retries",
@@ -204,6 +216,8 @@ class Measures:
             idle.append(self.cost)
         if not inputs.is_impatient:
             idle.append(self.p_abandon)
+        if inputs.is_impatient or inputs.has_population or inputs.has_limited_room:
+            idle.append(self.load_factor)
         if not inputs.has_orbit:
             idle += [self.retrial_flow, self.successful_retrial_flow, self.p_retrial_success]
         fixed = [m for m in vars(self).values() if isinstance(m, Quantity) and m not in idle]

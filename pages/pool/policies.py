@@ -78,6 +78,13 @@ POLICIES = {
             "14px,4px,4px,4px",
             "The thresholds that you typed.",
         ),
+        Series(
+            Policy.CUSTOM_PREEMPTIVE.value,
+            "Your thresholds, preemptive",
+            figures.BROWN,
+            "6px,3px,2px,3px",
+            "Work moves up to faster servers, and slow servers join in at the thresholds that you typed.",
+        ),
     )
 }
 
@@ -89,6 +96,7 @@ FORMULAS = Policy.ESTIMATE, Policy.SCHEDULING, Policy.PREEMPTIVE_THRESHOLDS
 YARDSTICKS = {
     Policy.PREEMPTIVE: "by moving work",
     Policy.PREEMPTIVE_THRESHOLDS: "by moving work",
+    Policy.CUSTOM_PREEMPTIVE: "by moving work",
     Policy.EQUAL_SERVERS: "with other servers",
 }
 

@@ -63,7 +63,9 @@ def peaks(inputs: PoolInputs, policies: Sequence[Policy], job: Job) -> list[Peak
 
 
 def stability_limit(inputs: PoolInputs, policy: Policy) -> float:
-    """The arrival rate that the policy can carry."""
+    """The arrival rate that the policy can carry. Thresholds play no part in it."""
+    if policy not in (Policy.RANDOM, Policy.PREEMPTIVE, Policy.EQUAL_SERVERS):
+        policy = Policy.FASTEST_FREE
     return cached(case.stability_limit, inputs.case(Policy.OPTIMAL)._replace(policy=policy))
 
 

@@ -23,8 +23,13 @@ def _figure(measure: str, scale: str = "linear") -> Query:
     }
 
 
+def _peaks(counted: str, policies: str) -> Query:
+    rates = {"cases_of": "arrival_rate", "cases": "0.1|0.3|0.5|0.7"}
+    return {"tab": "busy", "peak": counted, "policies": policies, **rates}
+
+
 PRESETS: dict[str, Query] = {
-    "Example 1: the table of actions (λ = 0.5)": {"tab": "policy"},
+    "Example 1 and Table 1: the actions (λ = 0.5)": {"tab": "policy"},
     "Example 1 at its printed λ = 0.3": {"tab": "policy", "arrival_rate": "0.3"},
     "Figure 3a: machines down": _figure("mean_in_system"),
     "Figure 3b: machines waiting": _figure("mean_waiting"),
@@ -33,6 +38,13 @@ PRESETS: dict[str, Query] = {
     **{
         f"Figure 5{part}: served by repairer {j}": _figure(f"served_per_busy_period.{j}")
         for j, part in enumerate("abcde", 1)
+    },
+    "Figure 5f: served by them all": _figure("total_served_per_busy_period"),
+    "Table 2: the longest queue in a busy period": _peaks("waiting", "otp,ffs"),
+    "Table 3: the most machines down, with preemption": _peaks("in_system", "ps,ps2"),
+    "Preemption at your own thresholds": {
+        "thresholds": "1,2,3,6,12",
+        "policies": "otp,ps,ps2,custom_preemptive",
     },
     "Two crews of equal repairers": {
         "arrival_rate": "0.2",

@@ -46,5 +46,6 @@ REPAIR: Page[PoolInputs] = Page(
     sweeps=SWEEPS,
     subjects=SUBJECTS,
     presets=guide.PRESETS,
+    tables="verification#repair",
     lesson=guide.LESSON,
 )

@@ -40,5 +40,6 @@ RETRIAL: Page[PoolInputs] = Page(
     sweeps=SWEEPS,
     subjects=SUBJECTS,
     presets=guide.PRESETS,
+    tables="verification#retrial",
     lesson=guide.LESSON,
 )

@@ -25,7 +25,7 @@ METHOD = join(
         "p",
         "For several classes, the paper treats the others as an outside stream with ",
         formula("λ₀ = μ·(their rates) / (μ − all rates)"),
-        ". That is an estimate.",
+        ". That is an estimate. If the classes differ in service time, we give that stream the same work.",
     ),
     tag(
         "p",
@@ -38,23 +38,27 @@ PRESETS: dict[str, Query] = {
     "One class": {},
     **{
         f"Table 1: μ = {rate}, c₁/c₂ = {words}": _TWO
-        | {"service_rate": rate, "attempt_cost": attempt, "orbit_cost": orbit}
+        | {"class": "all", "service_rate": rate, "attempt_cost": attempt, "orbit_cost": orbit}
         for words, attempt, orbit in (("1", "1", "1"), ("25", "25", "1"), ("1/25", "1", "25"))
         for rate in ("3", "8", "30")
     },
     "Figure 1: both classes change their rate": _TWO | {"class": "all"},
     "Figure 2: one class and an outside stream": {"outside_rate": "3"},
-    "Figure 3: the other class near its limit": _TWO | {"retrial_rates": "5,2.1"},
+    "Figure 3: the other class at four rates": _TWO
+    | {"retrial_rates": "5,5", "cases_of": "retrial_rates", "cases": "5,5|5,4|5,3|5,2.1"},
     "Figure 4: the other class unstable": {
         "arrival_rates": "0.3,3",
         "service_rate": "4",
         "retrial_rates": "2.379,5",
     },
     "The equilibrium of two classes": _TWO | {"tab": "replies"},
-    **{
-        f"{count} classes": {"arrival_rates": f"{count}x{2 / count:g}", "tab": "classes"}
-        for count in (5, 10, 20, 50)
+    "Remark 2: from 5 to 50 classes": {
+        "arrival_rates": "5x0.4",
+        "class": "all",
+        "cases_of": "arrival_rates",
+        "cases": "5x0.4|10x0.2|20x0.1|50x0.04",
     },
+    "Short requests and long ones": {"arrival_rates": "2,0.2", "service_rates": "8,0.6"},
 }
 
 

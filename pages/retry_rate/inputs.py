@@ -51,6 +51,24 @@ class RetryInputs(Inputs):
             slider=(0.5, 50),
             log=True,
             is_speed=True,
+            applies=lambda inputs: not inputs.service_rates,
+        )
+    )
+    service_rates: tuple[float, ...] = declare(
+        Numbers(
+            symbol="μ",
+            words="services per {unit}, by class",
+            help="For classes whose requests differ in length. It takes the place of the one rate for all.",
+            optional="the rate for all",
+            kind=Kind.RATE,
+            mean_time="{} each",
+            follows="arrival_rates",
+            slider=(0.5, 50),
+            log=True,
+            most=MAX_CLASSES,
+            item="class",
+            fold="A service time for each class",
+            applies=lambda inputs: inputs.classes > 1 or bool(inputs.service_rates),
         )
     )
     retrial_rates: tuple[float, ...] = declare(
@@ -104,17 +122,35 @@ class RetryInputs(Inputs):
 
     def adjusted(self, edit: Edit) -> Self:
         if "arrival_rates" in edit.changed:
-            return replace(self, retrial_rates=resized(self.retrial_rates, self.classes))
+            retrials, services = (
+                resized(rates, self.classes) for rates in (self.retrial_rates, self.service_rates)
+            )
+            return replace(self, retrial_rates=retrials, service_rates=services)
         return self
 
     def check(self) -> None:
-        if (given := len(self.retrial_rates)) and given != self.classes:
-            raise Refusal("retrial_rates", f"Give one for each class: {self.classes}, not {given}.")
+        for name, rates in (
+            ("service_rates", self.service_rates),
+            ("retrial_rates", self.retrial_rates),
+        ):
+            if len(rates) not in (0, self.classes):
+                raise Refusal(name, f"Give one for each class: {self.classes}, not {len(rates)}.")
         self.clients()
 
     @property
     def classes(self) -> int:
         return len(self.arrival_rates)
+
+    @property
+    def speeds(self) -> tuple[float, ...]:
+        """The service rate of each class."""
+        return self.service_rates or (self.service_rate,) * self.classes
+
+    @property
+    def kinds(self) -> list[tuple[float, ...]]:
+        """By class, all that can tell it from another."""
+        retrials = self.retrial_rates or self.arrival_rates
+        return list(zip(self.arrival_rates, self.speeds, retrials, strict=False))
 
     def clients(self) -> Clients:
         """Of a batch too, as is the next."""
@@ -124,6 +160,7 @@ class RetryInputs(Inputs):
             self.outside_rate,
             self.attempt_cost,
             self.orbit_cost,
+            self.service_rates,
         )
         if clients.classes > 1 and clients.outside_rate.any():
             raise Refusal(

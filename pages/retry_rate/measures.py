@@ -7,7 +7,7 @@ import numpy as np
 from pages.retry_rate.inputs import RetryInputs
 from pages.retry_rate.policies import index_of
 from pages.retry_rate.results import CHART_TOLERANCE
-from queuescope.model.measures import RATE, TIME, Series
+from queuescope.model.measures import RATE, SHARE, TIME, Series
 from queuescope.model.sweeps import Column, Quantity
 from solvers.arrays import Floats
 from solvers.errors import Refusal
@@ -81,6 +81,29 @@ BEST_PAUSE = Quantity(
     TIME,
     "The mean time between two attempts: one over the retry rate.",
     compute=_of_class(lambda pace: 1 / formulas.estimated_rates(pace.clients)),
+)
+IDLE, SERVING, IDLE_AND_EMPTY = SERVER_STATES = (
+    Quantity(
+        "p_idle",
+        "server idle",
+        SHARE,
+        "The share of the time, which is also the chance that a new request gets in: the paper's P₀.",
+        compute=_of_class(lambda pace: pace.server_states.p_idle + 0 * pace.rates),
+    ),
+    Quantity(
+        "p_serving",
+        "server busy with the class",
+        SHARE,
+        "The share of the time that it spends on the requests of this class.",
+        compute=_of_class(lambda pace: pace.server_states.p_serving),
+    ),
+    Quantity(
+        "p_idle_and_empty",
+        "idle, and the orbit empty",
+        SHARE,
+        "The share of the time in which the server is idle and nobody of this class waits: the paper's P₀₀.",
+        compute=_of_class(lambda pace: pace.server_states.p_idle_and_empty),
+    ),
 )
 STABLE_ORBITS = Quantity(
     "stability",

@@ -34,5 +34,6 @@ RETRY_RATE = Page(
     sweeps=SWEEPS,
     subjects=SUBJECTS,
     presets=guide.PRESETS,
+    tables="verification#retry-rate",
     lesson=guide.LESSON,
 )

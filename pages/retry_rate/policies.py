@@ -5,8 +5,6 @@ from queuescope.model.measures import Series
 from queuescope.render import figures
 from solvers.retry.formulas import MAX_CLASSES
 
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
-
 # By how many times the rates in use.
 PACES = {
     1.0: Series("in_use", "The current pace", figures.BLUE),
@@ -18,13 +16,11 @@ _KEYS = [f"class{number}" for number in range(1, MAX_CLASSES + 1)]
 
 def classes(inputs: RetryInputs) -> list[Series]:
     """The first few that differ from each other. Two classes are always told apart."""
-    pairs = list(
-        zip(inputs.arrival_rates, inputs.retrial_rates or inputs.arrival_rates, strict=False)
-    )
-    firsts = [i for i, pair in enumerate(pairs) if pairs.index(pair) == i or len(pairs) == 2]
+    kinds = inputs.kinds
+    firsts = [i for i, kind in enumerate(kinds) if kinds.index(kind) == i or len(kinds) == 2]
     return [
         Series(_KEYS[i], f"Class {i + 1}", colour, dash)
-        for i, colour, dash in zip(firsts, figures.CYCLE, _DASHES, strict=False)
+        for i, colour, dash in zip(firsts, figures.CYCLE, figures.DASHES, strict=False)
     ]
 
 

@@ -97,12 +97,19 @@ def answer(inputs: RetryInputs, asked: Asked) -> Json:
         found = _solved(inputs)
     else:
         found = _simulated(inputs, asked.run.design(), asked.job)
-    classes = [result.flattened() | {"method": result.method} for result in found]
+    idle, serving, empty = (by_point[0] for by_point in inputs.pace().server_states)
+    classes = [
+        result.flattened()
+        | {"method": result.method, "p_serving": serving[i], "p_idle_and_empty": empty[i]}
+        for i, result in enumerate(found)
+    ]
     answer = {
         "formula_rates": rates[0],
         "formula_costs": formulas.estimated_costs(clients, rates).cost[0],
         "formula_is_exact": inputs.classes == 1,
         "each_client_rate": rate_if_each_retries(inputs),
+        "p_idle": idle[0],
+        "p_busy": 1 - idle[0],
         "classes": classes,
     }
     if WITH_EQUILIBRIUM not in asked.extras:

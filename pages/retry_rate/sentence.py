@@ -43,8 +43,11 @@ def headline(inputs: RetryInputs, unit: Unit) -> Headline:
 def _advice(inputs: RetryInputs, unit: Unit) -> Headline:
     pace = inputs.pace()
     best = formulas.estimated_rates(pace.clients)[0]
-    shown = np.nan_to_num(best, nan=inputs.service_rate)
-    hints = {"retrial_rates": ", ".join(f"{rate:.4g}" for rate in shown)}
+    shown = np.nan_to_num(best, nan=inputs.speeds[0])
+    hints = {
+        "retrial_rates": ", ".join(f"{rate:.4g}" for rate in shown),
+        "service_rates": ", ".join(f"{rate:.6g}" for rate in inputs.speeds),
+    }
     if not pace.stable.all():
         return Headline(_remedy(inputs, pace, unit), trouble=True, suggestions=hints)
 
@@ -59,7 +62,11 @@ def _advice(inputs: RetryInputs, unit: Unit) -> Headline:
         found = results.exact(inputs)
         return Headline(_alone(pace, found, advice, unit), cards + _cards(found), suggestions=hints)
 
-    who = "each class" if len(set(inputs.arrival_rates)) == 1 else "class 1"
+    who = (
+        "each class"
+        if len(set(inputs.arrival_rates)) == len(set(inputs.speeds)) == 1
+        else "class 1"
+    )
     opening = join(f"By the paper's estimate, {who} should retry ", advice, ". ")
     estimate = formulas.estimated_costs(*pace).cost[0, 0]
     if inputs.classes == 2:
@@ -121,9 +128,11 @@ def _remedy(inputs: RetryInputs, pace: Pace, unit: Unit) -> Markup:
         which, who = "every orbit", f"Class {first + 1}"
     others = " The other class stays stable." if inputs.classes == 2 and stable.any() else ""
     if math.isnan(least):
+        most = (pace.clients.total_rate / pace.clients.load).item()
         return join(
             f"Unstable: {which} grows without end, however fast it retries. All requests together must stay below ",
-            strong(wording.rate(inputs.service_rate, unit)),
+            strong(wording.rate(most, unit)),
+            "" if pace.clients.have_one_service_rate else " in this mix",
             f".{others}",
         )
     return join(

@@ -22,16 +22,22 @@ _COLOURS = {0: figures.UNSTABLE, 1: figures.SKY, 2: figures.ORANGE, 3: figures.G
 
 def _quantities(inputs: RetryInputs) -> list[Quantity[RetryInputs]]:
     if inputs.classes == 1:
-        return [*_EXACT, *_BEST]
+        return [*_EXACT, *_BEST, *measures.SERVER_STATES]
     estimates = [measures.ESTIMATED_COST, *(replace(q, name=f"{q.name}, estimated") for q in _BEST)]
     if inputs.classes == 2:
-        return [*(replace(quantity, slow=True) for quantity in _EXACT), *estimates]
-    return estimates
+        return [
+            *(replace(quantity, slow=True) for quantity in _EXACT),
+            *estimates,
+            *measures.SERVER_STATES,
+        ]
+    return [*estimates, *measures.SERVER_STATES]
 
 
 def _seconds(inputs: RetryInputs, series: Series, quantity: Quantity[RetryInputs]) -> float:
     needs_a_chain = inputs.classes == 2 and any(quantity.key == q.key for q in _EXACT)
-    return 0.02 if needs_a_chain else 1e-6 * inputs.classes
+    if not needs_a_chain:
+        return 1e-6 * inputs.classes
+    return 0.04 if inputs.service_rates else 0.02
 
 
 def _stable(batch: RetryInputs, series: Series) -> Bools:
@@ -45,7 +51,7 @@ def _axes(inputs: RetryInputs) -> list[Axis]:
 
 def _span(inputs: RetryInputs, axis: Axis) -> Span:
     if axis.name == "arrival_rates" and axis.items:
-        return span_up_to(inputs.service_rate / len(axis.items), axis.current(inputs))
+        return span_up_to(inputs.speeds[axis.items[0]] / len(axis.items), axis.current(inputs))
     return axis.usual_span(inputs)
 
 

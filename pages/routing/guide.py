@@ -10,14 +10,14 @@ from queuescope.text.wording import number, percent
 from solvers.routing import Policy, patterns
 
 
-def _figure(measure: str, policies: str, **query: str) -> Query:
+def _figure(measure: str, policies: str, cases: Query) -> Query:
     return {
         "tab": "curves",
         "measure": measure,
         "x_from": "1",
         "x_to": "29",
         "policies": policies,
-        **query,
+        **cases,
     }
 
 
@@ -29,7 +29,7 @@ METHOD = join(
     tag(
         "p",
         "A pattern of period ℓ with k ones is stable when ",
-        formula("λ·k/ℓ < μ₁ + μ₂"),
+        formula("λ·k/ℓ < μ₁ + μ₂ + …"),
         " at queue 1, and likewise with ℓ − k at queue 2. Every k is tried. The coin's cost has a kink wherever a threshold changes, so all its valleys are searched, and both ends.",
     ),
     tag(
@@ -38,32 +38,46 @@ METHOD = join(
         formula("1 + ⌊(μ₁ − a)(1/μ₂ − 1/μ₁)⌋"),
         " and equation 11 gives ",
         formula("1 + ⌊(μ₁ − a + √((μ₁ − a)² + 4aμ₂)) / 2μ₂⌋"),
-        ", both at least 1.",
+        ", both at least 1. With more servers, the faster ones together take the place of the fast one.",
+    ),
+    tag(
+        "p",
+        "Percentiles follow one customer through their queue while the pattern moves on. Joining the shorter queue is one chain of both queues, in which the lead of either is cut where that no longer changes the mean.",
     ),
 )
 
 
+_FOUR_CASES = {"cases_of": "queue1_rates", "cases": "15,3|20,4|25,5|30,6"}
+_WITH_FASTER_QUEUE_2 = _FOUR_CASES | {"queue2_rates": "12,2.4"}
+_THREE_PERIODS = {"cases_of": "period", "cases": "3|6|9"}
+
 PRESETS: dict[str, Query] = {
-    "Example 1: thresholds by position": {"tab": "thresholds", "policy": "block"},
-    "Order matters: 110110 against 111100": {},
-    **{
-        f"Table {number}: best k, queue 1 at {rates}": _figure(
-            "to_queue1", "block", queue1_rates=rates, queue2_rates=second
-        )
-        for number, second in ((3, "10,2"), (4, "12,2.4"))
-        for rates in ("15,3", "20,4", "25,5", "30,6")
+    "8 new hosts and 4 old ones": {
+        "arrival_rate": "120/s",
+        "queue1_rates": "8x60ms",
+        "queue2_rates": "4x240ms",
+        "unit": "s",
     },
-    "Figure 2a: optimal and estimated thresholds": _figure("mean_in_system", "block,block_htp"),
-    "Figure 2b: the same, with a faster queue 2": _figure(
-        "mean_in_system", "block,block_htp", queue2_rates="12,2.4"
+    "Order matters: 110110 against 111100": {},
+    "What seeing the queues is worth": {"tab": "sighted"},
+    "Tables 1 and 2: thresholds by position": {"tab": "thresholds", "policy": "block"},
+    "Table 3: the best k": _figure("to_queue1", "block", _FOUR_CASES),
+    "Table 4: the same, with a faster queue 2": _figure("to_queue1", "block", _WITH_FASTER_QUEUE_2),
+    "Figure 2a: optimal and estimated thresholds": _figure(
+        "mean_in_system", "block,block_htp", _FOUR_CASES
     ),
-    "Figure 3a: queue 1 (try periods 3 and 9)": _figure("queue_means.1", "block_htp"),
-    "Figure 3b: its correlation": _figure("lag1_correlations.1", "block_htp"),
-    "Figure 4a: queue 2 (try periods 3 and 9)": _figure("queue_means.2", "block_htp"),
-    "Figure 4b: its correlation": _figure("lag1_correlations.2", "block_htp"),
-    "Figure 5a: a pattern against a coin": _figure("mean_in_system", "block_htp,bernoulli"),
+    "Figure 2b: the same, with a faster queue 2": _figure(
+        "mean_in_system", "block,block_htp", _WITH_FASTER_QUEUE_2
+    ),
+    "Figure 3a: queue 1 at three periods": _figure("queue_means.1", "block_htp", _THREE_PERIODS),
+    "Figure 3b: its correlation": _figure("lag1_correlations.1", "block_htp", _THREE_PERIODS),
+    "Figure 4a: queue 2 at three periods": _figure("queue_means.2", "block_htp", _THREE_PERIODS),
+    "Figure 4b: its correlation": _figure("lag1_correlations.2", "block_htp", _THREE_PERIODS),
+    "Figure 5a: a pattern against a coin": _figure(
+        "mean_in_system", "block_htp,bernoulli_htp", _FOUR_CASES
+    ),
     "Figure 5b: the same, with a faster queue 2": _figure(
-        "mean_in_system", "block_htp,bernoulli", queue2_rates="12,2.4"
+        "mean_in_system", "block_htp,bernoulli_htp", _WITH_FASTER_QUEUE_2
     ),
 }
 

@@ -3,32 +3,55 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from pages.pool.parameters import SERVERS
 from pages.routing.policies import POLICIES
 from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import declare
 from queuescope.inputs.number_lists import Numbers
-from queuescope.inputs.numbers import Count, Number
+from queuescope.inputs.numbers import Count, Number, NumberOrBlank
 from queuescope.inputs.parameters import Bits, Choices, named
 from queuescope.model.inputs import Edit, Inputs
+from queuescope.text import wording
 from solvers.errors import Refusal
-from solvers.routing import MAX_PERIOD, Network, Pattern, Policy
+from solvers.pool.crew.market import MAX_SERVERS
+from solvers.routing import MAX_PERIOD, Network, Own, Pattern, Policy, effort
 from solvers.routing.case import Case
 
 _QUEUE = Numbers(
     words="",
     symbol="μ",
-    help="The rates or mean times of this queue's fast and slow server. The queue uses its slow server only when enough customers wait.",
+    help="How long a server of this queue takes, or how many it finishes per unit of time. A row is a group of equal servers. The queue uses its slower servers only when enough customers wait.",
     kind=Kind.RATE,
     mean_time="{} each",
     slider=(1, 50),
     log=True,
-    example="20, 4 or 60ms, 240ms",
-    fewest=2,
-    most=2,
+    example="20, 4 or 8x60ms",
+    most=MAX_SERVERS,
+    most_apart=2,
     descending=True,
     item="server",
     is_speed=True,
 )
+_POLICIES = Choices(
+    words="Policies to show",
+    optional="all",
+    options=named({policy: series.label for policy, series in POLICIES.items()}),
+    on_request=[Policy.COIN_EQUATION_10],
+)
+_NEEDS = {Policy.CUSTOM: "your pattern", Policy.CUSTOM_COIN: "your coin's share"}
+_SLOW_SECONDS = 0.5
+
+
+def _queue(number: int, default: str) -> Numbers:
+    count = replace(
+        SERVERS,
+        name=f"queue{number}_servers",
+        symbol=f"K{wording.subscript(number)}",
+        slider=(1, 12),
+    )
+    return replace(
+        _QUEUE, words=f"queue {number}, services per {{unit}}", default=default, count=count
+    )
 
 
 @dataclass(frozen=True)
@@ -43,12 +66,8 @@ class RoutingInputs(Inputs):
             slider=(0.5, 40),
         )
     )
-    queue1_rates: tuple[float, ...] = declare(
-        replace(_QUEUE, words="servers of queue 1, per {unit}", default="20,4")
-    )
-    queue2_rates: tuple[float, ...] = declare(
-        replace(_QUEUE, words="servers of queue 2, per {unit}", default="10,2")
-    )
+    queue1_rates: tuple[float, ...] = declare(_queue(1, "20,4"))
+    queue2_rates: tuple[float, ...] = declare(_queue(2, "10,2"))
     period: int = declare(
         Count(
             symbol="ℓ",
@@ -70,39 +89,74 @@ class RoutingInputs(Inputs):
             meanings=("queue 2", "queue 1"),
         )
     )
-    policies: tuple[Policy, ...] = declare(
-        Choices(
-            words="Policies to show",
-            optional="all",
-            options=named({policy: series.label for policy, series in POLICIES.items()}),
+    share: float | None = declare(
+        NumberOrBlank(
+            words="Your coin's share to queue 1",
+            help="Such as 70% or 2/3, for a load balancer that picks at random with fixed weights.",
+            optional="none",
+            kind=Kind.SHARE,
+            low=0,
+            high=1,
+            slider=(0, 1),
         )
     )
+    policies: tuple[Policy, ...] = declare(_POLICIES)
 
     def adjusted(self, edit: Edit) -> Self:
-        if "pattern" in edit.changed and not self.pattern:
-            return replace(self, policies=tuple(p for p in self.policies if p != Policy.CUSTOM))
+        if "pattern" in edit.changed or "share" in edit.changed:
+            return replace(self, policies=tuple(p for p in self.policies if p in self.offered()))
         return self
 
     def check(self) -> None:
-        if Policy.CUSTOM in self.policies and not self.pattern:
-            raise Refusal("policies", "The policy custom needs your pattern.")
-        self.network()
+        for policy in self.policies:
+            if policy not in self.offered():
+                raise Refusal("policies", f"The policy {policy} needs {_NEEDS[policy]}.")
+        effort.check(self.network(), len(self.pattern))
+
+    @property
+    def is_slow(self) -> bool:
+        network = self.network()
+        return sum(effort.seconds(network, policy) for policy in effort.ADVISED) > _SLOW_SECONDS
+
+    @property
+    def queues(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        return self.queue1_rates, self.queue2_rates
+
+    @property
+    def has_slow_servers(self) -> bool:
+        """Whether either queue has any to hold back."""
+        return any(len(set(speeds)) > 1 for speeds in self.queues)
+
+    @property
+    def own(self) -> Own:
+        """Of a batch too."""
+        return Own(self.pattern, self.share)
 
     def network(self) -> Network:
         """Of a batch too. Refuses speeds that are too far apart."""
         return Network.of(self.arrival_rate, self.queue1_rates, self.queue2_rates, self.period)
 
     def case(self, policy: Policy) -> Case:
-        own = self.pattern if policy == Policy.CUSTOM else ()
+        own = Own(
+            self.pattern if policy == Policy.CUSTOM else (),
+            self.share if policy == Policy.CUSTOM_COIN else None,
+        )
         return Case(
             self.arrival_rate, self.queue1_rates, self.queue2_rates, self.period, policy, own
         )
 
     def offered(self) -> list[Policy]:
         """The policies that are defined at this setting."""
-        return [policy for policy in Policy if self.pattern or policy != Policy.CUSTOM]
+        given = {Policy.CUSTOM: bool(self.pattern), Policy.CUSTOM_COIN: self.share is not None}
+        return [policy for policy in Policy if given.get(policy, True)]
 
     def shown(self) -> list[Policy]:
-        """Those that are ticked. The user's own pattern always is."""
-        wanted = {*(self.policies or Policy), Policy.CUSTOM}
+        """Those that are ticked. The user's own splits always are."""
+        wanted = {*(self.policies or _POLICIES.usual()), *_NEEDS}
         return [policy for policy in self.offered() if policy in wanted]
+
+    def distinct(self) -> list[Policy]:
+        """Those worth a line of their own. Without slow servers there is no threshold to estimate."""
+        if self.policies or self.has_slow_servers:
+            return self.shown()
+        return [policy for policy in self.shown() if not policy.estimates_thresholds]

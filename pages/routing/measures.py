@@ -5,19 +5,49 @@ from collections.abc import Callable
 import numpy as np
 
 from pages.routing.inputs import RoutingInputs
+from queuescope.inputs.axes import points_of
 from queuescope.model.measures import SHARE, TIME, Series
 from queuescope.model.sweeps import Column, Quantity
+from queuescope.text import wording
 from solvers import routing
 from solvers.arrays import Floats
-from solvers.routing import Policy, Routing
+from solvers.pool.waiting import Delay, Percentile
+from solvers.routing import Policy, Routing, case, effort
 
 
 def _read(measure: Callable[[Routing], Floats]) -> Callable[[RoutingInputs, Series], Column]:
     def compute(batch: RoutingInputs, series: Series) -> Column:
-        found = routing.solve(batch.network(), Policy(series.key), batch.pattern)
+        network = batch.network()
+        effort.check(network, len(batch.pattern))  # a sweep may have added servers
+        found = routing.solve(network, Policy(series.key), batch.own)
         return Column(measure(found), np.nan_to_num(found.to_queue1)[:, None])
 
     return compute
+
+
+DELAYS = {Delay.SOJOURN: "time in system", Delay.WAIT: "wait"}
+
+
+def percentile(which: Percentile) -> Quantity[RoutingInputs]:
+    """Under the split that has the least mean."""
+
+    def compute(batch: RoutingInputs, series: Series) -> Column:
+        cases = [point.case(Policy(series.key)) for point in points_of(batch)]
+        splits = [case.summarise(one) for one in cases]
+        times = [
+            case.delays(one, best).at(which) if best.stable else np.nan
+            for one, best in zip(cases, splits, strict=True)
+        ]
+        return Column(np.array(times), np.array([[best.to_queue1 or 0.0] for best in splits]))
+
+    return Quantity(
+        which.key,
+        f"{wording.ordinal(which.level)} percentile of the {DELAYS[which.delay]}",
+        TIME,
+        f"{which.level:.9g}% of all customers take no longer than this.",
+        slow=True,
+        compute=compute,
+    )
 
 
 def _queue_mean(queue: int) -> Quantity[RoutingInputs]:

@@ -4,7 +4,11 @@ from pages.routing import guide, results, sentence
 from pages.routing.inputs import RoutingInputs
 from pages.routing.subjects import SUBJECTS
 from pages.routing.sweeps import SWEEPS
-from pages.routing.tabs import COMPARE, MAP, SPLIT, THRESHOLDS
+from pages.routing.tabs.comparison import COMPARE
+from pages.routing.tabs.percentiles import PERCENTILES
+from pages.routing.tabs.sight import SIGHT
+from pages.routing.tabs.split import SPLIT
+from pages.routing.tabs.thresholds import THRESHOLDS
 from queuescope import tabs
 from queuescope.model.page import Page
 
@@ -21,13 +25,17 @@ ROUTING = Page(
     tabs=(
         COMPARE,
         tabs.curves_tab(SWEEPS),
-        MAP,
+        tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "queue1_rates.1")),
         SPLIT,
         THRESHOLDS,
+        PERCENTILES,
+        SIGHT,
         *tabs.closing_tabs(SWEEPS, SUBJECTS),
     ),
+    extras=results.EXTRAS,
     sweeps=SWEEPS,
     subjects=SUBJECTS,
     presets=guide.PRESETS,
+    tables="verification#routing",
     lesson=guide.LESSON,
 )

@@ -23,17 +23,17 @@ POLICIES = {
         ),
         Series(
             Policy.BLOCK_EQUATION_10.value,
-            "Block, estimated thresholds A",
+            "Block, linear estimate",
             figures.GREEN,
             "dot",
-            "The block pattern with one threshold for each queue, from equation 10 of the paper.",
+            "The block pattern, with thresholds that fall in a straight line with the load: equation 10 of the paper.",
         ),
         Series(
             Policy.BLOCK_EQUATION_11.value,
-            "Block, estimated thresholds B",
+            "Block, square-root estimate",
             figures.PINK,
             "dashdot",
-            "The block pattern with one threshold for each queue, from equation 11 of the paper.",
+            "The block pattern, with thresholds from a formula with a square root: equation 11 of the paper.",
         ),
         Series(
             Policy.COIN.value,
@@ -43,11 +43,25 @@ POLICIES = {
             "Each customer goes to queue 1 by chance, with the best probability.",
         ),
         Series(
+            Policy.COIN_EQUATION_10.value,
+            "Coin, linear estimate",
+            figures.VIOLET,
+            "2px,6px",
+            "The best coin when the thresholds come from equation 10 of the paper, as in its Figure 5.",
+        ),
+        Series(
             Policy.CUSTOM.value,
             "Your pattern",
             figures.OLIVE,
             "14px,4px,4px,4px",
             "The pattern that you entered, with optimal thresholds.",
+        ),
+        Series(
+            Policy.CUSTOM_COIN.value,
+            "Your coin",
+            figures.BROWN,
+            "6px,3px,2px,3px",
+            "Each customer goes to queue 1 with the probability that you entered. The thresholds are optimal.",
         ),
     )
 }

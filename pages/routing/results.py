@@ -1,19 +1,37 @@
 """The results at one setting, cached by policy, and the JSON answer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 
 from pages.routing.inputs import RoutingInputs
 from pages.routing.policies import bits
 from queuescope.compute.cache import cached
 from queuescope.model.page import Asked, Json
-from solvers.routing import Policy, case, patterns
+from queuescope.model.tab import Job
+from solvers.pool.waiting import PERCENTILES
+from solvers.routing import Policy, case, patterns, sighted
 from solvers.routing.case import Summary
+from solvers.routing.periods import Search
+from solvers.routing.sighted import Router, Sight
+
+EXTRAS = WITH_PERCENTILES, WITH_SIGHT = "percentiles", "sighted"
 
 
 def summary(inputs: RoutingInputs, policy: Policy) -> Summary:
-    """The limits keep these chains small, so none counts as heavy."""
-    return cached(case.summarise, inputs.case(policy))
+    return cached(case.summarise, inputs.case(policy), seconds=seconds(inputs, policy))
+
+
+def seconds(inputs: RoutingInputs, policy: Policy) -> float:
+    """Roughly, for a cached call. Small systems never wait at the gate for heavy work."""
+    return inputs.case(policy).seconds if inputs.is_slow else 0
+
+
+def thresholds(inputs: RoutingInputs, policy: Policy) -> list[list[list[int | None]]]:
+    """[queue][position][server], of a stable policy."""
+    best = summary(inputs, policy)
+    return cached(case.thresholds, inputs.case(policy), best, seconds=seconds(inputs, policy))
 
 
 def ranked(inputs: RoutingInputs, candidates: Sequence[Policy]) -> list[tuple[Policy, Summary]]:
@@ -23,16 +41,56 @@ def ranked(inputs: RoutingInputs, candidates: Sequence[Policy]) -> list[tuple[Po
     return sorted(stable, key=lambda entry: float(f"{entry[1].mean_in_system:.11g}"))
 
 
+def best_pattern(inputs: RoutingInputs) -> tuple[Policy, Summary] | None:
+    """The one to recommend, if any is stable."""
+    own = [Policy.CUSTOM] if inputs.pattern else []
+    return next(iter(ranked(inputs, [Policy.BALANCED, Policy.BLOCK, *own])), None)
+
+
+def period_that_beats_the_coin(inputs: RoutingInputs) -> Search:
+    """For a setting at which some coin is stable."""
+    coin = inputs.case(Policy.COIN)
+    return cached(
+        case.period_that_beats,
+        coin,
+        summary(inputs, Policy.COIN),
+        seconds=seconds(inputs, Policy.COIN),
+    )
+
+
+def sights(inputs: RoutingInputs, job: Job) -> dict[Router, Sight]:
+    """As far as the job gets."""
+    network = inputs.network()
+    slices = [partial(sighted.solve, network, router) for router in Router]
+    return dict(zip(Router, job.run(slices, sighted.seconds(network)), strict=False))
+
+
 def answer(inputs: RoutingInputs, asked: Asked) -> Json:
-    return {
-        "policies": {policy.value: _entry(inputs, policy) for policy in inputs.shown()},
+    found: Json = {
+        "policies": {policy.value: _entry(inputs, policy, asked) for policy in inputs.shown()},
         "shortest_stable_period": patterns.shortest_stable_period(inputs.network()),
     }
+    if WITH_SIGHT in asked.extras:
+        found["sighted"] = {}
+        for router, sight in sights(inputs, asked.job).items():
+            found["sighted"][router.value] = entry = sight._asdict()
+            if refusal := entry.pop("refusal"):
+                asked.warnings.append(f"include: The router {router} is left out. {refusal}")
+    return found
 
 
-def _entry(inputs: RoutingInputs, policy: Policy) -> Json:
-    found = summary(inputs, policy)
-    return asdict(found) | {
+def _entry(inputs: RoutingInputs, policy: Policy, asked: Asked) -> Json:
+    found, subject = summary(inputs, policy), inputs.case(policy)
+    levels = thresholds(inputs, policy) if found.stable else None
+    entry = asdict(found) | {
         "pattern": bits(found.pattern) or None,
-        "thresholds": case.thresholds(inputs.case(policy), found) if found.stable else None,
+        "thresholds": [[servers[-1] for servers in queue] for queue in levels] if levels else None,
+        "server_thresholds": levels,
     }
+    if WITH_PERCENTILES in asked.extras:
+        times = dict.fromkeys(PERCENTILES, math.nan)
+        if found.stable:
+            work = partial(case.percentiles, subject, found, PERCENTILES)
+            [times] = asked.job.run([work], case.percentile_seconds(subject))
+        entry |= {which.key: time for which, time in times.items()}
+    return entry

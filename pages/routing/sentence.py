@@ -2,80 +2,120 @@
 
 import math
 from dataclasses import replace
+from itertools import groupby
 
 from markupsafe import Markup
 
+from pages.routing import results
 from pages.routing.inputs import RoutingInputs
 from pages.routing.measures import MEAN_IN_SYSTEM, MEAN_SOJOURN, SPLIT_SHARE
 from pages.routing.policies import bits
-from pages.routing.results import ranked, summary
+from pages.routing.results import summary
 from queuescope.model.measures import Measure
 from queuescope.model.page import Card, Headline
 from queuescope.text import wording
 from queuescope.text.markup import button, join, strong
 from queuescope.text.units import Unit
-from solvers.routing import MAX_PERIOD, Policy, patterns
+from solvers.routing import MAX_PERIOD, Pattern, Policy, patterns
 from solvers.routing.case import Summary
 
+_WEIGHTS = Measure(
+    "weights", "weights", help="Of queue 1 and queue 2, for a load balancer's weighted round robin."
+)
 _PATTERN = Measure(
     "pattern", "best pattern", help="1 sends a customer to queue 1, and 0 to queue 2."
 )
 _COIN_SHARE = replace(SPLIT_SHARE, name="best coin, to queue 1")
+_SPELLED_OUT = 8  # a longer turn is described, not listed
 
 
 def headline(inputs: RoutingInputs, unit: Unit) -> Headline:
     """What stands above the tabs."""
-    candidates = [Policy.BALANCED, Policy.BLOCK]
-    if inputs.pattern:
-        candidates.append(Policy.CUSTOM)
-    stable, coin = ranked(inputs, candidates), summary(inputs, Policy.COIN)
-    even = summary(inputs, Policy.BALANCED).pattern
+    coin, even = summary(inputs, Policy.COIN), summary(inputs, Policy.BALANCED).pattern
     hints = {
         "policies": ",".join(inputs.offered()),
         "pattern": bits(even or patterns.balanced(inputs.period // 2, inputs.period)),
     }
-    if not stable:
+    if (found := results.best_pattern(inputs)) is None:
         return Headline(_remedy(inputs, coin, unit), trouble=True, suggestions=hints)
-    policy, best = stable[0]
+    policy, best = found
+    turn = patterns.shortest(best.pattern or ())
     cards = [
+        Card(_WEIGHTS, f"{sum(turn)} : {len(turn) - sum(turn)}"),
         Card(_PATTERN, bits(best.pattern)),
         Card(MEAN_IN_SYSTEM, best.mean_in_system),
         Card(MEAN_SOJOURN, best.mean_sojourn),
         Card(_COIN_SHARE, coin.share),
     ]
-    return Headline(join(_rule(policy, best), _gain(inputs, best, coin)), cards, suggestions=hints)
+    if best.mean_in_system > coin.mean_in_system * (1 + 1e-9):
+        sentence = join(_too_short(inputs, best, coin), _other_period(inputs, coin))
+        cards[0] = cards[0]._replace(
+            measure=replace(_WEIGHTS, name=f"weights at period {inputs.period}")
+        )
+    else:
+        sentence = join(_rule(policy, turn), _gain(inputs, best, coin))
+    return Headline(join(sentence, _own_coin(inputs, unit)), cards, suggestions=hints)
 
 
-def _rule(policy: Policy, best: Summary) -> Markup:
-    pattern = bits(best.pattern)
-    if len(set(pattern)) == 1:
-        return join("Send everyone to ", strong("queue 1" if best.to_queue1 else "queue 2"), ". ")
-    return join(
-        "Repeat your pattern " if policy == Policy.CUSTOM else "Repeat the pattern ",
-        strong(pattern),
-        f", which sends {best.to_queue1} of every {len(pattern)} customers to queue 1. ",
-    )
+def _rule(policy: Policy, turn: Pattern) -> Markup:
+    if len(turn) == 1:
+        return join("Send everyone to ", strong(f"queue {2 - turn[0]}"), ". ")
+    if policy == Policy.BALANCED:
+        turn = patterns.round_robin(sum(turn), len(turn))
+    if len(turn) <= _SPELLED_OUT:
+        order = "alternating " + ", ".join(str(2 - bit) for bit in turn)
+    else:
+        order = "spread evenly" if policy == Policy.BALANCED else f"in the order {bits(turn)}"
+    return join("Send ", _weights(sum(turn), len(turn)), f", {order}. ")
+
+
+def _weights(ones: int, period: int) -> Markup:
+    return strong(f"{ones} of every {period} to queue 1")
 
 
 def _gain(inputs: RoutingInputs, best: Summary, coin: Summary) -> Markup:
     mean, block = best.mean_in_system, summary(inputs, Policy.BLOCK)
     if math.isclose(mean, coin.mean_in_system, rel_tol=1e-9):
         return join("No coin flip does better.")
-    if mean > coin.mean_in_system:
-        return join(
-            "But the best coin flip is ",
-            strong(f"{wording.saving(coin.mean_in_system, mean)} better"),
-            f". No pattern of period {inputs.period} that was tried splits finely enough.",
-        )
     order = ""
-    if block.stable and mean < block.mean_in_system * (1 - 1e-9):
-        saving = wording.saving(mean, block.mean_in_system)
-        order = f", and {saving} lower than with {bits(block.pattern)}"
+    if block.pattern and mean < block.mean_in_system * (1 - 1e-9):
+        runs = wording.listing([str(len(list(run))) for _, run in groupby(block.pattern)])
+        order = f", and {wording.saving(mean, block.mean_in_system)} lower than in blocks of {runs}"
     return join(
         "Time in system is ",
         strong(f"{wording.saving(mean, coin.mean_in_system)} lower"),
         f" than with the best coin flip{order}.",
     )
+
+
+def _too_short(inputs: RoutingInputs, best: Summary, coin: Summary) -> str:
+    return (
+        f"A period of {inputs.period} splits too coarsely: a coin flip that sends {wording.percent(coin.share)} "
+        f"to queue 1 is {wording.saving(coin.mean_in_system, best.mean_in_system)} better. "
+    )
+
+
+def _other_period(inputs: RoutingInputs, coin: Summary) -> Markup:
+    period, ones, mean = results.period_that_beats_the_coin(inputs)
+    if ones is None:
+        return join(
+            strong("Use the coin"),
+            f", since no pattern near it beats it up to period {max(period, 1)}.",
+        )
+    return join(
+        f"Period {period} beats the coin by {wording.saving(mean, coin.mean_in_system)}: send ",
+        _weights(ones, period),
+        ". ",
+        button(f"Use period {period}", data_set="period", value=period),
+    )
+
+
+def _own_coin(inputs: RoutingInputs, unit: Unit) -> str:
+    if inputs.share is None:
+        return ""
+    if not (own := summary(inputs, Policy.CUSTOM_COIN)).stable:
+        return " Your coin overloads a queue."
+    return f" Your coin gives a mean time of {wording.duration(own.mean_sojourn, unit)}."
 
 
 def _remedy(inputs: RoutingInputs, coin: Summary, unit: Unit) -> Markup:
@@ -85,14 +125,12 @@ def _remedy(inputs: RoutingInputs, coin: Summary, unit: Unit) -> Markup:
         return join(
             "Unstable however you split, with any period: arrivals must stay below ",
             strong(wording.rate(network.total_rate[0], unit)),
-            ", the rate of all four servers.",
+            ", the rate of all the servers together.",
         )
-    return join(
+    opening = join(
         f"No pattern of period {inputs.period} is stable. The shortest period that is stable is ",
         strong(f"{period:,}"),
         f", past this page's limit of {MAX_PERIOD}" if period > MAX_PERIOD else None,
         f". A coin flip that sends {wording.percent(coin.share)} to queue 1 also works. ",
-        button(f"Use period {period}", data_set="period", value=period)
-        if period <= MAX_PERIOD
-        else None,
     )
+    return opening if period > MAX_PERIOD else join(opening, _other_period(inputs, coin))

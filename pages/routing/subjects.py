@@ -12,7 +12,7 @@ from solvers.simulation.intervals import Mean
 
 
 def _stable(inputs: RoutingInputs) -> list[Subject]:
-    return [_subject(inputs, *entry) for entry in ranked(inputs, inputs.shown())]
+    return [_subject(inputs, *entry) for entry in ranked(inputs, inputs.distinct())]
 
 
 def _subject(inputs: RoutingInputs, policy: Policy, found: Summary) -> Subject:
@@ -24,7 +24,7 @@ def _subject(inputs: RoutingInputs, policy: Policy, found: Summary) -> Subject:
         facility(inputs.network(), found.share, found.pattern, queues),
         exact,
         found.mean_in_system,
-        marks=[run.thresholds_by_position[0, :, 1].tolist() if run else [] for run in queues],
+        marks=[run.thresholds_by_position.ravel().tolist() if run else [] for run in queues],
     )
 
 

@@ -1,20 +1,22 @@
 """What Curves, the map, Target and What matters need to know about routing."""
 
+import math
 from dataclasses import replace
 
 from pages.routing import measures
 from pages.routing.inputs import RoutingInputs
 from pages.routing.policies import POLICIES
-from queuescope.inputs.axes import Axis
+from queuescope.inputs.axes import Axis, axes_of
 from queuescope.inputs.numbers import Span
 from queuescope.model.measures import Series
 from queuescope.model.sweeps import Layer, Quantity, Sweeps, span_up_to
 from solvers.arrays import Bools
-from solvers.routing import Policy, policies
+from solvers.pool.waiting import LEVELS, Percentile
+from solvers.routing import Policy, case, effort, policies
 
 
 def _series(inputs: RoutingInputs) -> list[Series]:
-    return [POLICIES[policy] for policy in inputs.shown()]
+    return [POLICIES[policy] for policy in inputs.distinct()]
 
 
 def _quantities(inputs: RoutingInputs) -> list[Quantity[RoutingInputs]]:
@@ -25,15 +27,27 @@ def _quantities(inputs: RoutingInputs) -> list[Quantity[RoutingInputs]]:
         measures.ONES,
         measures.SPLIT_SHARE,
         *measures.CORRELATIONS,
+        *(measures.percentile(Percentile(d, level)) for d in measures.DELAYS for level in LEVELS),
     ]
 
 
+def _any_percentile(inputs: RoutingInputs, key: str) -> Quantity[RoutingInputs] | None:
+    return measures.percentile(which) if (which := Percentile.named(key)) else None
+
+
+def _axes(inputs: RoutingInputs) -> list[Axis]:
+    return [axis for axis in axes_of(inputs) if axis.name != "share" or inputs.share is not None]
+
+
 def _seconds(inputs: RoutingInputs, series: Series, quantity: Quantity[RoutingInputs]) -> float:
-    return policies.seconds(inputs.network(), Policy(series.key))
+    subject = inputs.case(Policy(series.key))
+    if math.isinf(seconds := subject.seconds):
+        effort.check(subject.network, len(inputs.pattern))
+    return seconds + case.percentile_seconds(subject) if quantity.slow else seconds
 
 
 def _stable(batch: RoutingInputs, series: Series) -> Bools:
-    return policies.stable(batch.network(), Policy(series.key), batch.pattern)
+    return policies.stable(batch.network(), Policy(series.key), batch.own)
 
 
 def _span(inputs: RoutingInputs, axis: Axis) -> Span:
@@ -53,7 +67,9 @@ SWEEPS = Sweeps(
     series=_series,
     quantities=_quantities,
     seconds=_seconds,
+    unlisted=_any_percentile,
     stable=_stable,
+    axes=_axes,
     span=_span,
     layers=_layers,
     changes="the best split changes",

@@ -10,6 +10,12 @@ from queuescope.text.units import Unit
 from queuescope.text.wording import percent
 
 _EXAMPLE_2 = {"strategy": "proportional", "loss_fine": "1", "block_fine": "2"}
+_BETA_26 = _EXAMPLE_2 | {
+    "strategy": "schedule",
+    "service_rates": ",".join(f"{1.235 + 0.065 * i:g}" for i in range(1, 22)),
+    "profits": ",".join(f"{2 + i / 20:g}" for i in range(1, 22)),
+    "tab": "distribution",
+}
 
 
 METHOD = join(
@@ -34,7 +40,8 @@ PRESETS: dict[str, Query] = {
     "Example 1: three tiers": {},
     "Example 1 with its printed top profit of 1.5": {"profits": "0.5,1,1.5"},
     "Example 2: a steady ramp": _EXAMPLE_2,
-    "Example 2: the distribution": _EXAMPLE_2 | {"tab": "distribution"},
+    "Example 2: its printed distribution, at β = 26": _BETA_26,
+    "Theorem 1: the same, by the phase of the service": _BETA_26 | {"by_phase": "1"},
 }
 
 

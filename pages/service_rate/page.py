@@ -27,8 +27,10 @@ SERVICE_RATE = Page(
         MAP,
         *tabs.closing_tabs(SWEEPS, SUBJECTS),
     ),
+    extras=[results.WITH_PHASES],
     sweeps=SWEEPS,
     subjects=SUBJECTS,
     presets=guide.PRESETS,
+    tables="verification#service-rate",
     lesson=guide.LESSON,
 )

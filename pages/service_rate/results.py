@@ -5,8 +5,10 @@ from pages.service_rate.policies import BEST, FREE
 from queuescope.compute.cache import cached
 from queuescope.model.measures import Series
 from queuescope.model.page import Asked, Json
-from solvers.service_rate.schedules import Outcome
+from solvers.service_rate.schedules import Outcome, by_phase
 from solvers.service_rate.strategies import Best, Strategy, seconds
+
+WITH_PHASES = "phases"
 
 
 def best(inputs: SpeedInputs) -> Best:
@@ -32,6 +34,8 @@ def outcomes(inputs: SpeedInputs) -> dict[Series, Outcome]:
 def answer(inputs: SpeedInputs, asked: Asked) -> Json:
     found = best(inputs)
     result = {"stable": True, **_entry(found.outcome)}
+    if WITH_PHASES in asked.extras:
+        result["p_phase"] = by_phase(inputs.shop(), found.outcome)
     if found.profit_curve is not None:
         return result | {
             "switch_after": int(found.setting[0]),

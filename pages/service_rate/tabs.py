@@ -1,6 +1,7 @@
 """The tabs that only the service-rate page has."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,13 +11,18 @@ from pages.service_rate.policies import BEST, FREE
 from pages.service_rate.sweeps import SWEEPS
 from queuescope import tabs
 from queuescope.compute.cache import cached
-from queuescope.model.tab import Content, Data, Figure, NoOptions, Setting, Tab
+from queuescope.inputs.forms import Parameters
+from queuescope.inputs.parameters import Option
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, NoOptions, Setting, Tab
 from queuescope.render import figures
+from queuescope.tabs import offers
 from queuescope.text import wording
-from queuescope.text.markup import note
+from queuescope.text.markup import note, table
 from solvers.arrays import Floats
-from solvers.service_rate.schedules import Outcome
+from solvers.service_rate.schedules import Outcome, by_phase
 from solvers.service_rate.strategies import Ramp, Strategy, seconds
+
+_LONGEST_TABLE = 50
 
 
 def _profit(setting: Setting[SpeedInputs, NoOptions]) -> Content:
@@ -76,7 +82,46 @@ def _schedule(setting: Setting[SpeedInputs, NoOptions]) -> Content:
     return Content(figures.panels(charts, setting.narrow), data=data)
 
 
-def _distribution(setting: Setting[SpeedInputs, NoOptions]) -> Content:
+@dataclass(frozen=True)
+class DistributionOptions:
+    by_phase: bool
+
+
+def _distribution_offers(inputs: SpeedInputs) -> Parameters:
+    options = [Option("0", "busy or idle", False), Option("1", "the phase of the service", True)]
+    return [offers.choice("by_phase", "Split the time by", options)]
+
+
+def _distribution_request(options: DistributionOptions) -> ApiRequest:
+    return ApiRequest(include=results.WITH_PHASES if options.by_phase else "")
+
+
+def _phases(inputs: SpeedInputs) -> Content:
+    shares = by_phase(inputs.shop(), results.best(inputs).outcome)
+    orbit = np.arange(inputs.capacity + 1)
+    cells = {
+        "type": "heatmap",
+        "x": figures.plain(orbit),
+        "y": figures.plain(orbit + 1),
+        "z": figures.plain(np.where(orbit >= orbit[:, None], (100 * shares).round(9), np.nan)),
+        "colorscale": list(zip(np.linspace(0, 1, 7).tolist(), figures.ramp(7), strict=True)),
+        "colorbar": {"title": {"text": "Share of the time (%)", "side": "right"}},
+        "hovertemplate": "i = %{y}, j = %{x}: %{z:.4~g}%<extra></extra>",
+        "hoverongaps": False,
+    }
+    figure = figures.chart(
+        [cells],
+        figures.whole_axis("j, customers in the orbit now", len(orbit), showgrid=False),
+        figures.whole_axis("i, present when the service began", len(orbit), showgrid=False),
+    )
+    rows = [[i + 1, j, shares[i, j]] for i, j in zip(*np.triu_indices(len(orbit)), strict=True)]
+    words = "These are the probabilities of the paper's Theorem 1. The phase i sets the speed. The orbit cannot shrink during a service, so j is at least i − 1."
+    return Content(figure, note(words), data=Data(["phase", "orbit", "p"], rows))
+
+
+def _distribution(setting: Setting[SpeedInputs, DistributionOptions]) -> Content:
+    if setting.options.by_phase:
+        return _phases(setting.inputs)
     best = results.best(setting.inputs).outcome
     orbit, idle, busy = np.arange(setting.inputs.capacity + 1), best.p_idle[0], best.p_busy[0]
     figure = figures.chart(
@@ -90,7 +135,9 @@ def _distribution(setting: Setting[SpeedInputs, NoOptions]) -> Content:
         showlegend=True,
     )
     data = Data(["orbit", "p_idle", "p_busy"], np.column_stack([orbit, idle, busy]).tolist())
-    return Content(figure, data=data)
+    rows = ([str(j), f"{idle[j]:.5f}", f"{busy[j]:.5f}"] for j in orbit)
+    listed = table("Probabilities", ["In the orbit", "Server idle", "Server busy"], rows)
+    return Content(figure, listed if len(orbit) <= _LONGEST_TABLE else None, data=data)
 
 
 def _money(setting: Setting[SpeedInputs, NoOptions]) -> Content:
@@ -131,6 +178,13 @@ PROFIT = Tab(
     "profit", "Profit", _profit, applies=lambda inputs: inputs.strategy != Strategy.SCHEDULE
 )
 SCHEDULE = Tab("schedule", "Schedule", _schedule)
-DISTRIBUTION = Tab("distribution", "Distribution", _distribution)
+DISTRIBUTION = Tab(
+    "distribution",
+    "Distribution",
+    _distribution,
+    DistributionOptions,
+    _distribution_offers,
+    _distribution_request,
+)
 MONEY = Tab("money", "Income and fines", _money)
 MAP = tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "loss_fine"))

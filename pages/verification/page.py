@@ -1,60 +1,170 @@
 """Each paper's tables, beside ours."""
 
+import math
+from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import groupby
 
 from markupsafe import Markup
 
 from pages import PAGES
-from pages.verification.results import PRINTED, Check, checks
+from pages.verification import results
+from pages.verification.printed import REASONS, TABLES, Table
+from pages.verification.results import Check
 from queuescope.compute.cache import cached
 from queuescope.text import wording
-from queuescope.text.markup import Node, join, table, tag, warning
+from queuescope.text.markup import Node, address, join, note, table, tag
 from queuescope.web.shell import Document
+
+_CLOSE = 0.02
+_WIDEST = 11  # columns; a wider table is cut into several
+_MOST_DIGITS = 9  # that a second solve is good for
+
+Second = Mapping[str, float | None]
 
 
 def _content() -> Markup:
-    sections, total, agreeing = [], 0, 0
-    for slug, tables in PRINTED["papers"].items():
-        sections.append(
-            join(tag("h2", PAGES[slug].title), tag("p", PAGES[slug].citation, class_="note"))
+    found, second = [(one, results.checks(one)) for one in TABLES], results.second_solves()
+    papers = (
+        join(
+            tag("h2", PAGES[slug].title, id=slug),
+            tag("p", PAGES[slug].citation, class_="note"),
+            (_section(one, checks, second) for one, checks in tables),
         )
-        for name, settings in tables.items():
-            found = list(checks(slug, settings))
-            total, agreeing = total + len(found), agreeing + sum(check.agrees for check in found)
-            sections.append(_section(f"{PAGES[slug].title}: {name}", name, found))
-    lead = (
-        f"Here are {total} numbers from the five papers, each recomputed by this server. Of them, {agreeing} agree to the "
-        f"last printed digit, give or take one. The other {total - agreeing} come with the likely reason."
+        for slug, tables in groupby(found, lambda entry: entry[0].slug)
     )
-    return join(tag("h1", "The papers, recomputed"), tag("p", lead, class_="lead"), sections)
+    every = [check for one, checks in found if not one.is_repeat for check in checks]
+    return join(
+        tag("h1", "The papers, recomputed"),
+        tag("p", _lead(every, second), class_="lead"),
+        _overview(found),
+        note(
+            "In each cell below, the printed number comes first, and opens its setting. A tick means that ours is the same to the last printed digit, give or take one. "
+            "Otherwise ours stands under it, with how far the printed one is off. The papers' figures have no numbers to compare; each has a preset on its page."
+        ),
+        papers,
+    )
 
 
-def _section(caption: str, name: str, found: list[Check]) -> Markup:
-    reasons = list(dict.fromkeys(check.reason for check in found if not check.agrees))
-    rows = (_row(check, reasons) for check in found)
-    score = f"{sum(check.agrees for check in found)} of {wording.count(len(found), 'number')} agree"
-    notes = [
-        tag("li", PRINTED["reasons"].get(reason, "We know of no reason.")) for reason in reasons
-    ]
-    numbers = table(caption, ["Setting", "Quantity", "Printed", "Ours", "Result"], rows)
+def _lead(every: Sequence[Check], second: Second) -> str:
+    same, close, far = _by_distance(every)
+    confirmed = sum(_digits(check, second) > 0 for check in close + far)
+    return (
+        f"This server has just recomputed the {len(every)} numbers in the five papers' tables and examples. "
+        f"{len(same)} are the same to the last digit, {len(close)} more are within {_CLOSE:.0%}, and {len(far)} are further off. "
+        f"A second solver, which shares no code with the first, gives our value for {confirmed} of the {len(close + far)} that differ."
+    )
+
+
+def _by_distance(checks: Sequence[Check]) -> tuple[list[Check], list[Check], list[Check]]:
+    differing = [check for check in checks if not check.agrees]
+    return (
+        [check for check in checks if check.agrees],
+        [check for check in differing if abs(check.difference) <= _CLOSE],
+        [check for check in differing if abs(check.difference) > _CLOSE],
+    )
+
+
+def _overview(found: Sequence[tuple[Table, Sequence[Check]]]) -> Markup:
+    head = ["Paper", "Numbers", "Same to the last digit", f"Within {_CLOSE:.0%}", "Further off"]
+    rows = []
+    for slug, tables in groupby(found, lambda entry: entry[0].slug):
+        every = [check for one, checks in tables if not one.is_repeat for check in checks]
+        counts = (str(len(part)) for part in (every, *_by_distance(every)))
+        rows.append([tag("a", PAGES[slug].title, href=f"verification#{slug}"), *counts])
+    return tag(
+        "section", table("How near the printed numbers are", head, rows), class_="recomputed"
+    )
+
+
+def _section(one: Table, checks: Sequence[Check], second: Second) -> Markup:
+    differing = [check for check in checks if not check.agrees]
+    reasons = list(dict.fromkeys(check.cell.reason for check in differing))
+    cells = {(check.cell.row, check.cell.column): _cell(check, reasons) for check in checks}
+    width = math.ceil(len(one.columns) / math.ceil(len(one.columns) / _WIDEST))
+    parts = [one.columns[first : first + width] for first in range(0, len(one.columns), width)]
+    grids = (
+        table(
+            f"{PAGES[one.slug].title}: {one.name}"
+            + (f", from {columns[0]}" if len(parts) > 1 else ""),
+            ["Setting", *columns],
+            ([row, *(cells.get((row, column)) for column in columns)] for row in one.rows),
+        )
+        for columns in parts
+    )
+    notes = [tag("li", REASONS.get(reason, "We know of no reason.")) for reason in reasons]
     return tag(
         "section",
-        tag("h3", name),
+        tag("h3", one.name),
+        tag("p", one.about),
+        tag("div", grids, class_="printed"),
         tag("ol", notes) if notes else None,
-        tag("details", tag("summary", score), numbers, open=len(found) <= 8),
+        note(one.left_out) if one.left_out else None,
+        _evidence(one, differing, second) if differing else None,
         class_="recomputed",
     )
 
 
-def _row(check: Check, reasons: list[str | None]) -> list[Node]:
-    decimals = check.decimals + 2 if check.decimals else 0
-    return [
-        tag("a", check.setting, href=check.link),
-        check.quantity,
-        check.printed,
-        "unstable" if check.ours is None else f"{check.ours:.{decimals}f}",
-        "agrees" if check.agrees else warning(f"differs: note {reasons.index(check.reason) + 1}"),
+def _cell(check: Check, reasons: Sequence[str]) -> Markup:
+    cell = check.cell
+    shown = {name: text for name, text in cell.query.items() if name != "include"}
+    printed = tag("a", cell.printed, href=address(cell.slug, shown))
+    if check.agrees:
+        return join(printed, " ", tag("span", "✓", role="img", aria_label="agrees", class_="tick"))
+    distance = ""
+    if check.ours and float(cell.printed):
+        distance = wording.change(float(cell.printed), check.ours)
+    return tag(
+        "span",
+        printed,
+        tag("sup", str(reasons.index(cell.reason) + 1)),
+        tag("small", _value(check.ours, cell.decimals + 1)),
+        tag("small", distance) if distance else None,
+        class_="differs" if abs(check.difference) <= _CLOSE else "differs far",
+    )
+
+
+def _value(value: float | None, decimals: int) -> str:
+    if value is None:
+        return "unstable"
+    return f"{value:.{0 if value % 1 == 0 else decimals}f}"
+
+
+def _digits(check: Check, second: Second) -> int:
+    """To which the second solver agrees with ours; 0 if it does not, or has no value."""
+    ours, other = check.ours, second.get(check.cell.name, math.nan)
+    if ours is None or other is None or ours == other:
+        return _MOST_DIGITS if ours == other else 0
+    error = abs(other - ours) / max(abs(ours), 1)
+    return min(math.floor(-math.log10(error)), _MOST_DIGITS) if error < 1e-3 else 0
+
+
+def _evidence(one: Table, differing: Sequence[Check], second: Second) -> Markup:
+    digits = [_digits(check, second) for check in differing]
+    words = f"Where they differ, a second solver sides with us in {sum(map(bool, digits))} of {len(digits)}"
+    if any(digits):
+        words += f", to at least {min(filter(None, digits))} digits"
+    rows: list[list[Node]] = [
+        [
+            f"{check.cell.row}: {check.cell.column}",
+            check.cell.printed,
+            *(_value(value, 8) for value in (check.ours, second.get(check.cell.name, math.nan))),
+        ]
+        for check in differing
     ]
+    return tag(
+        "details",
+        tag("summary", words),
+        note(
+            "It lists every state, tells every server apart, cuts off unlimited room far out, and solves the linear equations with SciPy. "
+            "It is too slow for a page, so its values are stored, and the tests compute them again."
+        ),
+        table(
+            f"{PAGES[one.slug].title}: {one.name}, solved twice",
+            ["Cell", "Printed", "Ours", "Second solver"],
+            rows,
+        ),
+    )
 
 
 VERIFICATION = Document("verification", "verification", partial(cached, _content), "Verification")

@@ -1,58 +1,55 @@
 """The papers' printed numbers, recomputed.
 
-`printed.json` holds each paper's tables. A row is a setting, a dotted key into the JSON answer, the
-number as printed, and the name of a reason if it is known to differ.
+`second_solves.json` has another solver's value for each number that differs. It is written by
+`python -m harness.second_solves`, and a test repeats that.
 """
 
 import json
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import parse_qsl
 
 from pages import PAGES
-from queuescope.text.markup import address
+from pages.verification import derived
+from pages.verification.printed import Cell, Table
+from queuescope.model.page import Json
 from queuescope.web import api
 
-PRINTED = json.loads(Path(__file__).with_name("printed.json").read_text(encoding="utf-8"))
+SECOND_SOLVES = Path(__file__).with_name("second_solves.json")
 
 
 class Check(NamedTuple):
-    setting: str
-    link: str
-    quantity: str
-    printed: str
-    ours: float | None
-    reason: str | None
-
-    @property
-    def decimals(self) -> int:
-        return len(self.printed.partition(".")[2])
+    cell: Cell
+    ours: float | None  # None if the system is unstable
 
     @property
     def agrees(self) -> bool:
         """Within a unit of the last printed decimal, since some tables round and others cut off."""
         if self.ours is None:
             return False
-        return abs(self.ours - float(self.printed)) <= (
-            1.000001 * 10.0**-self.decimals if self.decimals else 1e-9
-        )
+        unit = 1.000001 * 10.0**-self.cell.decimals if self.cell.decimals else 1e-9
+        return abs(self.ours - float(self.cell.printed)) <= unit
+
+    @property
+    def difference(self) -> float:
+        """Of the printed number from ours, as a share. Infinite if we have none."""
+        return float(self.cell.printed) / self.ours - 1 if self.ours else math.inf
 
 
-def checks(slug: str, settings: list[dict[str, Any]]) -> Iterator[Check]:
+def checks(table: Table) -> list[Check]:
     """Every printed number of one table."""
-    for setting in settings:
-        query = dict(parse_qsl(setting["query"]))
-        answer = api.answer(PAGES[slug], query)
-        link = address(
-            slug,
-            {name: text for name, text in query.items() if name not in ("include", "policies")},
-        )
-        for key, quantity, printed, *reason in setting["rows"]:
-            yield Check(
-                setting["name"], link, quantity, printed, _look_up(answer, key), *reason or [None]
-            )
+    answers: dict[str, Json] = {}
+    for cell in table.cells:
+        if str(cell.query) not in answers:
+            answers[str(cell.query)] = answer = api.answer(PAGES[table.slug], cell.query)
+            if add := derived.ADD.get(table.slug):
+                add(answer)
+    return [Check(cell, _look_up(answers[str(cell.query)], cell.key)) for cell in table.cells]
+
+
+def second_solves() -> dict[str, float | None]:
+    """By the name of a cell."""
+    return dict(json.loads(SECOND_SOLVES.read_text(encoding="utf-8")))
 
 
 def _look_up(answer: Any, key: str) -> float | None:

@@ -11,15 +11,13 @@ import numpy as np
 from queuescope.inputs import forms
 from queuescope.inputs.amounts import Kind
 from queuescope.inputs.forms import Form
-from queuescope.inputs.number_lists import Numbers, resized
+from queuescope.inputs.number_lists import MAX_ROWS, Numbers, resized
 from queuescope.inputs.numbers import Count, Number, Numeric, Span
 from queuescope.inputs.parameters import Parameter, Query
 from queuescope.inputs.spelling import BARE, Spelling
 from queuescope.text import units, wording
 from queuescope.text.units import Gauge, Unit
 from solvers.arrays import Floats, Ints, groups
-
-MAX_ROWS = 10  # a list with more different items than this gets no axes
 
 
 class Axis(NamedTuple):
@@ -148,9 +146,9 @@ def axes_of(form: object) -> list[Axis]:
     return found
 
 
-def rows_of(items: Sequence[object]) -> list[tuple[int, ...]]:
+def rows_of(items: Sequence[object], most_apart: int = MAX_ROWS) -> list[tuple[int, ...]]:
     """The places that share an axis: each its own, or in a long list each run of equal items."""
-    if len(items) <= MAX_ROWS:
+    if len(items) <= most_apart:
         return [(place,) for place in range(len(items))]
     runs = [tuple(places) for _, places in groupby(range(len(items)), items.__getitem__)]
     return runs if len(runs) <= MAX_ROWS else []
@@ -170,9 +168,10 @@ def batches(form: Form, axes: Sequence[Axis], points: Floats) -> Iterator[tuple[
 
 
 def points_of(batch: Form) -> list[Form]:
-    """The single settings of a batch without lists that vary, for a solver that takes one at a time."""
+    """The single settings of a batch, for a solver that takes one at a time."""
     varying = {name: value for name, value in vars(batch).items() if isinstance(value, np.ndarray)}
-    rows = zip(*(column.tolist() for column in varying.values()), strict=True)
+    columns = (map(tuple, c.tolist()) if c.ndim > 1 else c.tolist() for c in varying.values())
+    rows = zip(*columns, strict=True)
     return [replace(cast(Any, batch), **dict(zip(varying, row, strict=True))) for row in rows] or [
         batch
     ]
@@ -180,7 +179,7 @@ def points_of(batch: Form) -> list[Form]:
 
 def _list_axes(parameter: Numbers, items: Sequence[float]) -> Iterator[Axis]:
     name = parameter.name
-    for places in rows_of(items):
+    for places in rows_of(items, parameter.most_apart):
         first, last, rules = places[0] + 1, places[-1] + 1, parameter
         if len(items) > 1:
             who = f"{first}–{last}" if last > first else first

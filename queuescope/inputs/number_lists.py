@@ -18,6 +18,7 @@ from queuescope.inputs.spelling import BARE, Spelling
 from queuescope.text import wording
 from queuescope.text.units import Unit
 
+MAX_ROWS = 10  # a list with more different items than this gets no axes
 _SPOKEN_ROWS = 6
 _HEADING_WORD = re.compile(r"[^\W\d_]{2,}|(?<=[(\[/_])\w")  # a single letter only as in (s)
 
@@ -30,6 +31,7 @@ class Numbers(Numeric[tuple[float, ...]]):
     most: int
     descending: bool = False  # typed in any order, understood as fastest first
     item: str = "value"
+    most_apart: int = MAX_ROWS  # in a longer list, a sweep moves equal items together
     count: Count | None = None  # its length, if the user may add and remove items
     follows: str = ""  # the list that this one has an item for each item of
     one_for_all: bool = False  # a single item serves for all of that list

@@ -5,7 +5,7 @@ have the rest.
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Self, TypeVar
@@ -177,6 +177,11 @@ class Choices(Parameter[tuple[Item, ...]]):
     """Any of the options, understood in their declared order. Blank and "all" both give ()."""
 
     options: Sequence[Option[Item]]
+    on_request: Collection[Item] = ()  # not among "all"
+
+    def usual(self) -> list[Item]:
+        """What a blank stands for."""
+        return [option.value for option in self.options if option.value not in self.on_request]
 
     def text(self, value: tuple[Item, ...]) -> str:
         return ",".join(self.json(value))

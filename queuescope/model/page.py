@@ -103,6 +103,7 @@ class Page(Generic[Own]):
     sweeps: Sweeps[Own] | None = None  # for the target route
     subjects: Subjects[Own] | None = None  # for `include=simulation`
     presets: Mapping[str, Query] = field(default_factory=dict)
+    tables: str = ""  # the address of its paper's tables, for under the presets
     lesson: Sequence[Step[Own]] = ()
 
     @property

@@ -103,5 +103,11 @@ class Sweeps(Generic[Own]):
             return found
         raise KeyError(key)
 
+    def offered(self, inputs: Own, key: str) -> Quantity[Own] | None:
+        """The same, if it is on offer at these inputs and can be computed there."""
+        listed = (quantity for quantity in self.quantities(inputs) if quantity.key == key)
+        found = next(listed, None) or self.unlisted(inputs, key)
+        return None if found is None or found.lacks else found
+
     def axis(self, inputs: Own, key: str) -> Axis | None:
         return next((axis for axis in self.axes(inputs) if axis.key == key), None)

@@ -102,7 +102,8 @@ def _bits(field: Field, parameter: Bits) -> Markup:
 def _checkboxes(field: Field, parameter: Choices[Any]) -> Markup:
     offered = parsing.names(field.suggestion) or [option.key for option in parameter.options]
     chosen = parsing.names(field.text)
-    chosen = offered if chosen in ([], ["all"]) else chosen
+    if chosen in ([], ["all"]):
+        chosen = [key for key in parameter.json(tuple(parameter.usual())) if key in offered]
     data = {"type": "checkbox", "data_set": parameter.name, "data_member": True}
     boxes = (
         tag("label", tag("input", checked=key in chosen, value=key, **data), words, class_="check")

@@ -18,7 +18,9 @@ from queuescope.text.units import Gauge
 
 BLUE, ORANGE, GREEN, RED = "#1f7fd1", "#e69f00", "#009e73", "#d55e00"
 PINK, SKY, GREY, OLIVE, VIOLET = "#cc79a7", "#56b4e9", "#8a8f98", "#a39b1c", "#9270d8"
+BROWN = "#a86f4c"
 CYCLE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, VIOLET, OLIVE, GREY)
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 UNSTABLE = "rgba(138,143,152,0.25)"
 _RAMP = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")  # viridis
 _LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)

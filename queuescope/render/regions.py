@@ -142,7 +142,9 @@ def _fold(heading: str, fields: tuple[Field, ...], is_used: bool) -> Markup:
 def _presets(page: Page[Any]) -> Markup | None:
     if not page.presets:
         return None
-    links = (tag("a", name, href=address(page.slug, query)) for name, query in page.presets.items())
+    links = [tag("a", name, href=address(page.slug, query)) for name, query in page.presets.items()]
+    if page.tables:
+        links.append(tag("a", "All the paper's tables, whole and beside ours", href=page.tables))
     items = tag("ul", (tag("li", link) for link in links))
     return tag("details", tag("summary", "Presets"), items, class_="presets")
 

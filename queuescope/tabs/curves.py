@@ -13,6 +13,7 @@ from markupsafe import Markup
 from queuescope.compute.grid import Grid, Swept
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
+from queuescope.inputs.numbers import Span
 from queuescope.inputs.parameters import Option
 from queuescope.model.inputs import Own
 from queuescope.model.measures import Series
@@ -20,10 +21,12 @@ from queuescope.model.sweeps import Quantity, Sweeps
 from queuescope.model.tab import Content, Data, Setting, Tab
 from queuescope.render import figures
 from queuescope.render.figures import Shape, Trace
-from queuescope.tabs import offers
+from queuescope.tabs import case_curves, cases, offers
 from queuescope.text import wording
 from queuescope.text.markup import note
-from solvers.arrays import Floats
+from queuescope.text.units import Unit
+from solvers.arrays import Bools, Floats
+from solvers.errors import Refusal
 
 POINTS = 100
 _FEW_CHANGES = 12
@@ -34,7 +37,7 @@ Limits = Mapping[Series, Sequence[float]]  # of stability
 
 
 @dataclass(frozen=True)
-class Options(Generic[Own]):
+class Options(cases.Options, Generic[Own]):
     measure: Quantity[Own]
     x: Axis
     x_from: float | None
@@ -59,6 +62,7 @@ def _offers(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
         offers.quantity(sweeps, inputs, "Show"),
         *offers.axis(sweeps, inputs, "x", "against"),
         offers.choice("scale", "scale", _SCALES),
+        *cases.offers(inputs),
     ]
 
 
@@ -66,6 +70,8 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
     inputs, options = setting.inputs, setting.options
     measure, axis, series = options.measure, options.x, sweeps.series(inputs)
     span = offers.span(sweeps, inputs, "x", axis, options.x_from, options.x_to)
+    if options.cases_of:
+        return _draw_cases(sweeps, setting, span)
     grid = Grid(sweeps, inputs, [axis], series, measure)
     seconds = grid.seconds([span])
     x = axis.grid(*span, grid.affordable(POINTS // 2 if measure.slow else POINTS, seconds))
@@ -87,20 +93,15 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
     head = [axis.key, *(f"{s.key}.{measure.key}" for s in series)]
     data = Data(head, np.column_stack([x, swept.value.T])[known].tolist())
     if setting.job.finished and not np.isfinite(y).any():
-        reason = "unstable" if swept.unstable.all() else "undefined or past the limits"
-        verdict = f"Over this whole range the system is {reason}. Try another range."
-        return Content(verdict=verdict, data=data)
+        return Content(verdict=_nothing_to_draw(swept.unstable), data=data)
 
     now, limits = axis.current(inputs), {s: grid.stability_limits(s, x) for s in series}
-    log_x = axis.parameter.log and span[0] > 0
     y_axis = figures.axis(gauge.title, log=options.scale)
     if any(limits.values()) and not options.scale:
         y_axis |= _without_pole(x, y, now)
     figure = figures.chart(
         traces,
-        figures.axis(
-            axis.title(setting.unit), log_x, range=list(np.log10(span) if log_x else span)
-        ),
+        _x_axis(axis, span, setting.unit),
         y_axis,
         [*_stability_shapes(x, swept, limits), *figures.now(now, span)],
         hovermode="x unified",
@@ -110,6 +111,55 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
     across = axis.gauge(setting.typed, setting.unit)
     notes = [same, _notes(limits, swept, axis, across.factor)]
     return Content(figures.gauged(figure, "x", across), notes, data=data)
+
+
+def _draw_cases(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]], span: Span) -> Content:
+    options = setting.options
+    measure, axis, varied = options.measure, options.x, options.cases_of
+    if varied and varied.name == axis.key:
+        raise Refusal("cases_of", "That is along the axis already. Choose another parameter.")
+    measure.check()
+    chosen = cases.of(setting)
+    grids = case_curves.grids(sweeps, chosen, axis, measure)
+    seconds = sum(grid.seconds([span]) for grid in grids)
+    x = axis.grid(*span, grids[0].affordable(POINTS // 2 if measure.slow else POINTS, seconds))
+    lines = case_curves.lines(chosen, grids, x, setting.job)
+    values, unstable = (
+        np.array([one.values for one in lines]),
+        np.array([one.unstable for one in lines]),
+    )
+    head = [axis.key, *(f"{one.case}: {one.look.key}.{measure.key}" for one in lines)]
+    data = Data(head, np.column_stack([x, values.T]).tolist())
+    if setting.job.finished and not np.isfinite(values).any():
+        return Content(verdict=_nothing_to_draw(unstable), data=data)
+
+    gauge, across = measure.gauge(setting.unit, values), axis.gauge(setting.typed, setting.unit)
+    y_axis = figures.axis(gauge.title, log=options.scale)
+    if measure.whole and not options.scale:
+        y_axis = figures.whole_axis(gauge.title, values[np.isfinite(values)].max(initial=0))
+    elif unstable.any() and not options.scale:
+        y_axis |= _without_pole(x, values * gauge.factor, math.inf, usual=0.93)
+    traces = [
+        figures.line(x[one.known], one.values[one.known] * gauge.factor, one.look) for one in lines
+    ]
+    figure = figures.chart(
+        traces, _x_axis(axis, span, setting.unit), y_axis, hovermode="x unified", showlegend=True
+    )
+    details = [
+        case_curves.steps(lines, x * across.factor, axis, measure) if measure.whole else None,
+        note("A line ends where its case turns unstable.") if unstable.any() else None,
+    ]
+    return Content(figures.gauged(figure, "x", across), details, data=data)
+
+
+def _x_axis(axis: Axis, span: Span, unit: Unit) -> dict[str, object]:
+    is_log = axis.parameter.log and span[0] > 0
+    return figures.axis(axis.title(unit), is_log, range=list(np.log10(span) if is_log else span))
+
+
+def _nothing_to_draw(unstable: Bools) -> str:
+    reason = "unstable" if unstable.all() else "undefined or past the limits"
+    return f"Over this whole range the system is {reason}. Try another range."
 
 
 def _coincide(y: Floats) -> bool:
@@ -125,11 +175,10 @@ def _baseline(
     sweeps, pinned = grid.sweeps, setting.baseline
     if pinned is None or pinned == grid.inputs:
         return []
-    listed = (q for q in sweeps.quantities(pinned) if q.key == grid.quantity.key)
-    quantity = next(listed, None) or sweeps.unlisted(pinned, grid.quantity.key)
+    quantity = sweeps.offered(pinned, grid.quantity.key)
     axis = sweeps.axis(pinned, grid.axes[0].key)
     shared = [s for s in grid.series if s in sweeps.series(pinned)]
-    if quantity is None or quantity.lacks or axis is None or not shared:
+    if quantity is None or axis is None or not shared:
         return []
     before = Grid(sweeps, pinned, [axis], shared, quantity)
     swept = before.along(x, before.seconds([(x[0], x[-1])]), setting.job)
@@ -196,12 +245,15 @@ def _stability_shapes(x: Floats, swept: Swept, limits: Limits) -> list[Shape]:
     return shapes
 
 
-def _without_pole(x: Floats, y: Floats, now: float) -> dict[str, list[float]]:
-    """A range that cuts off the pole at a stability limit, which would flatten everything else."""
+def _without_pole(x: Floats, y: Floats, now: float, usual: float = 0.8) -> dict[str, list[float]]:
+    """A range that cuts off the pole at a stability limit, which would flatten everything else.
+
+    It is twice as high as the share `usual` of the points need.
+    """
     finite = y[np.isfinite(y)]
     if not len(finite):
         return {}
-    top = 2 * float(np.quantile(finite, 0.8))
+    top = 2 * float(np.quantile(finite, usual))
     here = y[:, np.abs(x - now).argmin()]
     if math.isfinite(now) and np.isfinite(here).any():
         top = max(top, 1.3 * float(np.nanmin(here)))

@@ -15,7 +15,7 @@ from solvers.engine.cut import (
     level_shares,
 )
 from solvers.engine.ladder import ladder_shares, ladder_through
-from solvers.engine.passage import PhaseType, peak_cdf, visited
+from solvers.engine.passage import Duration, Mixture, PhaseType, peak_cdf, visited
 from solvers.engine.policy_iteration import (
     STABLE_BELOW,
     USUAL_ROUNDS,
@@ -32,9 +32,11 @@ __all__ = [
     "STABLE_BELOW",
     "USUAL_ROUNDS",
     "Chain",
+    "Duration",
     "Event",
     "Evolution",
     "Geometry",
+    "Mixture",
     "PhaseType",
     "Place",
     "Solution",

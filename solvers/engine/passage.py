@@ -1,6 +1,8 @@
 """First passage: how high a chain climbs before it returns, and how long it takes to be absorbed."""
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
@@ -50,7 +52,35 @@ def peak_cdf(chain: Chain, rates: Floats, policy: Ints, height: Ints) -> Floats:
     return np.minimum(np.cumsum(by_height) / departures, 1.0)
 
 
-class PhaseType:
+class Duration(ABC):
+    """A random time, known by its survival function."""
+
+    horizon: float  # all but a negligible share are over by then
+
+    @abstractmethod
+    def survival(self, time: float) -> float:
+        """P(T > time), to within 1e-12."""
+
+    def quantile(self, share: float) -> float:
+        """The least time by which `share` of them are over."""
+        if self.survival(0) <= 1 - share:
+            return 0.0
+        excess = lambda time: self.survival(time) - (1 - share)  # noqa: E731
+        return float(brentq(excess, 0, self.horizon, xtol=1e-300, rtol=1e-11, maxiter=500))
+
+
+class Mixture(Duration):
+    """One of several times, drawn with given chances."""
+
+    def __init__(self, chances: Sequence[float], parts: Sequence[Duration]) -> None:
+        self._parts = list(zip(chances, parts, strict=True))
+        self.horizon = max(part.horizon for part in parts)
+
+    def survival(self, time: float) -> float:
+        return sum(chance * part.survival(time) for chance, part in self._parts)
+
+
+class PhaseType(Duration):
     """The time until a chain is absorbed, by uniformisation (Jensen, 1953).
 
     Watched at the ticks of a Poisson clock faster than any state, the chain is a discrete one,
@@ -96,7 +126,6 @@ class PhaseType:
             self._square(step.toarray())
 
     def survival(self, time: float) -> float:
-        """P(T > time), to within 1e-12."""
         if time >= self.horizon:
             return 0.0
         ticks = time * self._clock
@@ -109,13 +138,6 @@ class PhaseType:
         weights = np.exp(k * math.log(ticks) - ticks - gammaln(k + 1))
         alive = self._ticks[k[0] : k[-1] + 1]
         return float(weights[: len(alive)] @ alive / weights.sum())
-
-    def quantile(self, share: float) -> float:
-        """The least time by which `share` of the passages are over."""
-        if self._ticks[0] <= 1 - share:
-            return 0.0
-        excess = lambda time: self.survival(time) - (1 - share)  # noqa: E731
-        return float(brentq(excess, 0, self.horizon, xtol=1e-300, rtol=1e-11, maxiter=500))
 
     def _square(self, step: Floats) -> None:
         """Keep the transition matrices over 1, 2, 4, … mean ticks."""

@@ -15,11 +15,9 @@ from solvers.pool import busy_period, derived, distribution, policies, stability
 from solvers.pool.prices import Costs
 from solvers.pool.solved import Run
 from solvers.pool.system import Policy, Pool
-from solvers.pool.waiting import Delay, Percentile
+from solvers.pool.waiting import Delay, Percentile, Tail
 
 _QUICK_SECONDS = 0.3
-_TAIL_POINTS = 70
-_TAIL_LEFT = 1e-4  # of those who are delayed at all, beyond the end of a tail's curve
 
 
 class Case(NamedTuple):
@@ -52,7 +50,7 @@ class Case(NamedTuple):
 
     def simplest(self) -> "Case":
         """A case with the same results. Among equal servers, most policies are the same one."""
-        if self.policy == Policy.CUSTOM:
+        if self.policy.takes_thresholds:
             return self
         alike = self.has_equal_servers and self.policy != Policy.PREEMPTIVE_THRESHOLDS
         return self._replace(policy=Policy.FASTEST_FREE if alike else self.policy, own=())
@@ -121,6 +119,8 @@ class Summary:
     p_blocked: float = math.nan
     mean_busy_period: float = math.nan
     served_per_busy_period: tuple[float, ...] | None = None
+    total_served_per_busy_period: float = math.nan
+    load_factor: float = math.nan
     orbit: Orbit | None = None  # None for an ordinary queue
     population: Population | None = None  # None for a Poisson stream
     p_abandon: float = math.nan
@@ -133,15 +133,6 @@ class Summary:
 
     def mean(self, delay: Delay) -> float:
         return self.mean_wait if delay == Delay.WAIT else self.mean_sojourn
-
-
-class Tail(NamedTuple):
-    """The distribution of a delay."""
-
-    times: Floats
-    longer: Floats  # the share of the customers who take longer than each
-    share_within: float
-    percentiles: list[float]
 
 
 class Waits(NamedTuple):
@@ -175,6 +166,8 @@ def summarise(case: Case) -> Summary:
         p_blocked=run.p_blocked.item(),
         mean_busy_period=run.mean_busy_period.item(),
         served_per_busy_period=tuple(run.served_per_busy_period[0].tolist()) if stable else None,
+        total_served_per_busy_period=run.total_served_per_busy_period.item(),
+        load_factor=run.load_factor.item(),
         orbit=_orbit(run) if run.pool.has_orbit else None,
         population=_population(run) if math.isfinite(case.sources) else None,
         p_abandon=run.p_abandon.item(),
@@ -243,13 +236,7 @@ def quick_waits(case: Case, within: float | None, wanted: Sequence[Percentile]) 
 
 
 def tail(case: Case, delay: Delay, within: float, levels: Sequence[float]) -> Tail:
-    delays = waiting.delays(case.run())
-    chosen = delays.of(delay)
-    reach = chosen.quantile(1 - _TAIL_LEFT * chosen.survival(0))
-    times = np.linspace(0, 1, _TAIL_POINTS) ** 1.5 * reach
-    longer = np.array([chosen.survival(time) for time in times])
-    at_levels = [delays.at(Percentile(delay, level)) for level in levels]
-    return Tail(times, longer, 1 - chosen.survival(within), at_levels)
+    return waiting.delays(case.run()).tail(delay, within, levels)
 
 
 def _orbit(run: Run) -> Orbit:

@@ -52,10 +52,11 @@ def runs(pool: Pool, policy: Policy, own: Own = ()) -> Runs:
             case Policy.OPTIMAL:
                 solved = _optimal(part)
             case Policy.PREEMPTIVE_THRESHOLDS:
-                solved = _preemptive_thresholds(part)
+                solved = _preemptive(part, formula(part, policy))
+            case Policy.CUSTOM_PREEMPTIVE:
+                solved = _preemptive(part, _by_point(own, pool)[rows])
             case Policy.CUSTOM:
-                given = np.broadcast_to(own, pool.service_rates.shape)[rows].astype(float)
-                solved = _fixed(part, Shape.of(part, policy), given)
+                solved = _fixed(part, Shape.of(part, policy), _by_point(own, pool)[rows])
             case _:
                 solved = _fixed(part, Shape.of(part, policy), formula(part, policy))
         for within, result in solved:
@@ -137,6 +138,10 @@ def _likely_shape(pool: Pool, policy: Policy, own: Sequence[float], scheduling: 
     return reach.sized(shape, reach.first_sizes(pool, depth, load)[0])
 
 
+def _by_point(own: Own, pool: Pool) -> Floats:
+    return np.broadcast_to(own, pool.service_rates.shape).astype(float)
+
+
 def _always_used(levels: Floats) -> int:
     return int((levels == 1).sum(axis=1).min())
 
@@ -178,11 +183,11 @@ def _first_guess(pool: Pool) -> Floats:
     return thresholds.estimate(pool, most)
 
 
-def _preemptive_thresholds(pool: Pool) -> Runs:
+def _preemptive(pool: Pool, levels: Floats) -> Runs:
     policy = Policy.PREEMPTIVE_THRESHOLDS
     if not pool.allows(policy):
         raise ValueError(f"{policy!r} needs finite sources and an unlimited ordinary queue.")
-    levels, shape = formula(pool, policy), Shape.of(pool, policy)._replace(eager=1)
+    shape = Shape.of(pool, policy)._replace(eager=1)
     for rows in groups(levels):
         plan, part = preemptive_threshold_layout(shape, tuple(levels[rows[0]])), pool[rows]
         yield rows, Run(part, plan, objective.solve(part, plan, None), levels[rows])

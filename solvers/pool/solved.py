@@ -59,6 +59,15 @@ class Run:
     def load(self) -> Floats:
         return self.solution.load
 
+    @property
+    def load_factor(self) -> Floats:
+        """How fast a long line grows over how fast it shrinks, also where that is unstable.
+
+        These are equations 17 and 25 of Efrosinin and Sztrik (2011). NaN if no line can grow for ever.
+        """
+        can_grow = self.pool.endless and not self.pool.is_impatient
+        return self.load if can_grow else np.full(len(self.pool), np.nan)
+
     @cached_property
     def cut_error(self) -> Floats:
         """The share by which a cut may have lowered the means."""
@@ -199,6 +208,10 @@ class Run:
     @property
     def served_per_busy_period(self) -> Floats:
         return ratio(self.utilisation * self.pool.service_rates, self._cycle_rate[:, None])
+
+    @property
+    def total_served_per_busy_period(self) -> Floats:
+        return ratio(self.throughput, self._cycle_rate)
 
     @property
     def retrial_flow(self) -> Floats:

@@ -26,11 +26,17 @@ class Policy(StrEnum):
     PREEMPTIVE_THRESHOLDS = "ps2"
     EQUAL_SERVERS = "hs"
     CUSTOM = "custom"
+    CUSTOM_PREEMPTIVE = "custom_preemptive"
+
+    @property
+    def takes_thresholds(self) -> bool:
+        """From the user."""
+        return self in (Policy.CUSTOM, Policy.CUSTOM_PREEMPTIVE)
 
     @property
     def moves_work(self) -> bool:
         """Whether a service under way can move to a faster server."""
-        return self in (Policy.PREEMPTIVE, Policy.PREEMPTIVE_THRESHOLDS)
+        return self in (Policy.PREEMPTIVE, Policy.PREEMPTIVE_THRESHOLDS, Policy.CUSTOM_PREEMPTIVE)
 
 
 @dataclass(frozen=True)
@@ -171,6 +177,8 @@ class Pool:
                 return ordinary and math.isfinite(self.sources)
             case Policy.CUSTOM:
                 return len(own) == self.servers
+            case Policy.CUSTOM_PREEMPTIVE:
+                return self.allows(Policy.PREEMPTIVE_THRESHOLDS) and self.allows(Policy.CUSTOM, own)
         return True
 
     def under(self, policy: Policy) -> "Pool":

@@ -8,13 +8,16 @@ finite and small:
   customer starts, so the count stops there. (Not so in an orbit with finite sources, where the
   count sets the rate at which newcomers overtake, nor if those behind can give up.)
 - With unlimited room, a customer joins the tail only when all servers are busy, at a place that
-  is geometrically distributed. All such places are one deep place, which has no memory.
+  is geometrically distributed. All such places are one deep place, which has no memory. Under a
+  routing pattern the distribution is matrix-geometric, and there is a deep place for each position
+  at which the line can grow.
 
 If each customer retries there is no line: the tagged one is always at its head, and all others are
 behind. If customers give up, the chain is that of one who is going to be served.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +61,7 @@ class _States(NamedTuple):
     behind: Ints
     pool_state: Ints
     most_behind: int
-    deep: int  # the place that stands for all beyond the top level; -1 with limited room
+    deep: int  # the first of the places that stand for all beyond the top level
     phases: Ints  # of the pool's states
 
     def find(self, place: Ints, behind: Ints, phase: Ints) -> Ints:
@@ -71,6 +74,13 @@ class _States(NamedTuple):
         return in_line * (int(self.phases.max()) + 1) + phase
 
 
+class _Depths(NamedTuple):
+    """The deep places, of which there are none with limited room."""
+
+    states: Ints  # for each, the state of the top level whose arrivals start there
+    stays: Floats  # [from, to]: the chance that a step forward leaves the customer deep, and where
+
+
 class _Steps(NamedTuple):
     """Each transition of the pool, as seen from each tagged state in which it can happen."""
 
@@ -80,12 +90,22 @@ class _Steps(NamedTuple):
     place: Ints  # afterwards; 0 once the tagged customer is served
     behind: Ints
 
+    def only(self, which: Bools) -> "_Steps":
+        return _Steps._make(field[which] for field in self)
+
+    @classmethod
+    def joined(cls, parts: Sequence["_Steps"]) -> "_Steps":
+        """Without those that cannot happen."""
+        every = cls._make(np.concatenate(fields) for fields in zip(*parts, strict=True))
+        return every.only(every.rate > 0)
+
 
 def journey(run: Run) -> Journey:
     """For a single stable point."""
-    effects, states = _effects(run), _states(run)
+    effects, depths = _effects(run), _depths(run)
+    states = _states(run, depths)
     steps = _steps(run.layout.chain, effects, states)
-    entry, at_once = _entries(run, effects, states)
+    entry, at_once = _entries(run, effects, states, depths)
     served = steps.place == 0
     starts = sparse.csr_array(
         (
@@ -94,7 +114,7 @@ def journey(run: Run) -> Journey:
         ),
         shape=(len(entry), len(at_once)),
     )
-    found = Journey(entry, at_once, _moves(run, effects, states, steps), starts)
+    found = Journey(entry, at_once, _moves(effects, states, depths, steps), starts)
     return _if_served(found, float(run.pool.abandon_rate[0])) if run.pool.is_impatient else found
 
 
@@ -118,14 +138,19 @@ def _if_served(found: Journey, abandon_rate: float) -> Journey:
 def _effects(run: Run) -> _Effects:
     chain, table = run.layout.chain, run.layout.configurations
     target = chain.targets(run.solution.policy[0])
-    phase, growth = chain.phase[target], chain.level[target] - chain.level[chain.source]
+    growth = chain.level[target] - chain.level[chain.source]
     rate = chain.weight * run.rates[0, chain.kind]
     # The engine folds an excursion into the top level. Here its steps are followed one by one.
     in_tail = slice(len(target) - len(chain.tail_move), None)
-    growth[in_tail][chain.tail_move == UP] = 1
+    climbs = chain.tail_move == UP
+    growth[in_tail][climbs] = 1
+    target[in_tail][climbs] = len(chain.level) - chain.tail_size + chain.tail_target[climbs]
     rate[in_tail][chain.tail_move == RETURN] = 0
 
-    started = table.busy[phase] - table.busy[chain.phase[chain.source]]  # [transition, class]
+    before = run.layout.configuration[chain.source]
+    started = (
+        table.busy[run.layout.configuration[target]] - table.busy[before]
+    )  # [transition, class]
     completions = np.flatnonzero(chain.kind >= SERVICE)
     started[completions, chain.kind[completions] - SERVICE] += 1
     any_started = started.max(axis=1) > 0
@@ -136,15 +161,26 @@ def _effects(run: Run) -> _Effects:
     if run.pool.each_retries:
         takes_anyone |= (chain.kind == RETRIAL) & any_started
     joins = np.maximum(growth + calls, 0)
-    return _Effects(rate, phase, joins, calls, takes_anyone, server_class)
+    return _Effects(rate, chain.phase[target], joins, calls, takes_anyone, server_class)
 
 
-def _states(run: Run) -> _States:
+def _depths(run: Run) -> _Depths:
+    """The tail's shares x·Rⁿ, followed backwards: from n to n − 1, with v = Σ x·Rⁿ as weights."""
+    chain = run.layout.chain
+    if not chain.tail_size:
+        return _Depths(np.zeros(0, int), np.zeros((0, 0)))
+    states = np.unique(chain.source[-len(chain.tail_move) :][chain.tail_move == UP])
+    phases = states - (len(chain.level) - chain.tail_size)
+    decay = engine.tail_ratio(chain, run.rates[0])[np.ix_(phases, phases)]
+    weight = np.maximum(run.solution.occupancy[0, states], 1e-290)
+    return _Depths(states, decay.T * (weight / weight[:, None]))
+
+
+def _states(run: Run, depths: _Depths) -> _States:
     chain = run.layout.chain
     visited, top = engine.visited(chain, run.solution.policy[0]), int(chain.level[-1])
     most_behind = _most_behind(run, visited)
-    deep = top + 1 if chain.tail_size else -1
-    pairs = (1 if run.pool.each_retries else max(top, deep)) * (most_behind + 1)
+    pairs = (1 if run.pool.each_retries else top + len(depths.states)) * (most_behind + 1)
     if pairs > 2 * MAX_STATES:
         raise _too_many()
 
@@ -155,7 +191,7 @@ def _states(run: Run) -> _States:
     if (first[level + 1] - first[level]).sum() > MAX_STATES:
         raise _too_many()
     pair, index = _expand(first[level], first[level + 1])
-    return _States(ahead[pair] + 1, behind[pair], visited[index], most_behind, deep, chain.phase)
+    return _States(ahead[pair] + 1, behind[pair], visited[index], most_behind, top + 1, chain.phase)
 
 
 def _most_behind(run: Run, visited: Ints) -> int:
@@ -192,40 +228,47 @@ def _by_who_leaves(effects: _Effects, states: _States, steps: _Steps) -> _Steps:
     place, behind = states.place[source], states.behind[source]
     each = steps.rate[split] / (place + behind)
     parts = [
-        _Steps._make(field[~split] for field in steps),
+        steps.only(~split),
         _Steps(source, transition, each * (place - 1), place - 1, behind),
         _Steps(source, transition, each * behind, place, behind - 1),
         _Steps(source, transition, each * effects.calls[transition], 0 * place, behind),
     ]
-    joined = _Steps._make(np.concatenate(fields) for fields in zip(*parts, strict=True))
-    return _Steps._make(field[joined.rate > 0] for field in joined)
+    return _Steps.joined(parts)
 
 
-def _moves(run: Run, effects: _Effects, states: _States, steps: _Steps) -> sparse.csr_array:
-    """A step forward from the deep place leaves the customer deep, with the tail's own decay."""
-    chain, phase = run.layout.chain, effects.phase[steps.transition]
-    decay = engine.tail_ratio(chain, run.rates[0])[-1, -1] if chain.tail_size else 0.0
-    waits = steps.place > 0
-    deep = (states.place[steps.source] == states.deep) & (effects.calls[steps.transition] > 0)
-
-    rows = np.append(steps.source[waits], steps.source[deep])
-    columns = states.find(
-        np.append(steps.place[waits], steps.place[deep] + 1),
-        np.append(steps.behind[waits], steps.behind[deep]),
-        np.append(phase[waits], phase[deep]),
+def _moves(effects: _Effects, states: _States, depths: _Depths, steps: _Steps) -> sparse.csr_array:
+    """The steps after which the tagged customer still waits."""
+    steps = _through_depths(effects, states, depths, steps)
+    columns = states.find(steps.place, steps.behind, effects.phase[steps.transition])
+    real, count = (steps.place > 0) & (steps.source != columns), len(states.place)
+    return sparse.csr_array(
+        (steps.rate[real], (steps.source[real], columns[real])), shape=(count, count)
     )
-    rates = np.append((steps.rate * (1 - decay * deep))[waits], steps.rate[deep] * decay)
-    real, count = rows != columns, len(states.place)
-    return sparse.csr_array((rates[real], (rows[real], columns[real])), shape=(count, count))
 
 
-def _entries(run: Run, effects: _Effects, states: _States) -> tuple[Floats, Floats]:
+def _through_depths(effects: _Effects, states: _States, depths: _Depths, steps: _Steps) -> _Steps:
+    """Split each step forward from a deep place: to the last listed place, or to any deep one."""
+    split = (states.place[steps.source] >= states.deep) & (effects.calls[steps.transition] > 0)
+    forward = steps.only(split)
+    stays = depths.stays[states.place[forward.source] - states.deep]
+    chances = np.column_stack([(1 - stays.sum(axis=1)).clip(min=0), stays])
+    parts = [
+        forward._replace(rate=forward.rate * chance, place=np.full(len(chance), place))
+        for place, chance in enumerate(chances.T, states.deep - 1)
+    ]
+    return _Steps.joined([steps.only(~split), *parts])
+
+
+def _entries(
+    run: Run, effects: _Effects, states: _States, depths: _Depths
+) -> tuple[Floats, Floats]:
     """Where an admitted arrival begins: waiting in some state, or served by some class."""
     chain = run.layout.chain
     flow = run.solution.occupancy[0, chain.source] * effects.rate * (chain.kind == ARRIVAL)
     joins = np.flatnonzero((effects.joins > 0) & (flow > 0))
     direct = np.flatnonzero((effects.joins == 0) & (effects.server_class >= 0) & (flow > 0))
     place = chain.level[chain.source[joins]].astype(np.int64) + 1 - effects.calls[joins]
+    place += np.searchsorted(depths.states, chain.source[joins])  # 0 below the top level
     behind = place - 1 if run.pool.each_retries else 0 * place
     first = states.find(place - behind, behind, effects.phase[joins])
     entry = np.bincount(first, flow[joins], len(states.place))

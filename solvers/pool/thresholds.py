@@ -27,17 +27,27 @@ def estimate_level(pool: Pool, arrival_rate: Floats) -> Floats:
 
 def estimate(pool: Pool, arrival_rate: Floats) -> Floats:
     """The closed-form estimate of the optimal thresholds. At λ = 0 it is the scheduling rule."""
-    return _non_decreasing(1 + floor(estimate_level(pool, arrival_rate)))
+    return rounded(estimate_level(pool, arrival_rate))
 
 
 def preemptive(pool: Pool, throughput: Floats) -> Floats:
     """The thresholds of PS2 in Efrosinin, Stepanova and Sztrik (2021), section 5."""
+    return rounded(fluid_level(pool, throughput) + np.arange(pool.servers))
+
+
+def fluid_level(pool: Pool, arrival_rate: Floats) -> Floats:
+    """(M_j − λ)·(1/μ_j − (j−1)/M_j): the line that the faster servers clear while j serves one."""
     speed, faster, before = _prefixes(pool)
     surplus = faster / speed - before
     level = np.zeros_like(speed)
     surplus[np.abs(surplus) < _WHOLE] = 0
-    level[:, 1:] = (1 - throughput[:, None] / faster[:, 1:]) * surplus[:, 1:]
-    return _non_decreasing(floor(level) + before + 1)
+    level[:, 1:] = (1 - arrival_rate[:, None] / faster[:, 1:]) * surplus[:, 1:]
+    return level
+
+
+def rounded(level: Floats) -> Floats:
+    """The thresholds just above levels[point, server], at least 1 and never going down."""
+    return np.maximum.accumulate(np.maximum(np.floor(level + _WHOLE) + 1, 1), axis=1)
 
 
 def _prefixes(pool: Pool) -> tuple[Floats, Floats, Floats]:
@@ -46,12 +56,3 @@ def _prefixes(pool: Pool) -> tuple[Floats, Floats, Floats]:
     faster = np.zeros(speed.shape)
     faster[:, 1:] = speed[:, :-1].cumsum(axis=1)
     return speed, faster, np.arange(pool.servers, dtype=float)
-
-
-def floor(value: Floats) -> Floats:
-    """Round down, but not a whole number that rounding error has put just below itself."""
-    return np.floor(value + _WHOLE)
-
-
-def _non_decreasing(thresholds: Floats) -> Floats:
-    return np.maximum.accumulate(np.maximum(thresholds, 1), axis=1)

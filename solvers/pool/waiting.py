@@ -6,7 +6,7 @@ as their service starts, or as it ends.
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from typing import NamedTuple
@@ -15,10 +15,14 @@ import numpy as np
 from scipy import sparse
 
 from solvers import engine
+from solvers.arrays import Floats
 from solvers.errors import Refusal
 from solvers.pool import tagged
 from solvers.pool.chains import SERVICE
 from solvers.pool.solved import Run
+
+_TAIL_POINTS = 70
+_TAIL_LEFT = 1e-4  # of those who are delayed at all, beyond the end of a tail's curve
 
 
 class Delay(StrEnum):
@@ -45,13 +49,22 @@ LEVELS = (50, 90, 95, 99)
 PERCENTILES = tuple(Percentile(delay, level) for delay in Delay for level in LEVELS)
 
 
+class Tail(NamedTuple):
+    """The distribution of a delay."""
+
+    times: Floats
+    longer: Floats  # the share of the customers who take longer than each
+    share_within: float
+    percentiles: list[float]
+
+
 class Delays(NamedTuple):
     """Of a customer who is served."""
 
-    wait: engine.PhaseType
-    sojourn: engine.PhaseType
+    wait: engine.Duration
+    sojourn: engine.Duration
 
-    def of(self, delay: Delay) -> engine.PhaseType:
+    def of(self, delay: Delay) -> engine.Duration:
         return self.wait if delay == Delay.WAIT else self.sojourn
 
     def at(self, percentile: Percentile) -> float:
@@ -59,6 +72,14 @@ class Delays(NamedTuple):
 
     def percentiles(self, wanted: Iterable[Percentile] = PERCENTILES) -> dict[Percentile, float]:
         return {percentile: self.at(percentile) for percentile in wanted}
+
+    def tail(self, delay: Delay, within: float, levels: Sequence[float]) -> Tail:
+        chosen = self.of(delay)
+        reach = chosen.quantile(1 - _TAIL_LEFT * chosen.survival(0))
+        times = np.linspace(0, 1, _TAIL_POINTS) ** 1.5 * reach
+        longer = np.array([chosen.survival(time) for time in times])
+        at_levels = [self.at(Percentile(delay, level)) for level in levels]
+        return Tail(times, longer, 1 - chosen.survival(within), at_levels)
 
 
 def delays(run: Run) -> Delays:

@@ -16,7 +16,7 @@ _POINTS = 120
 class CostCurve(NamedTuple):
     """By the paper's formula, for one class."""
 
-    beside_overflow: bool  # the other of two orbits is unstable, which makes the formula exact
+    beside_overflow: bool  # the other of two orbits is unstable
     slowest: float  # the class is unstable below this rate
     best: float
     least_cost: float

@@ -17,7 +17,8 @@ def facility(pace: Pace) -> Facility:
         shares=clients.arrival_rates[0] / total,
         servers=np.tile([0, 1], (clients.classes, 1)),
         retrial_rates=pace.rates[0].copy(),
-        speeds=clients.service_rate[0].copy(),
+        speeds=clients.service_rates[0, :1].copy(),
+        work=clients.service_rates[0, 0] / clients.service_rates[0],
     )
 
 

@@ -14,10 +14,10 @@ MAX_CLASSES = 50
 
 @dataclass(frozen=True)
 class Clients:
-    """One row for each point of a sweep. All but `arrival_rates` have a single column."""
+    """One row for each point of a sweep. All but the first two have a single column."""
 
     arrival_rates: Floats  # [point, class]
-    service_rate: Floats
+    service_rates: Floats
     outside_rate: Floats  # of customers who leave when blocked
     attempt_cost: Floats
     orbit_cost: Floats
@@ -30,12 +30,21 @@ class Clients:
         outside_rate: ArrayLike = 0.0,
         attempt_cost: ArrayLike = 1.0,
         orbit_cost: ArrayLike = 1.0,
+        service_rates: ArrayLike = (),
     ) -> "Clients":
-        by_class = np.array(arrival_rates, float, ndmin=2).T
-        table = np.column_stack(
-            columns(service_rate, outside_rate, attempt_cost, orbit_cost, *by_class)
+        """`service_rates`, by class, take the place of `service_rate`."""
+        arrivals = np.array(arrival_rates, float, ndmin=2)
+        classes = arrivals.shape[1]
+        speeds = (
+            _by_class(service_rates, classes).T
+            if np.size(service_rates)
+            else [service_rate] * classes
         )
-        return cls(table[:, 4:], *np.hsplit(table[:, :4], 4))
+        table = np.column_stack(
+            columns(outside_rate, attempt_cost, orbit_cost, *arrivals.T, *speeds)
+        )
+        outside, attempt, orbit, *by_class = np.hsplit(table, [1, 2, 3, 3 + classes])
+        return cls(by_class[0], by_class[1], outside, attempt, orbit)
 
     def __len__(self) -> int:
         return len(self.arrival_rates)
@@ -52,27 +61,37 @@ class Clients:
         return self.arrival_rates.sum(axis=1, keepdims=True)
 
     @property
+    def have_one_service_rate(self) -> bool:
+        """At every point."""
+        return bool((self.service_rates == self.service_rates[:, :1]).all())
+
+    @property
+    def loads(self) -> Floats:
+        """[point, class]"""
+        return self.arrival_rates / self.service_rates
+
+    @property
     def load(self) -> Floats:
         """The share of the time that the classes' own requests need the server."""
-        return self.total_rate / self.service_rate
+        return self.loads.sum(axis=1, keepdims=True)
 
     def beside(self, outside_rate: Floats) -> "Clients":
         """Each class on its own, with everyone else as an outside stream."""
         return replace(self, outside_rate=outside_rate)
 
     def beside_overflow(self, retrial_rates: Floats) -> "Clients":
-        """Each of two classes, if the other's orbit is unstable and so always retries."""
-        return self.beside((self.arrival_rates + retrial_rates)[:, ::-1])
+        """Each of two classes, if the other's orbit is unstable and so always retries.
+
+        That is exact if they have one service rate. Otherwise the stream only brings the same work.
+        """
+        work = (self.arrival_rates + retrial_rates) / self.service_rates
+        return self.beside(work[:, ::-1] * self.service_rates)
 
     def as_estimated(self) -> "Clients":
         """Equation 20: the other classes as an outside stream that brings the same work."""
-        spare = np.where(
-            self.total_rate < STABLE_BELOW * self.service_rate,
-            self.service_rate - self.total_rate,
-            np.nan,
-        )
-        others = self.arrival_rates @ (1 - np.eye(self.classes))
-        return self.beside(self.outside_rate + self.service_rate * others / spare)
+        spare = np.where(self.load < STABLE_BELOW, 1 - self.load, np.nan)
+        others = self.loads @ (1 - np.eye(self.classes))
+        return self.beside(self.outside_rate + self.service_rates * others / spare)
 
 
 class Costs(NamedTuple):
@@ -84,6 +103,14 @@ class Costs(NamedTuple):
     error_bound: Floats  # the exact values exceed these by at most this share
 
 
+class ServerStates(NamedTuple):
+    """Shares of the time, exact for any number of classes: equations 2 to 4, and their like."""
+
+    p_idle: Floats  # [point, 1]
+    p_serving: Floats  # [point, class]
+    p_idle_and_empty: Floats  # [point, class]: with nobody in that class's orbit
+
+
 class Pace(NamedTuple):
     """Clients, and the rates at which they retry."""
 
@@ -92,18 +119,29 @@ class Pace(NamedTuple):
 
     @classmethod
     def of(cls, clients: Clients, retrial_rates: ArrayLike) -> "Pace":
-        """With no rates, the paper's. In a sweep over the classes, new ones copy the last."""
+        """With no rates, the paper's."""
         given = np.array(retrial_rates, float, ndmin=2)
         if not given.size:
             return cls(clients, estimated_rates(clients))
         if len(given) > len(clients):
             clients = clients[np.zeros(len(given), int)]
-        places = np.arange(clients.classes).clip(max=given.shape[1] - 1)
-        return cls(clients, np.broadcast_to(given[:, places], clients.arrival_rates.shape).copy())
+        rates = _by_class(given, clients.classes)
+        return cls(clients, np.broadcast_to(rates, clients.arrival_rates.shape).copy())
 
     @property
     def stable(self) -> Bools:
         return stable_orbits(self.clients, self.rates)
+
+    @property
+    def server_states(self) -> ServerStates:
+        """As many leave a stable orbit as join it: γ·P(idle, orbit not empty) = λ·P(busy)."""
+        clients, stable = self.clients, self.stable
+        spare, work = _spare_and_work(clients, self.rates, stable)
+        idle = spare / (spare + work)
+        own = clients.arrival_rates
+        served = np.where(stable, own, idle * (own + self.rates))
+        empty = np.where(stable, idle - own * (1 - idle) / self.rates, 0 * idle)
+        return ServerStates(idle, served / clients.service_rates, empty.clip(min=0))
 
     def mean_in_system(self, costs: Costs) -> Floats:
         """The orbits and the classes' share of the server together."""
@@ -121,21 +159,21 @@ def priced(clients: Clients, mean_orbit: Floats, failed: Floats, error_bound: Fl
 
 def slowest_rates(alone: Clients) -> Floats:
     """Equation 14: an orbit is stable only if it retries faster than this."""
-    own, server = alone.arrival_rates, alone.service_rate
+    own, server = alone.arrival_rates, alone.service_rates
     least = ratio(own * (own + alone.outside_rate), server - own)
     return np.where(own < STABLE_BELOW * server, least, np.nan)
 
 
 def best_rates(alone: Clients) -> Floats:
     """Equation 12."""
-    own, server = alone.arrival_rates, alone.service_rate
+    own, server = alone.arrival_rates, alone.service_rates
     pressure = own * (own + alone.outside_rate) * alone.orbit_cost / alone.attempt_cost
     return slowest_rates(alone) + ratio(server * np.sqrt(pressure), server - own)
 
 
 def costs(alone: Clients, retrial_rates: Floats) -> Costs:
     """Equations 7 to 9."""
-    own, server, least = alone.arrival_rates, alone.service_rate, slowest_rates(alone)
+    own, server, least = alone.arrival_rates, alone.service_rates, slowest_rates(alone)
     rates = np.where(least < STABLE_BELOW * retrial_rates, retrial_rates, np.nan)
     offered = own + alone.outside_rate
     orbit = least * (offered + server + rates) / ((server + alone.outside_rate) * (rates - least))
@@ -161,9 +199,7 @@ def stable_orbits(clients: Clients, retrial_rates: Floats) -> Bools:
     own, stable = clients.arrival_rates, ~np.isnan(retrial_rates)
     attempts = own + np.nan_to_num(retrial_rates)
     for _ in range(clients.classes):
-        spare = clients.service_rate - (own * stable).sum(axis=1, keepdims=True)
-        outside = clients.outside_rate + (attempts * ~stable).sum(axis=1, keepdims=True)
-        work = (own * stable).sum(axis=1, keepdims=True) + outside
+        spare, work = _spare_and_work(clients, np.nan_to_num(retrial_rates), stable)
         keeps_up = stable & (own * work < STABLE_BELOW * retrial_rates * spare)
         if (keeps_up == stable).all():
             break
@@ -183,3 +219,18 @@ def best_rates_if_each_retries(clients: Clients) -> Floats:
     """
     own = clients.arrival_rates
     return np.sqrt(own * (own + clients.outside_rate) * clients.orbit_cost / clients.attempt_cost)
+
+
+def _spare_and_work(
+    clients: Clients, retrial_rates: Floats, stable: Bools
+) -> tuple[Floats, Floats]:
+    """The idle and the busy time of the server are in the ratio of these two."""
+    attempts = np.where(stable, clients.arrival_rates, clients.arrival_rates + retrial_rates)
+    outside = clients.outside_rate / clients.service_rates[:, :1]
+    work = (attempts / clients.service_rates).sum(axis=1, keepdims=True) + outside
+    return 1 - (clients.loads * stable).sum(axis=1, keepdims=True), work
+
+
+def _by_class(values: ArrayLike, classes: int) -> Floats:
+    """[point, class]. In a sweep over the classes, new ones copy the last."""
+    return np.array(values, float, ndmin=2).take(np.arange(classes), axis=1, mode="clip")

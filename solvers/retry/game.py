@@ -5,7 +5,7 @@ no boundary. Newton's method on finite differences then settles in a few steps f
 formula. An answer is NaN unless it has converged on costs whose error is within the tolerance.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -32,8 +32,22 @@ class Play(NamedTuple):
 def best_reply(clients: Clients, player: int, other_rate: float) -> Play:
     """At a single point: one class takes the rate that costs it least, given the other's."""
     rates = np.full(2, other_rate, float)
-    rates[player] = _best_rate(clients, player, other_rate)
+    alone = clients.as_estimated()
+    if other_overflows := not other_rate > formulas.slowest_rates(alone)[0, 1 - player]:
+        alone = clients.beside_overflow(rates[None])  # whatever this class does
+    least, guess = formulas.slowest_rates(alone)[0, player], formulas.best_rates(alone)[0, player]
+    if other_overflows and clients.have_one_service_rate:
+        rates[player] = guess  # equation 25
+    else:
+        rates[player] = _best_rate(clients, rates, [player], least, guess)
     return _play(clients, rates)
+
+
+def best_common_rate(clients: Clients) -> Play:
+    """The rate that costs class 1 least if both classes take it, as in the paper's Table 1."""
+    least, guess = _slowest(clients), formulas.estimated_rates(clients)[0]
+    rate = _best_rate(clients, np.zeros(2), [0, 1], least.max(), guess.max())
+    return _play(clients, np.full(2, rate))
 
 
 def equilibrium(clients: Clients) -> Play:
@@ -62,20 +76,20 @@ def _play(clients: Clients, rates: Floats) -> Play:
     return Play(rates, two_classes.costs(clients, rates[None], 1e-7).cost[0])
 
 
-def _best_rate(clients: Clients, player: int, other_rate: float) -> float:
-    least = _slowest(clients)
-    if not other_rate > least[1 - player]:
-        # The other orbit overflows whatever this class does: equation 25.
-        alone = clients.beside(clients.arrival_rates[:, ::-1] + other_rate)
-        return float(formulas.best_rates(alone)[0, player])
+def _best_rate(
+    clients: Clients, rates: Floats, moving: Sequence[int], least: float, guess: float
+) -> float:
+    """For the first of the classes that move to it. Any other keeps its rate."""
 
     def newton_step(z: Floats) -> Floats:
-        rates = np.full((3, 2), other_rate, float)
-        rates[:, player] = least[player] + np.exp(z + _STEP * np.arange(-1, 2))
-        below, here, above = _costs(clients, rates)[:, player]
+        trials = np.tile(rates, (3, 1))
+        trials[:, moving] = least + np.exp(z + _STEP * np.arange(-1, 2))[:, None]
+        below, here, above = _costs(clients, trials)[:, moving[0]]
         return np.array([_STEP * (below - above) / (2 * abs(below - 2 * here + above))])
 
-    return float(least[player] + np.exp(_settle(newton_step, _start(clients)[[player]]))[0])
+    with np.errstate(divide="ignore"):
+        start = np.log([guess - least])
+    return float(least + np.exp(_settle(newton_step, start))[0])
 
 
 def _stationary_point(clients: Clients, concern: Floats) -> Floats:

@@ -23,8 +23,8 @@ import numpy as np
 from solvers import engine
 from solvers.arrays import Floats, groups
 from solvers.engine import Event, Place
-from solvers.retry import formulas
-from solvers.retry.formulas import Clients, Costs
+from solvers.retry import formulas, unequal_service
+from solvers.retry.formulas import Clients, Costs, Pace
 
 TOLERANCE = 1e-9
 MAX_CUT = 400
@@ -38,6 +38,8 @@ def costs(
     """For one class or two. An unstable orbit is an outside stream to the other class."""
     if clients.classes == 1:
         return formulas.costs(clients, retrial_rates)
+    if not clients.have_one_service_rate:
+        return _with_unequal_service(clients, retrial_rates, tolerance, max_cut)
     stable = formulas.stable_orbits(clients, retrial_rates)
     alone = clients.beside_overflow(retrial_rates)
     result = formulas.costs(alone, np.where(stable, retrial_rates, np.nan))
@@ -68,12 +70,29 @@ def seconds(clients: Clients, retrial_rates: Floats, tolerance: float = TOLERANC
     if clients.classes != 2:
         return 1e-6
     load = _cut_load(clients, retrial_rates)
-    return 1e-4 + 1e-8 * float(_first_cut(load[load < 1], tolerance).max(initial=0)) ** 3
+    cut = float(_first_cut(load[load < 1], tolerance).max(initial=0))
+    return 1e-4 + 1e-8 * (cut if clients.have_one_service_rate else min(2 * cut, MAX_CUT)) ** 3
+
+
+def _with_unequal_service(
+    clients: Clients, retrial_rates: Floats, tolerance: float, max_cut: int
+) -> Costs:
+    """Each level has twice the phases, so half the cut is the same work."""
+    cuts = _first_cut(np.nan_to_num(_cut_load(clients, retrial_rates), nan=1), tolerance).astype(
+        int
+    )
+    by_point = [
+        unequal_service.costs(
+            Pace(clients[np.array([p])], retrial_rates[[p]]), tolerance, cut, max_cut // 2
+        )
+        for p, cut in enumerate(cuts.tolist())
+    ]
+    return Costs(*np.concatenate(by_point, axis=1))
 
 
 def _shrink_rates(clients: Clients, retrial_rates: Floats) -> tuple[Floats, Floats]:
-    """d and d*."""
-    wins = clients.service_rate * retrial_rates
+    """d and d*, at the mean rate of service."""
+    wins = clients.total_rate / clients.load * retrial_rates
     contested = clients.total_rate + retrial_rates.sum(axis=1, keepdims=True)
     return wins / contested, wins / (clients.total_rate + retrial_rates)
 
@@ -124,7 +143,7 @@ def _walk(rates: Floats, cut: int) -> tuple[Floats, Floats]:
 def _error_bound(clients: Clients, retrial_rates: Floats, mean: Floats, occupied: Floats) -> Floats:
     """By how much, relatively, the mean orbit or the failed retrials can fall short."""
     arrivals, total = clients.arrival_rates, clients.total_rate
-    weight = clients.service_rate - total - arrivals * total / retrial_rates
+    weight = clients.service_rates - total - arrivals * total / retrial_rates
     law = (arrivals * (1 + total / retrial_rates)).sum(axis=1, keepdims=True)
     missing = np.abs(law - (weight * mean).sum(axis=1, keepdims=True)) / weight
     # The probability of a non-empty orbit is short by no more than its mean is, nor can it pass 1.

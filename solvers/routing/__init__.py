@@ -1,11 +1,11 @@
 """Routing blind to two parallel queues (Efrosinin and Stepanova, 2021).
 
 A router that sees neither queue repeats a pattern of ones and zeros, or flips a coin. Each queue
-is then a pool of two servers whose arrivals are a Markovian process, and is solved on its own.
+is then a pool whose arrivals are a Markovian process, and is solved on its own.
 """
 
 from solvers.routing.network import MAX_PERIOD, Network, Policy
 from solvers.routing.patterns import Pattern
-from solvers.routing.policies import Routing, solve, stable
+from solvers.routing.policies import Own, Routing, solve, stable
 
-__all__ = ["MAX_PERIOD", "Network", "Pattern", "Policy", "Routing", "solve", "stable"]
+__all__ = ["MAX_PERIOD", "Network", "Own", "Pattern", "Policy", "Routing", "solve", "stable"]

@@ -1,18 +1,23 @@
 """One routing policy at one setting, and its results as plain numbers."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers import engine
 from solvers.arrays import Floats
-from solvers.pool import Run
-from solvers.routing import policies, queues
+from solvers.pool import Run, waiting
+from solvers.pool.waiting import Delay, Delays, Percentile, Tail
+from solvers.routing import effort, periods, policies, queues
 from solvers.routing.network import Network, Policy
 from solvers.routing.patterns import Pattern
+from solvers.routing.policies import Own
 
 _COIN_POINTS = 161
+_FEWEST_COIN_POINTS = 33  # where each takes long
 
 
 class Case(NamedTuple):
@@ -23,11 +28,16 @@ class Case(NamedTuple):
     queue2_rates: tuple[float, ...]
     period: int
     policy: Policy
-    own: Pattern = ()  # the pattern of `custom`
+    own: Own
 
     @property
     def network(self) -> Network:
         return Network.of(self.arrival_rate, self.queue1_rates, self.queue2_rates, self.period)
+
+    @property
+    def seconds(self) -> float:
+        """Roughly, for `summarise`."""
+        return effort.seconds(self.network, self.policy, len(self.own.pattern))
 
 
 @dataclass(frozen=True)
@@ -48,8 +58,8 @@ def summarise(case: Case) -> Summary:
     """The means, and the split that gives them."""
     found = policies.solve(case.network, case.policy, case.own)
     if math.isnan(found.mean_in_system[0]):
-        return Summary(stable=False, pattern=case.own or None)
-    ones = None if case.policy == Policy.COIN else int(found.to_queue1[0])
+        return Summary(stable=False, pattern=case.own.pattern or None)
+    ones = None if case.policy.flips_a_coin else int(found.to_queue1[0])
     return Summary(
         stable=True,
         mean_in_system=found.mean_in_system.item(),
@@ -67,15 +77,45 @@ def runs(case: Case, best: Summary) -> list[Run | None]:
     return queues.runs(case.network, case.policy, best.share, best.pattern)
 
 
-def thresholds(case: Case, best: Summary) -> list[list[int | None]]:
-    """Of each queue's slow server, by the position of the next arrival. For a stable summary."""
-    places = len(best.pattern) if best.pattern else 1
-    return [
-        np.resize(run.thresholds_by_position[0, :, 1], places).astype(int).tolist()
-        if run
-        else [None] * places
-        for run in runs(case, best)
-    ]
+def thresholds(case: Case, best: Summary) -> list[list[list[int | None]]]:
+    """[queue][position of the next arrival][server], for a stable summary."""
+    places = np.arange(len(best.pattern) if best.pattern else 1)
+    found = []
+    for run, speeds in zip(runs(case, best), (case.queue1_rates, case.queue2_rates), strict=True):
+        if run:
+            levels = run.thresholds_by_position[0].astype(int)
+            found.append(levels.take(places, axis=0, mode="wrap").tolist())
+        else:
+            found.append([[None] * len(speeds) for _ in places])
+    return found
+
+
+def delays(case: Case, best: Summary) -> Delays:
+    """Of a customer taken at random from the whole stream, for a stable summary."""
+    by_queue = zip((best.share, 1 - best.share), runs(case, best), strict=True)
+    shares, parts = zip(
+        *((share, waiting.delays(run)) for share, run in by_queue if run), strict=True
+    )
+    return Delays(*(engine.Mixture(shares, [part.of(delay) for part in parts]) for delay in Delay))
+
+
+def percentiles(case: Case, best: Summary, wanted: Sequence[Percentile]) -> dict[Percentile, float]:
+    return delays(case, best).percentiles(wanted)
+
+
+def tail(case: Case, best: Summary, delay: Delay) -> Tail:
+    return delays(case, best).tail(delay, 0, waiting.LEVELS)
+
+
+def percentile_seconds(case: Case) -> float:
+    """Roughly, for either of those."""
+    period = len(case.own.pattern) or (1 if case.policy.flips_a_coin else case.period)
+    return 0.01 + 30 * period * effort.seconds(case.network, Policy.CUSTOM, period)
+
+
+def period_that_beats(case: Case, coin: Summary) -> periods.Search:
+    """`coin` is the stable summary of the best one."""
+    return periods.beating(case.network, coin.share, coin.mean_in_system)
 
 
 def means_by_ones(case: Case) -> Floats:
@@ -87,5 +127,5 @@ def means_by_share(case: Case) -> tuple[Floats, Floats]:
     """Shares that span a coin's stable range, and the mean number in system at each."""
     network = case.network
     low, high = network.stable_shares
-    shares = np.linspace(low[0], high[0], _COIN_POINTS)
+    shares = np.linspace(low[0], high[0], _COIN_POINTS if case.seconds < 1 else _FEWEST_COIN_POINTS)
     return shares, queues.coin_means(network[np.zeros(len(shares), int)], shares).sum(axis=1)

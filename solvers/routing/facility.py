@@ -11,26 +11,29 @@ from solvers.routing.network import Network
 from solvers.routing.patterns import Pattern
 from solvers.simulation.facility import ONE_SERVER, Facility
 
-_CODES = 4  # ways for two servers to be busy
-
 
 def facility(
     network: Network, share: float, pattern: Pattern | None, queues: Sequence[Run | None]
 ) -> Facility:
     """A single point. A queue that gets no customers is None."""
-    tables = [actions(run) if run else np.zeros((1, 0, _CODES), np.int16) for run in queues]
+    tables = [actions(run) if run else np.zeros((1, 0, 1), np.int16) for run in queues]
     period = len(pattern) if pattern else 1
-    both = np.zeros((2, period, max(table.shape[1] for table in tables), _CODES), np.int16)
+    _, depth, codes = np.max([table.shape for table in tables], axis=0)
+    both = np.zeros((2, period, depth, codes), np.int16)
     for line, table in enumerate(tables):
         both[line, :, : table.shape[1], : table.shape[2]] = table[np.arange(period) % len(table)]
-    steps = [code_steps(run) if run else np.zeros(2, np.int64) for run in queues]
+    first, second = counts = [speeds.shape[1] for speeds in network.service_rates]
+    steps = [
+        code_steps(run) if run else np.zeros(count, np.int64)
+        for run, count in zip(queues, counts, strict=True)
+    ]
     return ONE_SERVER._replace(
         arrival_rate=float(network.arrival_rate[0]),
         shares=np.array([share, 1 - share]),
         pattern=1 - np.array(pattern or (), np.int64),
-        servers=np.array([[0, 2], [2, 4]]),
+        servers=np.array([[0, first], [first, first + second]]),
         retrial_rates=np.full(2, math.inf),
-        speeds=network.service_rates[0].flatten(),
+        speeds=np.hstack(network.service_rates)[0],
         actions=both,
         code_step=np.concatenate(steps),
     )

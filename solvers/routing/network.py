@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from solvers.arrays import Floats, Ints, columns
 from solvers.errors import Refusal
 
 MAX_PERIOD = 24
+QUEUE_NAMES = "queue1_rates", "queue2_rates"  # of their parameters
 
 
 class Policy(StrEnum):
@@ -20,12 +22,18 @@ class Policy(StrEnum):
     BLOCK_EQUATION_10 = "block_htp"
     BLOCK_EQUATION_11 = "block_htp11"
     COIN = "bernoulli"
+    COIN_EQUATION_10 = "bernoulli_htp"
     CUSTOM = "custom"
+    CUSTOM_COIN = "custom_bernoulli"
+
+    @property
+    def flips_a_coin(self) -> bool:
+        return self in (Policy.COIN, Policy.COIN_EQUATION_10, Policy.CUSTOM_COIN)
 
     @property
     def estimates_thresholds(self) -> bool:
         """Otherwise each queue has its optimal ones."""
-        return self in (Policy.BLOCK_EQUATION_10, Policy.BLOCK_EQUATION_11)
+        return self in (Policy.BLOCK_EQUATION_10, Policy.BLOCK_EQUATION_11, Policy.COIN_EQUATION_10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +41,7 @@ class Network:
     """The rates have one row for each point of a sweep."""
 
     arrival_rate: Floats
-    service_rates: Floats  # [point, queue, server], fastest first
+    service_rates: tuple[Floats, Floats]  # for each queue, [point, server], fastest first
     period: int
 
     @classmethod
@@ -46,14 +54,13 @@ class Network:
         )
         # The thresholds, and so the levels to solve, grow with the ratio of the speeds.
         most = min(1000, 60_000 // period**2)
-        for name, speeds in (("queue1_rates", first), ("queue2_rates", second)):
-            if (speeds[:, 0] > most * speeds[:, 1]).any():
+        for name, speeds in zip(QUEUE_NAMES, (first, second), strict=True):
+            if (speeds[:, 0] > most * speeds[:, -1]).any():
                 limit = f"a fast server {most:,} times the slow one"
                 raise Refusal(name, f"At period {period}, the limit is {limit}.")
         arrivals = columns(arrival_rate, first[:, 0], second[:, 0])[0]
-        both = np.empty((len(arrivals), 2, 2))
-        both[:, 0], both[:, 1] = first, second
-        return cls(arrivals, both, period)
+        first, second = (q.repeat(len(arrivals) // len(q), axis=0) for q in (first, second))
+        return cls(arrivals, (first, second), period)
 
     def __len__(self) -> int:
         return len(self.arrival_rate)
@@ -64,16 +71,25 @@ class Network:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Network) and self._identity() == other._identity()
 
-    def _identity(self) -> tuple[bytes, bytes, int]:
-        return self.arrival_rate.tobytes(), self.service_rates.tobytes(), self.period
+    def _identity(self) -> tuple[bytes, bytes, bytes, int]:
+        first, second = self.service_rates
+        return self.arrival_rate.tobytes(), first.tobytes(), second.tobytes(), self.period
 
     def __getitem__(self, rows: Ints) -> "Network":
-        return Network(self.arrival_rate[rows], self.service_rates[rows], self.period)
+        if len(rows) == len(self) == 1:
+            return self
+        first, second = self.service_rates
+        return Network(self.arrival_rate[rows], (first[rows], second[rows]), self.period)
+
+    @cached_property
+    def capacities(self) -> Floats:
+        """[point, queue]: the rate of all its servers."""
+        return np.column_stack([speeds.sum(axis=1) for speeds in self.service_rates])
 
     @property
     def largest_shares(self) -> Floats:
         """[point, queue]: the share of the stream at which the queue becomes unstable."""
-        return self.service_rates.sum(axis=2) / self.arrival_rate[:, None]
+        return self.capacities / self.arrival_rate[:, None]
 
     @property
     def stable_shares(self) -> tuple[Floats, Floats]:
@@ -84,4 +100,4 @@ class Network:
     @property
     def total_rate(self) -> Floats:
         """Of all the servers."""
-        return self.service_rates.sum(axis=(1, 2))
+        return self.capacities.sum(axis=1)

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from functools import cache, lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +23,18 @@ def balanced(ones: int, period: int) -> Pattern:
     """The ones spread as evenly as possible."""
     even = tuple(int(i * ones % period < ones) for i in range(period))
     return max(even[i:] + even[:i] for i in range(period))  # all rotations are equally good
+
+
+def shortest(pattern: Pattern) -> Pattern:
+    """The part that repeats: 110 for 110110."""
+    length = next(n for n in range(1, len(pattern) + 1) if pattern[n:] + pattern[:n] == pattern)
+    return pattern[:length]
+
+
+def round_robin(ones: int, period: int) -> Pattern:
+    """`balanced`, begun where a load balancer's smooth weighted round robin begins: 101 for 2 of 3."""
+    sent = [(2 * i * ones + period) // (2 * period) for i in range(period + 1)]
+    return tuple(after - before for before, after in pairwise(sent))
 
 
 @lru_cache(512)

@@ -6,13 +6,25 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats
 from solvers.engine import STABLE_BELOW
-from solvers.pool import limits
+from solvers.pool import thresholds
 from solvers.routing import patterns, queues
 from solvers.routing.network import Network, Policy
 from solvers.routing.patterns import Pattern
 from solvers.search import minimise
 
-_COIN_SOLVES = 140  # of one queue, in the search for the best share
+# Estimated thresholds make the cost jump, and the best share can lie just beside a jump.
+_ZOOMS = {Policy.COIN: 3, Policy.COIN_EQUATION_10: 12}
+_NEAREST_STEPS = 6
+
+
+class Own(NamedTuple):
+    """The user's own splits."""
+
+    pattern: Pattern = ()
+    share: float | Floats | None = None  # of a coin, to queue 1; in a sweep, by point
+
+
+_NO_OWN = Own()
 
 
 class Routing(NamedTuple):
@@ -20,7 +32,7 @@ class Routing(NamedTuple):
 
     network: Network
     policy: Policy
-    own: Pattern
+    own: Own
     share: Floats  # of the stream, to queue 1
     to_queue1: Floats  # ones in the pattern; NaN for a coin
     queue_means: Floats  # [point, queue]
@@ -44,18 +56,18 @@ class Routing(NamedTuple):
 
     def pattern(self, ones: int) -> Pattern:
         if self.policy == Policy.CUSTOM:
-            return self.own
+            return self.own.pattern
         return _pattern(self.policy, ones, self.network.period)
 
 
-def solve(network: Network, policy: Policy, own: Pattern = ()) -> Routing:
-    """`own` is the pattern of `custom`."""
+def solve(network: Network, policy: Policy, own: Own = _NO_OWN) -> Routing:
+    """At each point."""
     policy = Policy(policy)
-    if policy == Policy.COIN:
-        return _best_coin(network)
+    if policy.flips_a_coin:
+        return _coin(network, policy, own)
     if policy == Policy.CUSTOM:
-        best = queues.pattern_means(network, own)
-        ones, period = np.full(len(network), sum(own)), len(own)
+        best = queues.pattern_means(network, own.pattern)
+        ones, period = np.full(len(network), sum(own.pattern)), len(own.pattern)
     else:
         means, period = means_by_ones(network, policy), network.period
         totals = np.nan_to_num(means.sum(axis=2), nan=np.inf)
@@ -66,26 +78,19 @@ def solve(network: Network, policy: Policy, own: Pattern = ()) -> Routing:
     return Routing(network, policy, own, count / period, count, best)
 
 
-def stable(network: Network, policy: Policy, own: Pattern = ()) -> Bools:
+def stable(network: Network, policy: Policy, own: Own = _NO_OWN) -> Bools:
     """Whether the policy has any stable setting. Much quicker than solving."""
     largest = STABLE_BELOW * network.largest_shares
     match Policy(policy):
-        case Policy.COIN:
+        case Policy.COIN | Policy.COIN_EQUATION_10:
             return largest.sum(axis=1) > 1
         case Policy.CUSTOM:
-            shares = np.mean([own], axis=1)
+            shares = np.mean([own.pattern], axis=1)
+        case Policy.CUSTOM_COIN:
+            shares = np.array(own.share, float).reshape(-1, 1)
         case _:
             shares = np.linspace(0, 1, network.period + 1)
     return np.any((shares < largest[:, :1]) & (1 - shares < largest[:, 1:]), axis=1)
-
-
-def seconds(network: Network, policy: Policy) -> float:
-    """Roughly, to solve a policy at one point."""
-    depth = float((network.service_rates[..., 0] / network.service_rates[..., 1]).max()) + 2
-    period = 1 if policy == Policy.COIN else network.period
-    one_queue = limits.Size(2 * period * depth, 0, (depth + 10) * 2 * period**3)
-    solves = {Policy.COIN: _COIN_SOLVES, Policy.CUSTOM: 2}.get(policy, 2 * period)
-    return one_queue.seconds * solves
 
 
 def means_by_ones(network: Network, policy: Policy) -> Floats:
@@ -99,7 +104,7 @@ def means_by_ones(network: Network, policy: Policy) -> Floats:
 def _pattern(policy: Policy, ones: int, period: int) -> Pattern:
     if policy == Policy.BALANCED:
         return patterns.balanced(ones, period)
-    if policy == Policy.BLOCK or policy.estimates_thresholds:
+    if policy in (Policy.BLOCK, Policy.BLOCK_EQUATION_10, Policy.BLOCK_EQUATION_11):
         return patterns.block(ones, period)
     raise ValueError(f"{policy!r} has no pattern for a number of ones.")
 
@@ -125,10 +130,52 @@ def _estimated_means(network: Network, policy: Policy) -> Floats:
     return means
 
 
-def _best_coin(network: Network) -> Routing:
-    low, high = network.stable_shares
-    share = minimise(
-        lambda row, x: queues.coin_means(network[row], x).sum(axis=1), low, high, 16
-    ).at
-    no_pattern = np.full(len(network), np.nan)
-    return Routing(network, Policy.COIN, (), share, no_pattern, queues.coin_means(network, share))
+def _coin(network: Network, policy: Policy, own: Own) -> Routing:
+    if policy == Policy.CUSTOM_COIN:
+        share = np.array(own.share, float, ndmin=1)
+        if len(share) > len(network):  # the share alone varies
+            network = network[np.zeros(len(share), int)]
+        share = np.resize(share, len(network))
+    else:
+        share = minimise(
+            lambda row, x: queues.coin_means(network[row], x, policy).sum(axis=1),
+            *network.stable_shares,
+            cells=16,
+            zooms=_ZOOMS[policy],
+        ).at
+    if policy == Policy.COIN_EQUATION_10:
+        share = _best_of(network, policy, np.column_stack([share, _steps_near(network, share)]))
+    means, no_pattern = queues.coin_means(network, share, policy), np.full(len(network), np.nan)
+    share = np.where(np.isnan(means[:, 0]), np.nan, share)
+    return Routing(network, policy, own, share, no_pattern, means)
+
+
+def _steps_near(network: Network, share: Floats) -> Floats:
+    """[point, step]: the nearest shares at which equation 10 changes a threshold.
+
+    Where both queues step at once, that one share can beat all around it, and no search would hit it.
+    """
+    found = []
+    for queue, own in enumerate((share, 1 - share)):
+        servers = queues.queue_pool(network, queue, own, None)
+        now, idle = (thresholds.fluid_level(servers, a) for a in (servers.arrival_rate, 0 * own))
+        faster = servers.service_rates.cumsum(axis=1) - servers.service_rates
+        for level in (np.floor(now), np.floor(now) + 1):
+            own_steps = (
+                faster
+                * (1 - level / np.where(idle > 0, idle, np.nan))
+                / network.arrival_rate[:, None]
+            )
+            found.append(1 - own_steps if queue else own_steps)
+    steps = np.hstack(found)
+    steps[~((steps >= 0) & (steps <= 1))] = np.nan
+    nearest = np.abs(steps - share[:, None]).argsort(axis=1)[:, :_NEAREST_STEPS]
+    return np.take_along_axis(steps, nearest, axis=1)
+
+
+def _best_of(network: Network, policy: Policy, shares: Floats) -> Floats:
+    """Of shares[point, candidate], in which NaN is no candidate."""
+    rows = np.repeat(np.arange(len(network)), shares.shape[1])
+    means = queues.coin_means(network[rows], shares.ravel(), policy).sum(axis=1)
+    best = np.nan_to_num(means, nan=np.inf).reshape(shares.shape).argmin(axis=1)
+    return shares[np.arange(len(network)), best]

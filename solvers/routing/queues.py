@@ -5,10 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from solvers import pool
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
 from solvers.engine import STABLE_BELOW
 from solvers.pool import Pool, Run, thresholds
 from solvers.pool.policies import Runs, effective_arrival_rate
+from solvers.routing import patterns
 from solvers.routing.network import Network, Policy
 from solvers.routing.patterns import Pattern
 
@@ -22,9 +23,9 @@ def pattern_means(network: Network, pattern: Pattern) -> Floats:
     return found
 
 
-def coin_means(network: Network, share: Floats) -> Floats:
+def coin_means(network: Network, share: Floats, policy: Policy = Policy.COIN) -> Floats:
     """`means` when each customer goes to queue 1 with probability `share`."""
-    return means(network, Policy.COIN, share, None)
+    return means(network, policy, share, None)
 
 
 def means(network: Network, policy: Policy, share: Floats, pattern: Pattern | None) -> Floats:
@@ -32,14 +33,17 @@ def means(network: Network, policy: Policy, share: Floats, pattern: Pattern | No
     shares = np.column_stack([share, 1 - share])
     both = np.all(shares < STABLE_BELOW * network.largest_shares, axis=1, keepdims=True)
     found = np.where(both, np.zeros_like(shares), np.nan)
-    wanted = both & (shares > 0)
-    # Under a coin the two queues are pools of the same kind, so they are solved together.
-    parts = [wanted] if pattern is None else [wanted & [True, False], wanted & [False, True]]
-    for part in parts:
-        row, queue = np.nonzero(part)
-        if len(row):
-            for within, run in _solve(_pools(network, row, queue, shares[part], pattern), policy):
-                found[row[within], queue[within]] = run.mean_in_system
+    wanted, (first, second) = both & (shares > 0), network.service_rates
+    if pattern is None and first.shape == second.shape:  # pools of one kind share a solve
+        speeds = np.stack([first, second], axis=1)[wanted]
+        if len(speeds):
+            together = Pool.of((network.arrival_rate[:, None] * shares)[wanted], speeds)
+            found[wanted] = _mean_in_system(together, policy)
+        return found
+    for queue in (0, 1):
+        if len(rows := np.flatnonzero(wanted[:, queue])):
+            alone = queue_pool(network[rows], queue, shares[rows, queue], pattern)
+            found[rows, queue] = _mean_in_system(alone, policy)
     return found
 
 
@@ -49,31 +53,34 @@ def runs(
     """Each queue at a single stable point; None for a queue that gets no customers."""
     result: list[Run | None] = []
     for queue, part in enumerate((share, 1 - share)):
-        subject = _pools(network, np.arange(1), np.array([queue]), np.array([part]), pattern)
+        subject = queue_pool(network, queue, np.array([part]), pattern)
         result.append(next(_solve(subject, Policy(policy)))[1] if part > 0 else None)
     return result
 
 
-def _pools(
-    network: Network, row: Ints, queue: Ints, share: Floats, pattern: Pattern | None
-) -> Pool:
-    """Some queues as the points of a pool. Under a pattern, they must all have one number."""
-    arrivals, speeds = network.arrival_rate[row], network.service_rates[row, queue]
+def queue_pool(network: Network, queue: int, share: Floats, pattern: Pattern | None) -> Pool:
+    """One queue at every point. `share` is its own."""
+    speeds = network.service_rates[queue]
     if pattern is None:
-        return Pool.of(arrivals * share, speeds)
-    ours = tuple(int(bit != queue[0]) for bit in pattern)
-    repeat = next(n for n in range(1, len(ours) + 1) if ours[n:] + ours[:n] == ours)
-    return Pool.of(arrivals, speeds, pattern=ours[:repeat])
+        return Pool.of(network.arrival_rate * share, speeds)
+    ours = patterns.shortest(tuple(int(bit != queue) for bit in pattern))
+    return Pool.of(network.arrival_rate, speeds, pattern=ours)
+
+
+def _mean_in_system(queues: Pool, policy: Policy) -> Floats:
+    found = np.empty(len(queues))
+    for rows, run in _solve(queues, policy):
+        found[rows] = run.mean_in_system
+    return found
 
 
 def _solve(queues: Pool, policy: Policy) -> Runs:
     if not policy.estimates_thresholds:
         return pool.runs(queues, pool.Policy.OPTIMAL)
-    arrivals, (fast, slow) = effective_arrival_rate(queues), queues.service_rates.T
-    if policy == Policy.BLOCK_EQUATION_10:
-        level = (fast - arrivals) * (1 / slow - 1 / fast)
+    # Equations 10 and 11 add 2, but count the customer at the fast server.
+    arrivals = effective_arrival_rate(queues)
+    if policy == Policy.BLOCK_EQUATION_11:
+        level = thresholds.estimate_level(queues, arrivals) + (np.arange(queues.servers) > 0)
     else:
-        level = thresholds.estimate_level(queues, arrivals)[:, 1] + 1
-    # The paper adds 2, but counts the customer at the fast server.
-    threshold = np.maximum(thresholds.floor(level) + 1, 1)
-    return pool.runs(queues, pool.Policy.CUSTOM, np.column_stack([np.ones(len(queues)), threshold]))
+        level = thresholds.fluid_level(queues, arrivals)
+    return pool.runs(queues, pool.Policy.CUSTOM, thresholds.rounded(level))

@@ -92,6 +92,23 @@ def schedule(shop: Shop, service_rates: Floats, profits: Floats) -> Outcome:
     return solve(shop, service_rates, profits, None)
 
 
+def by_phase(shop: Shop, outcome: Outcome) -> Floats:
+    """Theorem 1's π_ij at a single point, as [i − 1, j]: j in the orbit, during a service begun with i present.
+
+    Such a service starts with i − 1 in the orbit, and each arrival before its end adds one.
+    """
+    arrivals, speeds, idle = (
+        shop.arrival_rate[0],
+        outcome.service_rates[0, :, None],
+        outcome.p_idle[0],
+    )
+    orbit = np.arange(shop.capacity + 1)
+    starts = arrivals * idle + np.append((shop.retrial_rate[0] * orbit * idle)[1:], 0)
+    joined = orbit - orbit[:, None]
+    reached = np.triu(starts[:, None] * (arrivals / (arrivals + speeds)) ** joined.clip(min=0))
+    return reached / (speeds + arrivals * (orbit < shop.capacity))
+
+
 def profit(shop: Shop, service_rates: Floats, profits: Floats, tier_of: Ints | None) -> Floats:
     """The profit alone, a bounded number of points at a time."""
     states = (shop.capacity + 1) * (service_rates.shape[1] + 1)

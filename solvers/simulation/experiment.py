@@ -146,5 +146,8 @@ def _run(
     else:
         line = np.searchsorted(facility.shares.cumsum(), routes.random(count), side="right")
         line[line == len(facility.shares)] = OUTSIDER
-    customers = Customers(gaps.standard_exponential(count), design.times.draw(work, count), line)
+    brought = design.times.draw(work, count)
+    if len(facility.work):
+        brought = brought * facility.work[line]
+    customers = Customers(gaps.standard_exponential(count), brought, line)
     return events.run(facility, customers, warm_up, retrials, trace_rows)

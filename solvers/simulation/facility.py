@@ -33,6 +33,7 @@ class Facility(NamedTuple):
     capacity: float
     shares: Floats  # of the arrivals, by line; the rest are outsiders
     pattern: Ints  # the lines of successive arrivals, in place of `shares`
+    work: Floats  # that a customer brings on average, by line; empty for 1
     servers: Ints  # [line, 2]: its first server, and the one after its last
     retrial_rates: Floats  # by line; infinite for an ordinary queue
     each_retries: bool  # rather than the head of the orbit alone
@@ -49,7 +50,7 @@ class Facility(NamedTuple):
     def slowest_rate(self) -> float:
         """Of any service or retrial."""
         speeds = self.schedule[:, 0] if len(self.schedule) else self.speeds
-        return float(min(speeds.min(), self.retrial_rates.min()))
+        return float(min(speeds.min() / self.work.max(initial=1), self.retrial_rates.min()))
 
 
 ONE_SERVER = Facility(
@@ -58,6 +59,7 @@ ONE_SERVER = Facility(
     capacity=math.inf,
     shares=np.ones(1),
     pattern=np.zeros(0, np.int64),
+    work=np.zeros(0),
     servers=np.array([[0, 1]]),
     retrial_rates=np.full(1, math.inf),
     each_retries=False,
@@ -75,5 +77,5 @@ class Customers(NamedTuple):
     """Each brings their own gap, work and route, so two policies can run on the same customers."""
 
     gap: Floats  # unit exponential
-    work: Floats  # with mean 1
+    work: Floats  # with mean 1, unless the facility says otherwise
     line: Ints

@@ -90,14 +90,16 @@ def test_a_lesson_is_reached_from_home_and_sets_the_sliders(visit):
 
 
 def test_verification_gives_reasons_and_links_to_the_setting(visit):
-    page = visit("verification").page
-    example = page.locator("section", has_text="belong to λ = 0.5")
-    example.locator("summary").click()
-    expect(example.get_by_role("row", name="λ = 0.3 Mean number down")).to_contain_text(
-        "4.915491.8085308differs"
-    )
-    example.get_by_role("link", name="λ = 0.3").first.click()
-    expect(page.locator(".figures")).to_contain_text("1, 1, 3, 7, 18")
+    user = visit("repair")
+    user.page.get_by_text("Presets").click()
+    user.press("All the paper's tables, whole and beside ours", "link")
+    expect(user.page.get_by_role("heading", name="Repair")).to_be_in_viewport()
+    section = user.page.locator("section", has_text="Example 1 and Table 1")
+    expect(section).to_contain_text("its thresholds and its mean belong to λ = 0.5")
+    section.get_by_text("a second solver sides with us in 5 of 5").click()
+    expect(section.get_by_role("cell", name="4.91735109")).to_have_count(2)
+    section.get_by_role("link", name="4.91549").first.click()
+    expect(user.page.locator("#field-arrival_rate")).to_have_value("0.3")
 
 
 def test_percentiles_give_the_share_done_within_a_time(visit):
@@ -149,3 +151,20 @@ def test_the_animation_plays_steps_and_settles_without_the_server(visit):
     for running, exact in pairs:
         assert float(running) == pytest.approx(float(exact), rel=0.25)  # 3 standard errors
     assert user.requests[asked:] == []
+
+
+def test_a_curve_is_drawn_for_the_cases_that_one_types(visit):
+    user = visit("routing?tab=curves&policies=block").choose("cases_of", "period")
+    assert [trace["name"] for trace in user.traces()] == ["ℓ = 3", "ℓ = 6", "ℓ = 12"]
+    user.type("cases", "2 | 5")
+    assert [trace["name"] for trace in user.traces()] == ["ℓ = 2", "ℓ = 5"]
+    assert user.query("cases") == "2 | 5"
+
+
+def test_a_policy_that_is_solved_on_request_starts_unticked(visit):
+    user = visit("repair?thresholds=1,2,3,6,12")
+    user.page.get_by_text("Policies to show").click()
+    box = user.page.get_by_label("Your thresholds, preemptive")
+    expect(box).not_to_be_checked()
+    box.check()
+    expect(user.settle().page.locator("#details")).to_contain_text("Your thresholds, preemptive")

@@ -32,6 +32,20 @@ def test_hosts(visit):
     assert 2 < float(re.search(r"takes ([\d.]+) min", verdict.inner_text())[1]) < 2.6
 
 
+def test_hosts_get_their_weights(visit):
+    user = visit("").press("How should I split traffic when I cannot see the queues?", "link")
+    for queue, hosts in ((1, "8x60ms"), (2, "4x240ms")):
+        user.press(f"Remove μ queue {queue}, services, row 2").type(f"queue{queue}_rates", hosts)
+    user.type("arrival_rate", "120 requests/s")
+    expect(user.sentence).to_contain_text("Period 11 beats the coin")
+    user.press("Use period 11")
+    expect(user.sentence).to_contain_text("Send 10 of every 11 to queue 1, spread evenly.")
+    verdict = user.press("Percentiles", "tab").page.locator(".verdict")
+    expect(verdict).to_contain_text("99% have a time in system of at most")
+    user.press("With sight", "tab")
+    expect(verdict).to_contain_text("one shared queue saves")
+
+
 def test_support_line(visit):
     """The steady numbers are those of the reference case "Erlang A", and the day's of "a morning peak"."""
     user = visit("").press("How many servers do I need, hour by hour?", "link")

@@ -138,7 +138,7 @@ def test_the_sentence_follows_a_slider_while_the_old_map_stays_faded(visit):
             "nothing to decide",
         ),
         ("retry-rate?retrial_rates=0.4", "Use the formula's rates", "Retry 2 times"),
-        ("routing?arrival_rate=29&queue1_rates=15,3", "Use period 5", "pattern"),
+        ("routing?arrival_rate=29&queue1_rates=15,3", "Use period 5", "Send 3 of every 5"),
     ],
 )
 def test_an_unstable_setting_is_mended_in_one_click(visit, path, remedy, then):

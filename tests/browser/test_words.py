@@ -69,9 +69,9 @@ def test_slow_servers_spread_over_their_sliders(visit):
 
 
 def test_a_rate_is_turned_into_a_time_and_dragged(visit):
-    user = visit("routing").press("μ servers of queue 1 as times")
+    user = visit("routing").press("μ queue 1, services as times")
     assert user.query("queue1_rates") == "3 s, 15 s"
-    drag(user, "μ servers of queue 1, row 2", 0.8)
+    drag(user, "μ queue 1, services, row 2", 0.8)
     assert re.fullmatch(r"3 s, [12]\d(\.\d)? s", user.query("queue1_rates"))
     assert user.press("λ arrivals as time").value("arrival_rate") == "3 s"
     assert user.press("λ arrivals as rate").value("arrival_rate") == "20/min"

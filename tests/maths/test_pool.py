@@ -148,8 +148,8 @@ def test_the_drift_condition_is_equations_17_and_25(arrivals, fast, slow, retria
     )
     equation_25 = arrivals * both**2 / (retrials * (total * both + 2 * fast * slow))
     system = Pool.of(arrivals, [fast, slow], retrials)
-    assert pool.run(system, "ffs").load[0] == pytest.approx(equation_17, rel=1e-12)
-    assert pool.run(system, "rss").load[0] == pytest.approx(equation_25, rel=1e-12)
+    assert pool.run(system, "ffs").load_factor[0] == pytest.approx(equation_17, rel=1e-12)
+    assert pool.run(system, "rss").load_factor[0] == pytest.approx(equation_25, rel=1e-12)
 
 
 @pytest.mark.parametrize(("arrival_rate", "sources"), [(0.5, 60), (0.003, 10_000), (0.05, 10_000)])

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from harness.plain import models
 from solvers.service_rate import schedules
 from solvers.service_rate.schedules import Shop
 from solvers.service_rate.strategies import Tiers
@@ -71,3 +72,14 @@ def test_with_no_orbit_it_is_erlangs_loss_system():
     found = schedules.schedule(shop(0, 2, 1, 5, 7), np.array([[3.0]]), np.array([[4.0]]))
     assert found.p_loss[0] == pytest.approx(2 / 5)
     assert found.profit[0] == pytest.approx((4 * 3 - 5) * 2 / 5)
+
+
+@pytest.mark.parametrize("capacity", [0, 1, 4, 12])
+def test_the_probabilities_by_phase_are_those_of_the_plain_chain(capacity):
+    speeds = np.random.default_rng(capacity).choice([1.0, 2.5, 4.0], capacity + 1)
+    system, expected = shop(capacity, 2, 0.75, 0, 0), np.zeros((capacity + 2, capacity + 1))
+    chain = models.changing_speed(2, 0.75, speeds)
+    for state, share in zip(chain.states, chain.shares, strict=True):
+        expected[state.phase, state.orbit] = share
+    outcome = schedules.schedule(system, speeds[None], np.ones((1, capacity + 1)))
+    np.testing.assert_allclose(schedules.by_phase(system, outcome), expected[1:], rtol=1e-9)

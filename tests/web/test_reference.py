@@ -6,8 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from pages.verification import results as verification
-
 FOLDER = Path(__file__).parent.parent / "data" / "reference"
 CASES = [case for path in sorted(FOLDER.glob("*.json")) for case in json.loads(path.read_text())]
 
@@ -25,11 +23,3 @@ def test_reference_case(client, case):
             assert found == pytest.approx(expected, abs=case["tolerance"], rel=0), key
         else:
             assert found == pytest.approx(expected, rel=1e-6, abs=1e-9), key
-
-
-@pytest.mark.parametrize("slug", verification.PRINTED["papers"])
-def test_a_printed_number_has_a_reason_exactly_when_it_differs(client, slug):
-    for settings in verification.PRINTED["papers"][slug].values():
-        for check in verification.checks(slug, settings):
-            assert check.agrees == (check.reason is None), check
-            assert check.agrees or check.reason in verification.PRINTED["reasons"]

@@ -18,9 +18,11 @@ SETTINGS = [
     ("retrial", {"service_rates": "12x1", "arrival_rate": "8"}),
     ("repair", {"service_rates": "5,2,1,0.5", "sources": "3", "thresholds": "1,2,2,9"}),
     ("routing", {"pattern": "10", "period": "1", "arrival_rate": "2"}),
+    ("routing", {"queue1_rates": "2x12,4", "queue2_rates": "9", "share": "0.7", "period": "3"}),
     ("service-rate", {"strategy": "schedule"}),
     ("service-rate", {"strategy": "proportional", "capacity": "4"}),
     ("retry-rate", {"arrival_rates": "0.4,0.3"}),
+    ("retry-rate", {"arrival_rates": "0.3,0.1", "service_rates": "4,1"}),
     ("retry-rate", {"arrival_rates": "3x0.5"}),
 ]
 TABS = [
@@ -85,7 +87,18 @@ def test_a_preset_or_lesson_step_draws(client, slug, query):
         (
             "routing",
             {},
-            "Time in system is 10% lower than with the best coin flip, and 4.9% lower than with 111100.",
+            "Send 2 of every 3 to queue 1, alternating 1, 2, 1. Time in system is 10% lower than with the best coin flip, and 4.9% lower than in blocks of 4 and 2.",
+        ),
+        (
+            "routing",
+            {"arrival_rate": "10", "queue1_rates": "6", "queue2_rates": "6", "share": "70%"},
+            "Send 1 of every 2 to queue 1, alternating 1, 2. Time in system is 23% lower than with the best coin flip",
+        ),
+        ("routing", {"share": "10%"}, "Your coin overloads a queue."),
+        (
+            "routing",
+            {"arrival_rate": "120/s", "queue1_rates": "8x60ms", "queue2_rates": "4x240ms"},
+            "Period 11 beats the coin by 1.6%: send 10 of every 11 to queue 1.",
         ),
         (
             "routing",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,23 @@ from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import NO_DISTRIBUTION, POLICIES
+from queuescope.inputs.forms import Parameters
+from queuescope.inputs.parameters import Option
 from queuescope.model.measures import Series
-from queuescope.model.tab import ApiRequest, Content, Figure, NoOptions, Setting, Tab
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Setting, Tab
 from queuescope.render import figures
+from queuescope.tabs import cases, offers
 from queuescope.text import wording
 from queuescope.text.markup import Node, table, term
+from solvers.arrays import Floats
 from solvers.pool.busy_period import Peaks
+
+_LISTED = 0, 1, 2, 3, 4, 5, 10, 20, 40  # the n of the paper's tables
+
+
+@dataclass(frozen=True)
+class Options(cases.Options):
+    peak: bool  # counts those in service too
 
 
 class _Periods(NamedTuple):
@@ -24,41 +36,85 @@ class _Periods(NamedTuple):
     series: Series
     length: float
     served: Sequence[float]  # by each server that is shown
+    total: float
     peaks: Peaks
 
+    def cdf(self, options: Options) -> Floats:
+        return self.peaks.max_in_system_cdf if options.peak else self.peaks.max_waiting_cdf
 
-def _draw(setting: Setting[PoolInputs, NoOptions]) -> Content:
-    inputs, numbers = setting.inputs, setting.inputs.server_numbers()
-    if not (stable := results.stable_summaries(inputs)):
-        return Content(verdict=results.why_none(inputs) or NO_DISTRIBUTION)
-    solved = results.peaks(inputs, list(stable), setting.job)
-    found = [
-        _Periods(
-            POLICIES[policy],
-            result.mean_busy_period,
-            [(result.served_per_busy_period or ())[j - 1] for j in numbers],
-            peaks,
-        )
-        for (policy, result), peaks in zip(stable.items(), solved, strict=False)
+
+def _offers(inputs: PoolInputs) -> Parameters:
+    counts = [
+        Option("waiting", "number waiting", False),
+        Option("in_system", measures(inputs.nouns).number_present, True),
     ]
+    return [offers.choice("peak", "Show the highest", counts), *cases.offers(inputs)]
+
+
+def _draw(setting: Setting[PoolInputs, Options]) -> Content:
+    inputs, options = setting.inputs, setting.options
+    found = [one for case in cases.of(setting) for one in _periods(case, inputs, setting.job)]
     if not found:
-        return Content(verdict="Solving…")
-    charts = [_longest_queue(found)]
-    if np.isfinite(found[0].served).all():
-        charts.append(_served(inputs, found[0]))
-    figure = figures.panels(charts, setting.narrow)
-    return Content(figure, _table(setting, found), _verdict(setting, found[0]))
+        unsolved = results.why_none(inputs) or NO_DISTRIBUTION
+        return Content(verdict=unsolved if setting.job.finished else "Solving…")
+    highest, details = _highest(setting, found), [_table(setting, found), _chances(setting, found)]
+    if options.cases_of:
+        rows = [[one.series.name, *row] for one in found for row in enumerate(one.cdf(options))]
+        return Content(highest, details[::-1], data=Data(["case", "n", "p_at_most_n"], rows))
+    charts = (
+        [highest, _served(inputs, found[0])] if np.isfinite(found[0].served).all() else [highest]
+    )
+    return Content(figures.panels(charts, setting.narrow), details, _verdict(setting, found[0]))
 
 
-def _longest_queue(found: Sequence[_Periods]) -> Figure:
-    reach = max(int(np.searchsorted(one.peaks.max_waiting_cdf, 0.999)) for one in found) + 3
-    cdfs = {one.series: one.peaks.max_waiting_cdf[:reach] for one in found}
+def _periods(case: cases.Case[PoolInputs], shown: PoolInputs, job: Job) -> list[_Periods]:
+    """Of its stable policies, as far as the job gets. The servers are numbered as in `shown`."""
+    stable, every = (
+        results.stable_summaries(case.inputs),
+        [POLICIES[p] for p in case.inputs.shown()],
+    )
+    solved, found = results.peaks(case.inputs, list(stable), job), []
+    for (policy, result), peaks in zip(stable.items(), solved, strict=False):
+        by_server = dict(enumerate(result.served_per_busy_period or (), 1))
+        served = [by_server.get(j, math.nan) for j in shown.server_numbers()]
+        look, total = case.look(POLICIES[policy], every), result.total_served_per_busy_period
+        found.append(_Periods(look, result.mean_busy_period, served, total, peaks))
+    return found
+
+
+def _counted(setting: Setting[PoolInputs, Options]) -> str:
+    if setting.options.peak:
+        return f"the highest {measures(setting.inputs.nouns).number_present}"
+    return "the longest queue"
+
+
+def _highest(setting: Setting[PoolInputs, Options], found: Sequence[_Periods]) -> Figure:
+    cdfs = {one.series: one.cdf(setting.options) for one in found}
+    reach = max(int(np.searchsorted(cdf, 0.999)) for cdf in cdfs.values()) + 3
     return figures.chart(
-        [figures.line(np.arange(len(cdf)), 100 * cdf, s, steps=True) for s, cdf in cdfs.items()],
-        figures.whole_axis("n, the longest queue in a busy period", reach),
+        [
+            figures.line(np.arange(len(cdf[:reach])), 100 * cdf[:reach], series, steps=True)
+            for series, cdf in cdfs.items()
+        ],
+        figures.whole_axis(f"n, {_counted(setting)} in a busy period", reach),
         figures.axis("Chance of at most n (%)"),
         [figures.rule(99, "", horizontal=True)],
         showlegend=True,
+    )
+
+
+def _chances(setting: Setting[PoolInputs, Options], found: Sequence[_Periods]) -> Node:
+    """A busy period has at least one in the system, so that count starts one higher."""
+    listed = [n + setting.options.peak for n in _LISTED]
+
+    def cells(cdf: Floats) -> list[str]:
+        beyond = "1.00000" if cdf[-1] > 1 - 1e-6 else "–"
+        return [f"{cdf[n]:.5f}" if n < len(cdf) else beyond for n in listed]
+
+    return table(
+        f"The chance that {_counted(setting)} in a busy period is at most n",
+        ["Policy", *(f"n = {n}" for n in listed)],
+        ([one.series.label, *cells(one.cdf(setting.options))] for one in found),
     )
 
 
@@ -80,13 +136,14 @@ def _served(inputs: PoolInputs, lead: _Periods) -> Figure:
     )
 
 
-def _table(setting: Setting[PoolInputs, NoOptions], found: Sequence[_Periods]) -> Node:
+def _table(setting: Setting[PoolInputs, Options], found: Sequence[_Periods]) -> Node:
     inputs = setting.inputs
     length = measures(inputs.nouns).mean_busy_period
     head = [
         "Policy",
         term(length.heading, length.help),
         "Longest queue, 99th percentile",
+        "Served in all",
         *(f"Served by {inputs.nouns.server} {j}" for j in inputs.server_numbers()),
     ]
     rows = (
@@ -94,18 +151,19 @@ def _table(setting: Setting[PoolInputs, NoOptions], found: Sequence[_Periods]) -
             term(one.series.label, one.series.help),
             length.show(one.length, setting.unit, 4),
             wording.number(one.peaks.max_waiting_p99, 6),
-            *(wording.number(n, 4) for n in one.served),
+            *(wording.number(n, 4) for n in (one.total, *one.served)),
         ]
         for one in found
     )
     return table("Busy periods", head, rows)
 
 
-def _verdict(setting: Setting[PoolInputs, NoOptions], lead: _Periods) -> str:
+def _verdict(setting: Setting[PoolInputs, Options], lead: _Periods) -> str:
     lasts = "is too long for a number, as the system is almost never empty"
     if math.isfinite(lead.length):
         length = measures(setting.inputs.nouns).mean_busy_period
         lasts = f"lasts {length.show(lead.length, setting.unit)} on average"
+        lasts += f", and serves {wording.number(lead.total)} {setting.inputs.nouns.customer}s"
     verdict = f"{lead.series.label}: a busy period {lasts}."
     if math.isnan(peak := lead.peaks.max_waiting_p99):
         return verdict
@@ -113,5 +171,10 @@ def _verdict(setting: Setting[PoolInputs, NoOptions], lead: _Periods) -> str:
 
 
 BUSY_PERIOD = Tab(
-    "busy", "Busy period", _draw, api=lambda _: ApiRequest(include=results.WITH_PEAKS)
+    "busy",
+    "Busy period",
+    _draw,
+    Options,
+    _offers,
+    api=lambda _: ApiRequest(include=results.WITH_PEAKS),
 )

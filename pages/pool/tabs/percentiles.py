@@ -1,6 +1,5 @@
 """Beyond the means: the tail of the wait, of the time in system, or of the number present."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -16,15 +15,15 @@ from pages.pool.tabs import number_present
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Option
 from queuescope.model.measures import Series
-from queuescope.model.tab import ApiRequest, Content, Data, Figure, Setting, Tab
-from queuescope.render import figures
+from queuescope.model.tab import ApiRequest, Content, Setting, Tab
+from queuescope.render import tails
 from queuescope.tabs import offers
 from queuescope.text import units, wording
 from queuescope.text.markup import join, note, strong, table, term
 from queuescope.text.units import Unit
 from solvers.pool import Policy, case
-from solvers.pool.case import Summary, Tail
-from solvers.pool.waiting import Delay
+from solvers.pool.case import Summary
+from solvers.pool.waiting import Delay, Tail
 
 _HIGH = 99  # the percentile that stands for the tail
 
@@ -89,14 +88,9 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
 
     seconds = sum(case.percentile_seconds(inputs.case(policy)) for policy in stable)
     slices = [partial(case.tail, inputs.case(p), delay, within, inputs.levels()) for p in stable]
-    tails = setting.job.run(slices, seconds)
-    if not (solved := [_Row(p, stable[p], tail) for p, tail in zip(stable, tails, strict=False)]):
+    found = setting.job.run(slices, seconds)
+    if not (solved := [_Row(p, stable[p], tail) for p, tail in zip(stable, found, strict=False)]):
         return Content(verdict="Solving…")
-    points = [
-        [row.series.key, time, share]
-        for row in solved
-        for time, share in zip(row.tail.times, row.tail.longer, strict=True)
-    ]
     rows = [row for row in solved if row.policy in inputs.distinct(stable)]
     verdict = join(
         f"{rows[0].series.label}: ",
@@ -106,8 +100,9 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
         _mean_against_tail(view, rows),
     )
     details = [_table(view, rows), note(_small_print(inputs))]
-    data = Data(["policy", "t", f"p_{delay}_exceeds_t"], points)
-    return Content(_figure(view, rows), details, verdict, data)
+    figure = tails.chart({row.series: row.tail for row in rows}, view.words, unit, within)
+    data = tails.data({row.series: row.tail for row in solved}, delay)
+    return Content(figure, details, verdict, data)
 
 
 def _small_print(inputs: PoolInputs) -> str:
@@ -117,26 +112,6 @@ def _small_print(inputs: PoolInputs) -> str:
     if inputs.has_no_choice:
         return words
     return f"{words} Preemptive policies are left out: their service is interrupted."
-
-
-def _figure(view: _View, rows: Sequence[_Row]) -> Figure | None:
-    if not (delayed := max(row.tail.longer[0] for row in rows)) > 0:
-        return None
-    reach = 0.8 * max(row.tail.times[-1] for row in rows)
-    shown = units.for_time(reach / 4, view.unit)
-    factor = shown.per(view.unit)
-    return figures.chart(
-        [figures.line(factor * row.tail.times, 100 * row.tail.longer, row.series) for row in rows],
-        figures.axis(f"t, the {view.words} ({shown.plural})", range=[0, factor * reach]),
-        figures.axis(
-            "Share that takes longer than t (%)",
-            log=True,
-            dtick=1,
-            range=[math.log10(delayed) - 1, 2.05],
-        ),
-        [figures.rule(factor * view.within, f"t = {view.time(view.within)}")],
-        showlegend=True,
-    )
 
 
 def _table(view: _View, rows: Sequence[_Row]) -> Markup:

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from pages.retry_rate import measures, results
 from pages.retry_rate.inputs import RetryInputs
 from pages.retry_rate.results import ClassResult
+from pages.retry_rate.tabs import server
 from queuescope.inputs import forms
 from queuescope.inputs.forms import Parameters, declare
 from queuescope.model.subjects import CUSTOMERS, SEED
@@ -47,7 +48,11 @@ def _draw(setting: Setting[RetryInputs, Options]) -> Content:
     rows = [[i + 1, *result.flattened().values(), estimates[i]] for i, result in enumerate(found)]
     return Content(
         _figure(found, estimates),
-        [_table(found, estimates, setting.unit), note(_accuracy(found))],
+        [
+            _table(found, estimates, setting.unit),
+            note(_accuracy(inputs, found)),
+            server.states(inputs),
+        ],
         _TOO_SHORT if any(result.too_short for result in found) else None,
         Data(["class", *found[0].flattened(), measures.ESTIMATED_COST.key], rows),
     )
@@ -100,10 +105,12 @@ def _cells(result: ClassResult) -> list[str]:
     return [f"{wording.number(n, 4)} ± {wording.number(width, 2)}{mark}" for n, width in pairs]
 
 
-def _accuracy(found: Sequence[ClassResult]) -> str:
+def _accuracy(inputs: RetryInputs, found: Sequence[ClassResult]) -> str:
     if found[0].method == results.Method.SIMULATED:
         return "The ± values are 95% confidence intervals from simulation."
     bound = max(1e-12, *(result.error_bound or 0 for result in found if result.stable))
+    if len(set(inputs.speeds)) > 1:
+        return f"One orbit is cut off. By an estimate on the high side, that changes no value by more than {wording.percent(bound, 1)}."
     return f"One orbit is cut off. The exact values are at most {wording.percent(bound, 1)} higher."
 
 

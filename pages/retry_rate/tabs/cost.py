@@ -1,120 +1,240 @@
-"""A class's cost, and its two parts, against its retry rate."""
+"""A class's cost against its retry rate: by the paper's formula, and solved or simulated."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 
+from pages.retry_rate import cost_curves
 from pages.retry_rate.inputs import RetryInputs
 from pages.retry_rate.policies import classes, index_of
-from queuescope.inputs.forms import Parameters
+from pages.retry_rate.tabs import server
+from queuescope.inputs.forms import Parameters, declare
 from queuescope.inputs.parameters import Option
-from queuescope.model.tab import Content, Job, Setting, Tab
+from queuescope.model.subjects import CUSTOMERS, SEED
+from queuescope.model.tab import Content, Figure, Setting, Tab
 from queuescope.render import figures
 from queuescope.render.figures import Trace
-from queuescope.tabs import offers
+from queuescope.tabs import cases, offers
 from queuescope.text import wording
-from queuescope.text.markup import note
+from queuescope.text.markup import Node, note, table
 from solvers.arrays import Floats
-from solvers.retry import curves, game, two_classes
+from solvers.errors import Refusal
+from solvers.retry import curves
 from solvers.retry.curves import CostCurve
-from solvers.retry.formulas import Costs, Pace
+from solvers.retry.formulas import Costs
+from solvers.simulation.experiment import Design
 
 _OVERLOADED = "The server is overloaded, so no retry rate helps. Lower the requests, or raise the service rate."
 _OVERFLOW = "The other orbit is unstable, so it acts as an outside stream and the formula is exact."
-_EXACT_POINTS = 32
-_TOLERANCE = 1e-3
-_SLICE = 8
+_SOLVED = f"The solved curve is exact to {cost_curves.TOLERANCE:.1%}, and leaves out any rate at which it would not be."
+_SIMULATED = "Bars are 95% confidence intervals. A hollow point comes from a run that is too short to trust: simulate more customers."
+_ESTIMATE = figures.stroke("The paper's estimate", figures.GREY, "dash")
 
 
 @dataclass(frozen=True)
-class Options:
-    class_: tuple[int, ...] = (0,)  # those whose rate varies; the first one's cost is drawn
+class Options(cases.Options):
+    class_: int | None = 0  # whose rate varies; with None everyone's does, and class 1 is drawn
+    customers: int = declare(CUSTOMERS)
+    seed: int = declare(SEED)
+
+
+class _Truth(NamedTuple):
+    """What the cost really is, in one case."""
+
+    traces: list[Trace]
+    best: float
+    least_cost: float
+    best_words: str
+    remark: str = ""
+    parts: tuple[Floats, Costs] | None = None  # the rates, and the costs there
 
 
 def _offers(inputs: RetryInputs) -> Parameters:
-    options: list[Option[tuple[int, ...]]] = [
-        Option(str(index_of(s) + 1), s.name.lower(), (index_of(s),)) for s in classes(inputs)
+    options: list[Option[int | None]] = [
+        Option(str(index_of(s) + 1), s.name.lower(), index_of(s)) for s in classes(inputs)
     ]
-    if inputs.classes == 2:
-        options.append(Option("all", "both classes together", (0, 1)))
-    return [offers.choice("class", "Vary the rate of", options)] if len(options) > 1 else []
+    options.append(
+        Option("all", f"{'both' if inputs.classes == 2 else 'all'} classes together", None)
+    )
+    whose = [offers.choice("class", "Vary the rate of", options)] if inputs.classes > 1 else []
+    return [*whose, *([CUSTOMERS, SEED] if inputs.classes > 2 else []), *cases.offers(inputs)]
 
 
 def _draw(setting: Setting[RetryInputs, Options]) -> Content:
-    inputs, moving = setting.inputs, setting.options.class_
-    pace, own = inputs.pace(), moving[0]
-    if (curve := curves.cost_curve(pace, moving)) is None:
+    own = setting.options.class_ or 0
+    formulas, truths = {}, {}
+    for case in cases.of(setting):
+        if own >= case.inputs.classes:
+            raise Refusal("cases", f"With {case.name} there is no class {own + 1}.")
+        moving = range(case.inputs.classes) if setting.options.class_ is None else [own]
+        if formula := curves.cost_curve(case.inputs.pace(), list(moving)):
+            formulas[case], truths[case] = formula, _truth(setting, case, list(moving), formula)
+    if not truths:
         return Content(verdict=_OVERLOADED)
 
-    x, lowest = curve.trials[:, own], curve.least_cost
-    estimated = inputs.classes > 1 and not curve.beside_overflow
-    traces = _formula_traces(curve, own, estimated)
-    if estimated and inputs.classes == 2:
-        exact_x, exact = _exact_costs(pace, curve, own, setting.job)
-        total = figures.stroke("Total cost, exact to 0.1%", figures.BLUE)
-        traces.insert(0, figures.line(exact_x, exact.cost[:, own], total))
-        lowest = max(lowest, np.nan_to_num(np.fmin.reduce(exact.cost[:, own], initial=np.nan)))
-        if len(moving) == 1:
-            traces += _exact_optimum(pace, own, setting.job)
-        traces += _parts(inputs, exact_x, exact, own, "")
-    else:
-        traces += _parts(inputs, x, curve.costs, own, ", estimated" if estimated else "")
+    traces = [trace for truth in truths.values() for trace in truth.traces]
+    traces += _estimates(
+        {case: f for case, f in formulas.items() if not _is_exact(case.inputs, f)}, own
+    )
+    remarks = [note(words) for words in dict.fromkeys(t.remark for t in truths.values()) if words]
+    details: list[Node] = [_table(setting, formulas, truths), remarks]
+    if not setting.options.cases_of:
+        [truth] = truths.values()
+        traces += _parts(setting.inputs, *truth.parts, own) if truth.parts else []
+        details.append(server.states(setting.inputs))
+    return Content(
+        _figure(setting, traces, list(formulas.values()), list(truths.values())), details
+    )
 
-    now, current = pace.rates[0, own], np.nan_to_num(curve.current_cost)
-    top = max(2.5 * lowest, 1.1 * curve.costs.cost[-1, own], min(1.15 * current, 12 * lowest))
-    figure = figures.chart(
+
+def _is_exact(inputs: RetryInputs, formula: CostCurve) -> bool:
+    return inputs.classes == 1 or (formula.beside_overflow and len(set(inputs.speeds)) == 1)
+
+
+def _truth(
+    setting: Setting[RetryInputs, Options],
+    case: cases.Case[RetryInputs],
+    moving: Sequence[int],
+    formula: CostCurve,
+) -> _Truth:
+    pace, own = case.inputs.pace(), moving[0]
+    look = figures.stroke(case.name or "Total cost", case.colour)
+    if case.inputs.classes > 2:
+        return _simulated(setting, case, moving, formula)
+    if _is_exact(case.inputs, formula):
+        rates, costs, best, least = (
+            formula.trials[:, own],
+            formula.costs,
+            formula.best,
+            formula.least_cost,
+        )
+        remark = _OVERFLOW if formula.beside_overflow else ""
+    else:
+        rates, costs, best, least = cost_curves.solved(pace, moving, formula, setting.job)
+        remark = _SOLVED
+    traces = [figures.line(rates, costs.cost[:, own], look)]
+    if math.isfinite(best):
+        traces.append(
+            figures.star(best, least, "Best rate", case.colour, 17, showlegend=not case.name)
+        )
+    return _Truth(traces, best, least, wording.number(best, 4), remark, (rates, costs))
+
+
+def _simulated(
+    setting: Setting[RetryInputs, Options],
+    case: cases.Case[RetryInputs],
+    moving: Sequence[int],
+    formula: CostCurve,
+) -> _Truth:
+    design = Design(setting.options.customers, setting.options.seed)
+    found = cost_curves.simulate(case.inputs.pace(), moving, formula, design, setting.job)
+    if found is None or not found.as_good.any():
+        return _Truth([], math.nan, math.nan, "–")
+    symbols = ["circle" if reliable else "circle-open" for reliable in found.reliable]
+    trace = figures.line(
+        found.rates,
+        found.costs,
+        figures.stroke(f"{case.name or 'Total cost'}, simulated", case.colour),
+        mode="lines+markers",
+        marker={"symbol": symbols, "size": 8},
+        error_y={"array": figures.plain(found.half_widths), "color": case.colour, "thickness": 1.2},
+    )
+    best, as_good = found.rates[found.best], found.rates[found.as_good]
+    words = f"about {wording.number(best, 2)}"
+    if len(as_good) > 1:
+        words += f" ({wording.number(as_good[0], 2)} to {wording.number(as_good[-1], 2)} cannot be told apart)"
+    return _Truth([trace], best, found.costs[found.best], words, _SIMULATED)
+
+
+def _estimates(formulas: dict[cases.Case[RetryInputs], CostCurve], own: int) -> list[Trace]:
+    """Cases with the same estimate share its line."""
+    distinct = {
+        (formula.best, formula.least_cost): (case, formula) for case, formula in formulas.items()
+    }
+    traces: list[Trace] = []
+    for case, formula in distinct.values():
+        look = _ESTIMATE if len(distinct) == 1 else _ESTIMATE._replace(colour=case.colour)
+        shared = {"showlegend": not traces}
+        traces += [
+            figures.line(
+                formula.trials[:, own], formula.costs.cost[:, own], look, opacity=0.7, **shared
+            ),
+            figures.points(
+                [formula.best],
+                [formula.least_cost],
+                "Estimated best rate",
+                look.colour,
+                "diamond-open",
+                **shared,
+            ),
+        ]
+    return traces
+
+
+def _parts(inputs: RetryInputs, rates: Floats, costs: Costs, own: int) -> list[Trace]:
+    failed = figures.stroke("Failed retries", figures.ORANGE, "dot")
+    waiting = figures.stroke("Waiting requests", figures.GREEN, "dashdot")
+    return [
+        figures.line(rates, inputs.attempt_cost * costs.failed_retrials[:, own], failed),
+        figures.line(rates, inputs.orbit_cost * costs.mean_orbit[:, own], waiting),
+    ]
+
+
+def _figure(
+    setting: Setting[RetryInputs, Options],
+    traces: Sequence[Trace],
+    formulas: Sequence[CostCurve],
+    truths: Sequence[_Truth],
+) -> Figure:
+    inputs, own = setting.inputs, setting.options.class_ or 0
+    least = float(np.nanmax([[f.least_cost for f in formulas], [t.least_cost for t in truths]]))
+    top = max(2.5 * least, *(1.1 * formula.costs.cost[-1, own] for formula in formulas))
+    reach = max(formula.trials[-1, own] for formula in formulas)
+    shapes = [figures.shade(0, min(formula.slowest for formula in formulas))]
+    if not setting.options.cases_of:
+        now = inputs.pace().rates[0, own]
+        top = max(top, min(1.15 * np.nan_to_num(formulas[0].current_cost), 12 * least))
+        shapes.append(figures.rule(now, f"now: pause {wording.duration(1 / now, setting.unit)}"))
+    return figures.chart(
         traces,
-        figures.axis(f"γ, retries per {setting.unit} (the mean pause is 1/γ)", range=[0, x[-1]]),
+        figures.axis(f"γ, retries per {setting.unit} (the mean pause is 1/γ)", range=[0, reach]),
         figures.axis("Cost" if inputs.classes == 1 else f"Cost of class {own + 1}", range=[0, top]),
-        [
-            figures.shade(0, curve.slowest),
-            figures.rule(now, f"now: pause {wording.duration(1 / now, setting.unit)}"),
-        ],
+        shapes,
         showlegend=True,
     )
-    return Content(figure, note(_OVERFLOW) if curve.beside_overflow else None)
 
 
-def _formula_traces(curve: CostCurve, own: int, estimated: bool) -> list[Trace]:
-    total, best = figures.stroke("Total cost", figures.BLUE), "Best rate"
-    if estimated:
-        total = figures.stroke("Total cost, the paper's estimate", figures.GREY, "dash")
-        best = "Estimated best rate"
-    return [
-        figures.line(curve.trials[:, own], curve.costs.cost[:, own], total),
-        figures.star(curve.best, curve.least_cost, best, total.colour, 17),
+def _table(
+    setting: Setting[RetryInputs, Options],
+    formulas: dict[cases.Case[RetryInputs], CostCurve],
+    truths: dict[cases.Case[RetryInputs], _Truth],
+) -> Markup | None:
+    if setting.inputs.classes == 1 and not setting.options.cases_of:
+        return None
+    head = [
+        "Case",
+        "Best rate",
+        "Its cost",
+        "The formula's rate",
+        "The formula's cost",
+        "Best over the formula's",
     ]
-
-
-def _exact_costs(pace: Pace, curve: CostCurve, own: int, job: Job) -> tuple[Floats, Costs]:
-    """At some of the curve's rates. The fast ones are the quickest to solve, so they go first."""
-    trials = curve.trials[np.linspace(0, len(curve.trials) - 1, _EXACT_POINTS).astype(int)[::-1]]
-    clients = pace.clients[np.zeros(_SLICE, int)]
-    slices = [
-        partial(two_classes.exact_costs, clients, rates, _TOLERANCE, two_classes.QUICK_CUT)
-        for rates in np.split(trials, _EXACT_POINTS // _SLICE)
-    ]
-    done = job.run(slices, _EXACT_POINTS * two_classes.seconds(*pace, _TOLERANCE))
-    costs = Costs(*np.concatenate([np.zeros((len(Costs._fields), 0, 2)), *done], axis=1))
-    return trials[: len(costs.cost), own], costs
-
-
-def _exact_optimum(pace: Pace, own: int, job: Job) -> list[Trace]:
-    reply = partial(game.best_reply, pace.clients, own, pace.rates[0, 1 - own].item())
-    return [
-        figures.star(play.rates[own], play.costs[own], "Best rate", figures.BLUE, 17)
-        for play in job.run([reply], 12 * two_classes.seconds(*pace, 1e-6))
-    ]
-
-
-def _parts(inputs: RetryInputs, x: Floats, costs: Costs, own: int, suffix: str) -> list[Trace]:
-    failed = figures.stroke(f"Failed retries{suffix}", figures.ORANGE, "dot")
-    waiting = figures.stroke(f"Waiting requests{suffix}", figures.GREEN, "dashdot")
-    return [
-        figures.line(x, inputs.attempt_cost * costs.failed_retrials[:, own], failed),
-        figures.line(x, inputs.orbit_cost * costs.mean_orbit[:, own], waiting),
-    ]
+    rows = (
+        [
+            case.name or "As set",
+            truth.best_words,
+            wording.number(truth.least_cost, 3 if case.inputs.classes > 2 else 4),
+            wording.number(formulas[case].best, 4),
+            wording.number(formulas[case].least_cost, 4),
+            wording.number(truth.best / formulas[case].best, 2),
+        ]
+        for case, truth in truths.items()
+    )
+    return table(f"The best retries per {setting.unit}, against the paper's formula", head, rows)
 
 
 COST = Tab("cost", "Cost", _draw, Options, _offers)

@@ -115,7 +115,7 @@ def _has_two(inputs: RetryInputs) -> bool:
 
 def _spelled_out(inputs: RetryInputs) -> RetryInputs:
     """With the rates in use as numbers, so that they can be the axes of a map."""
-    rates = np.nan_to_num(inputs.pace().rates[0], nan=inputs.service_rate)
+    rates = np.nan_to_num(inputs.pace().rates[0], nan=inputs.speeds[0])
     return replace(inputs, retrial_rates=tuple(float(f"{rate:.6g}") for rate in rates))
 
 

@@ -1,0 +1,156 @@
+"""The papers' systems as plain chains. Every server is told apart, and unlimited room is cut off."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from harness.plain.chain import Moves, PlainChain
+
+Rule = Literal["optimal", "random"] | Sequence[float]  # the last are thresholds
+
+
+class Pool(NamedTuple):
+    waiting: int
+    busy: tuple[int, ...]
+    position: int = 0  # of the next arrival in a routing pattern
+
+    @property
+    def present(self) -> int:
+        return self.waiting + sum(self.busy)
+
+    def with_server(self, server: int, busy: int) -> "Pool":
+        return self._replace(busy=(*self.busy[:server], busy, *self.busy[server + 1 :]))
+
+    def placed(self) -> list["Pool"]:
+        """A newcomer takes each idle server, the fastest first, or else waits."""
+        starts = [self.with_server(j, 1) for j, busy in enumerate(self.busy) if not busy]
+        return [*starts, self._replace(waiting=self.waiting + 1)]
+
+
+def pool(
+    arrival_rate: float,
+    speeds: Sequence[float],
+    rule: Rule,
+    room: int,
+    retrial_rate: float = math.inf,
+    sources: float = math.inf,
+    pattern: Sequence[int] = (1,),
+) -> PlainChain[Pool]:
+    """The speeds come fastest first. The optimum may take any idle server, or wait."""
+
+    def place(rate: float, found: Pool) -> Moves[Pool]:
+        *starts, waits = found.placed()
+        if not starts:
+            yield rate, [waits if waits.waiting <= room else found]
+        elif rule == "random":
+            yield from ((rate / len(starts), [start]) for start in starts)
+        elif rule == "optimal":
+            # Near the cut, waiting would pay by turning arrivals away. If all wait, nothing moves.
+            may_wait = waits.waiting <= room / 2 and waits.waiting < sources
+            yield rate, [*starts, waits] if may_wait else starts
+        else:
+            yield rate, [starts[0] if waits.waiting >= rule[found.busy.index(0)] else waits]
+
+    def moves(state: Pool) -> Moves[Pool]:
+        arrivals = arrival_rate * (1 if math.isinf(sources) else sources - state.present)
+        moved_on = state._replace(position=(state.position + 1) % len(pattern))
+        yield from (
+            place(arrivals, moved_on) if pattern[state.position] else [(arrivals, [moved_on])]
+        )
+        head_out = state._replace(waiting=state.waiting - 1)
+        if state.waiting and math.isfinite(retrial_rate):
+            yield from place(retrial_rate, head_out)
+        for j, speed in enumerate(speeds):
+            if state.busy[j] and state.waiting and math.isinf(retrial_rate):
+                yield from place(speed, head_out.with_server(j, 0))
+            elif state.busy[j]:
+                yield speed, [state.with_server(j, 0)]
+
+    chain = PlainChain(Pool(0, (0,) * len(speeds)), moves)
+    return chain.optimise(lambda state: state.present) if rule == "optimal" else chain
+
+
+def preemptive(
+    arrival_rate: float, speeds: Sequence[float], thresholds: Sequence[float], sources: int
+) -> PlainChain[int]:
+    """The state is the number present."""
+
+    def moves(present: int) -> Moves[int]:
+        working = (speed for j, speed in enumerate(speeds) if present >= thresholds[j] + j)
+        return [(arrival_rate * (sources - present), [present + 1]), (sum(working), [present - 1])]
+
+    return PlainChain(0, moves)
+
+
+def shortest_queue(
+    arrival_rate: float, speeds: Sequence[Sequence[float]], room: int
+) -> PlainChain[tuple[Pool, Pool]]:
+    """Ties go to the first queue."""
+
+    def moves(state: tuple[Pool, Pool]) -> Moves[tuple[Pool, Pool]]:
+        def changed(queue: int, to: Pool) -> list[tuple[Pool, Pool]]:
+            return [(state[0], to) if queue else (to, state[1])]
+
+        shorter = int(state[1].present < state[0].present)
+        if state[shorter].waiting < room:
+            yield arrival_rate, changed(shorter, state[shorter].placed()[0])
+        for queue, own in enumerate(state):
+            for j, speed in enumerate(speeds[queue]):
+                after = (
+                    own._replace(waiting=own.waiting - 1) if own.waiting else own.with_server(j, 0)
+                )
+                yield speed * own.busy[j], changed(queue, after)
+
+    return PlainChain((Pool(0, (0,) * len(speeds[0])), Pool(0, (0,) * len(speeds[1]))), moves)
+
+
+class Orbits(NamedTuple):
+    sizes: tuple[int, ...]
+    serving: int | None  # the class
+
+    def changed(self, which: int, by: int, serving: int | None) -> "Orbits":
+        sizes = tuple(size + by * (i == which) for i, size in enumerate(self.sizes))
+        return Orbits(sizes, serving)
+
+
+def orbits(
+    arrival_rates: Sequence[float],
+    service_rates: Sequence[float],
+    retrial_rates: Sequence[float],
+    rooms: Sequence[int],
+) -> PlainChain[Orbits]:
+    """One server, and an orbit for each class."""
+
+    def moves(state: Orbits) -> Moves[Orbits]:
+        for i, size in enumerate(state.sizes):
+            if state.serving is None:
+                yield arrival_rates[i], [state.changed(i, 0, i)]
+                yield retrial_rates[i] * (size > 0), [state.changed(i, -1, i)]
+            elif size < rooms[i]:
+                yield arrival_rates[i], [state.changed(i, 1, state.serving)]
+        if state.serving is not None:
+            yield service_rates[state.serving], [state._replace(serving=None)]
+
+    return PlainChain(Orbits((0,) * len(rooms), None), moves)
+
+
+class Shift(NamedTuple):
+    orbit: int
+    phase: int  # the number present when the service began; 0 for an idle server
+
+
+def changing_speed(
+    arrival_rate: float, retrial_rate: float, speeds: Sequence[float]
+) -> PlainChain[Shift]:
+    """Each customer in the orbit retries. There is one speed more than the orbit has places."""
+
+    def moves(state: Shift) -> Moves[Shift]:
+        orbit, phase = state
+        if phase:
+            yield speeds[phase - 1], [Shift(orbit, 0)]
+            yield arrival_rate * (orbit + 1 < len(speeds)), [Shift(orbit + 1, phase)]
+        else:
+            yield arrival_rate, [Shift(orbit, orbit + 1)]
+            yield retrial_rate * orbit, [Shift(orbit - 1, orbit)]
+
+    return PlainChain(Shift(0, 0), moves)

@@ -1,0 +1,1 @@
+"""The tabs that only the routing page has."""

@@ -1,0 +1,72 @@
+"""Beyond the means: the tail of the wait and of the time in system, over both queues together."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from pages.routing import results
+from pages.routing.inputs import RoutingInputs
+from pages.routing.measures import DELAYS
+from pages.routing.policies import POLICIES, bits
+from queuescope.inputs.forms import Parameters
+from queuescope.inputs.parameters import named
+from queuescope.model.tab import ApiRequest, Content, Setting, Tab
+from queuescope.render import tails
+from queuescope.tabs import offers
+from queuescope.text import wording
+from queuescope.text.markup import join, note, strong, table, term
+from solvers.pool.waiting import LEVELS, Delay
+from solvers.routing import case
+
+_SMALL_PRINT = note(
+    "Each policy keeps the split with its least mean. Another may have a shorter tail."
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    delay: Delay
+
+
+def _offers(inputs: RoutingInputs) -> Parameters:
+    return [offers.choice("delay", "Show the", named(DELAYS))]
+
+
+def _draw(setting: Setting[RoutingInputs, Options]) -> Content:
+    inputs, unit, delay = setting.inputs, setting.unit, setting.options.delay
+    if not (stable := results.ranked(inputs, inputs.distinct())):
+        return Content(verdict="No policy shown is stable, so there is no long-run distribution.")
+    slices = [partial(case.tail, inputs.case(policy), best, delay) for policy, best in stable]
+    seconds = sum(case.percentile_seconds(inputs.case(policy)) for policy, _ in stable)
+    solved = zip(stable, setting.job.run(slices, seconds), strict=False)
+    if not (found := {POLICIES[policy]: tail for (policy, _), tail in solved}):
+        return Content(verdict="Solving…")
+
+    head = ["Policy", "Pattern", *(f"{wording.ordinal(level)} percentile" for level in LEVELS)]
+    rows = (
+        [
+            term(series.label, series.help),
+            bits(best.pattern) or "–",
+            *(wording.duration(time, unit, 4) for time in tail.percentiles),
+        ]
+        for (series, tail), (_, best) in zip(found.items(), stable, strict=False)
+    )
+    lead, its_tail = next(iter(found.items()))
+    verdict = join(
+        f"{lead.label}: {LEVELS[-1]}% have a {DELAYS[delay]} of at most ",
+        strong(wording.duration(its_tail.percentiles[-1], unit)),
+        ".",
+    )
+    details = [table(f"Percentiles of the {DELAYS[delay]}", head, rows), _SMALL_PRINT]
+    return Content(
+        tails.chart(found, DELAYS[delay], unit), details, verdict, tails.data(found, delay)
+    )
+
+
+PERCENTILES = Tab(
+    "percentiles",
+    "Percentiles",
+    _draw,
+    Options,
+    _offers,
+    lambda _: ApiRequest(include=results.WITH_PERCENTILES),
+)

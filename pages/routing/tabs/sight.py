@@ -1,0 +1,108 @@
+"""The blind router beside two that see the queues."""
+
+import math
+from collections.abc import Mapping
+
+from markupsafe import Markup
+
+from pages.routing import results
+from pages.routing.inputs import RoutingInputs
+from pages.routing.measures import MEAN_IN_SYSTEM, MEAN_SOJOURN
+from pages.routing.policies import POLICIES
+from queuescope.model.measures import Series
+from queuescope.model.tab import ApiRequest, Content, Data, NoOptions, Setting, Tab
+from queuescope.render import figures
+from queuescope.text import wording
+from queuescope.text.markup import join, note, strong, table, term
+from solvers.routing import Policy
+from solvers.routing.case import Summary
+from solvers.routing.sighted import Router, Sight
+
+_ROUTERS = {
+    Router.SHORTEST_QUEUE: Series(
+        Router.SHORTEST_QUEUE.value,
+        "Join the shorter queue",
+        figures.GREEN,
+        help="Least connections: each customer goes where fewer are present, and to queue 1 on a tie. Each queue takes its fastest free server.",
+    ),
+    Router.POOLED: Series(
+        Router.POOLED.value,
+        "One shared queue",
+        figures.GREY,
+        help="All the servers draw on one line, with optimal thresholds.",
+    ),
+}
+
+
+def _draw(setting: Setting[RoutingInputs, NoOptions]) -> Content:
+    inputs, unit = setting.inputs, setting.unit
+    pattern = results.best_pattern(inputs)
+    blind = results.ranked(inputs, [pattern[0], Policy.COIN] if pattern else [Policy.COIN])
+    if not blind:
+        return Content(
+            verdict="The arrivals outrun all the servers together, so sight would not help."
+        )
+    sights = results.sights(inputs, setting.job)
+    found: dict[Series, Summary | Sight] = {
+        POLICIES[policy]._replace(name=f"Blind: {POLICIES[policy].name.lower()}"): result
+        for policy, result in blind
+    }
+    found |= {_ROUTERS[router]: sight for router, sight in sights.items() if sight.stable}
+    times = [result.mean_sojourn for result in found.values()]
+    gauge, shown = MEAN_SOJOURN.gauge(unit, times), (MEAN_IN_SYSTEM, MEAN_SOJOURN)
+    figure = figures.ranking(
+        list(found),
+        [time * gauge.factor for time in times],
+        [wording.duration(time, unit) for time in times],
+        f"{gauge.title}, less is better",
+        setting.narrow,
+    )
+    rows = (
+        [
+            term(s.label, s.help),
+            wording.number(r.mean_in_system, 4),
+            wording.duration(r.mean_sojourn, unit, 4),
+        ]
+        for s, r in found.items()
+    )
+    details = [
+        table(
+            "With and without sight of the queues", ["Router", *(m.heading for m in shown)], rows
+        ),
+        [
+            note(f"“{_ROUTERS[r].name}” is left out. {s.refusal}")
+            for r, s in sights.items()
+            if s.refusal
+        ],
+    ]
+    data = Data(
+        ["router", *(measure.key for measure in shown)],
+        [[s.key, r.mean_in_system, r.mean_sojourn] for s, r in found.items()],
+    )
+    return Content(figure, details, _verdict(blind[0][1], sights), data)
+
+
+def _verdict(blind: Summary, sights: Mapping[Router, Sight]) -> Markup | None:
+    actions = {
+        Router.SHORTEST_QUEUE: "joining the shorter queue",
+        Router.POOLED: "one shared queue",
+    }
+    parts = [
+        join(f"{actions[router]} ", strong(_effect(sight.mean_sojourn, blind.mean_sojourn)))
+        for router, sight in sights.items()
+        if sight.stable
+    ]
+    if not parts:
+        return None
+    return join("Against the best blind split here, ", Markup(", and ").join(parts), ".")
+
+
+def _effect(time: float, blind: float) -> str:
+    if math.isclose(time, blind, rel_tol=1e-9):
+        return "changes nothing"
+    if time < blind:
+        return f"saves {wording.saving(time, blind)}"
+    return f"takes {wording.percent(time / blind - 1, 2)} longer"
+
+
+SIGHT = Tab("sighted", "With sight", _draw, api=lambda _: ApiRequest(include=results.WITH_SIGHT))

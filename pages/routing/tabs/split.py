@@ -1,0 +1,70 @@
+"""The mean against the number of ones in a pattern, and against a coin's share."""
+
+import numpy as np
+
+from pages.routing import measures
+from pages.routing.inputs import RoutingInputs
+from pages.routing.policies import POLICIES
+from pages.routing.results import seconds, summary
+from queuescope.compute.cache import cached
+from queuescope.model.tab import Content, NoOptions, Setting, Tab
+from queuescope.render import figures
+from queuescope.render.figures import Shape, Trace
+from queuescope.text.markup import note
+from solvers.routing import Policy, case
+from solvers.routing.case import Summary
+
+_MEAN = measures.MEAN_IN_SYSTEM
+
+
+def _split(setting: Setting[RoutingInputs, NoOptions]) -> Content:
+    inputs, period = setting.inputs, setting.inputs.period
+    coin = summary(inputs, Policy.COIN)
+    if not coin.stable:
+        return Content(verdict="No split is stable at this setting.")
+    coins = inputs.case(Policy.COIN)
+    shares, by_share = cached(case.means_by_share, coins, seconds=seconds(inputs, Policy.COIN))
+
+    by_ones, top = [], 2.2 * coin.mean_in_system
+    for policy in (Policy.BALANCED, Policy.BLOCK):
+        subject, best = inputs.case(policy), summary(inputs, policy)
+        means = cached(case.means_by_ones, subject, seconds=seconds(inputs, policy))
+        by_ones.append(
+            figures.line(np.arange(period + 1), means, POLICIES[policy], mode="lines+markers")
+        )
+        if best.to_queue1 is not None:
+            by_ones.append(_star(best.to_queue1, best, policy))
+            top = max(top, 1.3 * best.mean_in_system)
+
+    def unstable(scale: float) -> list[Shape]:
+        sides = (0, float(shares[0])), (float(shares[-1]), 1)
+        return [figures.shade(low * scale, high * scale) for low, high in sides if low < high]
+
+    y_axis = figures.axis(_MEAN.title(setting.unit), range=[0, top])
+    ones_axis = figures.whole_axis(
+        f"k, ones in a pattern of {period}", period, range=[-0.03 * period, 1.03 * period]
+    )
+    by_coin = [
+        figures.line(100 * shares, by_share, POLICIES[Policy.COIN]),
+        _star(100 * coin.share, coin, Policy.COIN),
+    ]
+    if inputs.share is not None and (own := summary(inputs, Policy.CUSTOM_COIN)).stable:
+        look = POLICIES[Policy.CUSTOM_COIN]
+        by_coin.append(
+            figures.points([100 * own.share], [own.mean_in_system], look.name, look.colour)
+        )
+    share_axis = figures.axis("The coin's share to queue 1 (%)", range=[-3, 103])
+    charts = [
+        figures.chart(by_ones, ones_axis, y_axis, unstable(period)),
+        figures.chart(by_coin, share_axis, y_axis, unstable(100), showlegend=True),
+    ]
+    return Content(
+        figures.panels(charts, setting.narrow), note("A star marks the best choice of each policy.")
+    )
+
+
+def _star(at: float, best: Summary, policy: Policy) -> Trace:
+    return figures.star(at, best.mean_in_system, "Best", POLICIES[policy].colour, showlegend=False)
+
+
+SPLIT = Tab("split", "Split", _split)

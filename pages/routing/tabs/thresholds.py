@@ -1,0 +1,86 @@
+"""When each queue calls in its slower servers, by the position in the pattern."""
+
+from dataclasses import dataclass
+
+from pages.routing.inputs import RoutingInputs
+from pages.routing.policies import POLICIES, bits
+from pages.routing.results import summary, thresholds
+from queuescope.inputs.forms import Parameters
+from queuescope.model.measures import Series
+from queuescope.model.tab import Content, Setting, Tab
+from queuescope.render import figures
+from queuescope.tabs import offers
+from queuescope.text.markup import note
+from solvers.routing import Policy
+
+_SPELLED_PERIOD = 8  # up to here, a position says where its customer goes
+_COLOURS = (
+    figures.SKY,
+    figures.VIOLET,
+    *figures.CYCLE[1:5],
+    figures.OLIVE,
+    figures.BROWN,
+    figures.BLUE,
+    figures.GREY,
+)
+_EXPLANATION = note(
+    "A queue uses a slower server once this many are waiting, counting the one being placed. It tends to do so sooner when its own arrivals are about to come. The paper also counts the customer at the fast server, so its thresholds are these plus one."
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    policy: Series
+
+
+def _offers(inputs: RoutingInputs) -> Parameters:
+    return [offers.series("policy", "for", [POLICIES[policy] for policy in inputs.shown()])]
+
+
+def _draw(setting: Setting[RoutingInputs, Options]) -> Content:
+    inputs, policy = setting.inputs, Policy(setting.options.policy.key)
+    if not (result := summary(inputs, policy)).stable:
+        return Content(verdict="This policy is unstable at this setting.")
+    if not (by_server := _slower_servers(inputs, thresholds(inputs, policy))):
+        return Content(
+            verdict="No queue in use has a slower server to hold back, so every free server takes a customer."
+        )
+    pattern = result.pattern or ()
+    spelled_out = len(pattern) <= _SPELLED_PERIOD and not setting.narrow
+    places = [
+        f"{i}: to queue {2 - bit}" if spelled_out else str(i) for i, bit in enumerate(pattern, 1)
+    ]
+    texts = {"texttemplate": "%{y}", "textposition": "outside", "cliponaxis": False}
+    traces = [
+        figures.bars(places or ["any"], levels, name, colour, **texts)
+        for (name, levels), colour in zip(by_server.items(), _COLOURS, strict=False)
+    ]
+    highest = max(map(max, by_server.values()))
+    title = (
+        f"Position of the next arrival in {bits(pattern)}" if pattern else "A coin has no positions"
+    )
+    figure = figures.chart(
+        traces,
+        figures.axis(title, type="category"),
+        figures.whole_axis(
+            "Waiting, when the server is called", highest, range=[0, 1.15 * highest]
+        ),
+        showlegend=True,
+    )
+    return Content(figure, _EXPLANATION)
+
+
+def _slower_servers(
+    inputs: RoutingInputs, by_queue: list[list[list[int | None]]]
+) -> dict[str, list[int]]:
+    """The thresholds of the first server of each slower speed, by its name."""
+    found = {}
+    for queue, (speeds, by_position) in enumerate(zip(inputs.queues, by_queue, strict=True), 1):
+        for j in range(1, len(speeds)):
+            levels = [level for servers in by_position if (level := servers[j])]
+            if levels and (speeds[j] < speeds[j - 1] or len(speeds) == 2):
+                found[f"Queue {queue}" + (f", server {j + 1}" if len(speeds) > 2 else "")] = levels
+    return found
+
+
+THRESHOLDS = Tab("thresholds", "Thresholds", _draw, Options, _offers)

@@ -1,0 +1,82 @@
+"""The papers' tables, as `printed.json` has them.
+
+A cell's query is that of its table, its row and its column together. Its key leads into the JSON
+answer, by way of `derived`. The row's `at` fills any `{}` in a column's key or query. After a printed
+number that is known to differ stands the name of the reason.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl
+
+from queuescope.text.markup import address
+
+_FILE = json.loads(Path(__file__).with_name("printed.json").read_text(encoding="utf-8"))
+REASONS: Mapping[str, str] = _FILE["reasons"]
+
+
+class Cell(NamedTuple):
+    slug: str
+    query: Mapping[str, str]
+    key: str
+    row: str
+    column: str
+    printed: str
+    reason: str  # empty if it agrees
+
+    @property
+    def name(self) -> str:
+        """What it is a value of."""
+        return f"{address(self.slug, self.query)} {self.key}"
+
+    @property
+    def decimals(self) -> int:
+        return len(self.printed.partition(".")[2])
+
+
+class Table(NamedTuple):
+    slug: str
+    name: str
+    about: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    cells: Sequence[Cell]
+    left_out: str  # any number of the paper that is not compared, and why
+    is_repeat: bool  # its numbers stand in another table too
+
+
+def _table(slug: str, given: Mapping[str, Any]) -> Table:
+    cells = []
+    for row in given["rows"]:
+        at = row["at"] if isinstance(row.get("at"), list) else [row.get("at")]
+        for column, text in zip(given["columns"], row["printed"], strict=True):
+            if text:
+                query = "&".join(part.get("query", "") for part in (given, row, column)).format(*at)
+                printed, _, reason = text.partition(" ")
+                key = column["key"].format(*at)
+                cells.append(
+                    Cell(
+                        slug,
+                        dict(parse_qsl(query)),
+                        key,
+                        row["name"],
+                        column["name"],
+                        printed,
+                        reason,
+                    )
+                )
+    return Table(
+        slug,
+        given["name"],
+        given["about"],
+        rows=[row["name"] for row in given["rows"]],
+        columns=[column["name"] for column in given["columns"]],
+        cells=cells,
+        left_out=given.get("left_out", ""),
+        is_repeat=given.get("again", False),
+    )
+
+
+TABLES = [_table(slug, table) for slug, tables in _FILE["papers"].items() for table in tables]

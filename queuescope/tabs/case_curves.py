@@ -1,0 +1,91 @@
+"""The curves of several cases in one chart."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from markupsafe import Markup
+
+from queuescope.compute.grid import Grid
+from queuescope.inputs.axes import Axis
+from queuescope.model.inputs import Own
+from queuescope.model.measures import Series
+from queuescope.model.sweeps import Quantity, Sweeps
+from queuescope.model.tab import Job
+from queuescope.tabs.cases import Case
+from queuescope.text import wording
+from queuescope.text.markup import join, note, table
+from solvers.arrays import Bools, Floats
+from solvers.errors import Refusal
+
+_MOST_STEPS = 8  # of a line, for its row of the table
+
+
+class Line(NamedTuple):
+    """One series in one case."""
+
+    look: Series
+    case: str
+    values: Floats
+    known: Bools
+    unstable: Bools
+
+
+def grids(
+    sweeps: Sweeps[Own], cases: Sequence[Case[Own]], axis: Axis, quantity: Quantity[Own]
+) -> list[Grid[Own]]:
+    """One for each case. Refuses a case that lacks the axis or the quantity."""
+    found = []
+    for case in cases:
+        if (own_axis := sweeps.axis(case.inputs, axis.key)) is None:
+            raise Refusal("cases", f"With {case.name} there is no {axis.name_in_text} to vary.")
+        if (own_quantity := sweeps.offered(case.inputs, quantity.key)) is None:
+            raise Refusal("cases", f"With {case.name} there is no {quantity.name}.")
+        found.append(
+            Grid(sweeps, case.inputs, [own_axis], sweeps.series(case.inputs), own_quantity)
+        )
+    return found
+
+
+def lines(
+    cases: Sequence[Case[Own]], by_case: Sequence[Grid[Own]], x: Floats, job: Job
+) -> list[Line]:
+    """As far as the job gets."""
+    every = list(dict.fromkeys(series for grid in by_case for series in grid.series))
+    found = []
+    for case, grid in zip(cases, by_case, strict=True):
+        swept = grid.along(x, grid.seconds([(x[0], x[-1])]), job)
+        rows = zip(grid.series, swept.value, swept.known, swept.unstable, strict=True)
+        found += [Line(case.look(series, every), case.name, *row) for series, *row in rows]
+    return found
+
+
+def steps(drawn: Sequence[Line], x: Floats, axis: Axis, quantity: Quantity[Own]) -> Markup | None:
+    """Where a whole number takes each of its values, since such lines hide each other."""
+    rows = [[line.look.name, *_stretches(line, x)] for line in drawn]
+    if (widest := max(map(len, rows))) > _MOST_STEPS + 1 or widest == 1:
+        return None
+    head = ["Case", "First", *["Then"] * (widest - 2)]
+    cells = ([*row, *[""] * (widest - len(row))] for row in rows)
+    return join(
+        table(f"{quantity.heading}, by {axis.name_in_text}", head, cells),
+        note(
+            "The ranges are of the points that were solved. Each change lies between two of them."
+        ),
+    )
+
+
+def _stretches(line: Line, x: Floats) -> list[str]:
+    def words(point: int) -> str:
+        value = line.values[point]
+        if line.unstable[point]:
+            return "unstable"
+        return "never" if math.isinf(value) else wording.number(value, 7)
+
+    found = []
+    for value, run in groupby(np.flatnonzero(line.known).tolist(), words):
+        at = x[list(run)]
+        found.append(f"{value} from {wording.number(at[0])} to {wording.number(at[-1])}")
+    return found

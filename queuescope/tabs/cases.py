@@ -1,0 +1,157 @@
+"""One chart for several values of a parameter, as in a paper's figure with cases 1 to 4."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple
+
+from queuescope.inputs import forms, lists, parsing
+from queuescope.inputs.forms import Parameters
+from queuescope.inputs.number_lists import Numbers
+from queuescope.inputs.numbers import Numeric
+from queuescope.inputs.parameters import Option, Parameter
+from queuescope.model.inputs import Edit, Inputs, Own
+from queuescope.model.measures import Series
+from queuescope.model.tab import Setting
+from queuescope.render import figures
+from queuescope.tabs import offers as menus
+from queuescope.text.units import Unit
+from solvers.errors import Refusal
+
+MOST = 6
+_VALUES = "cases"
+_FACTORS = 0.5, 1, 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of a tab that draws cases inherit these."""
+
+    cases_of: Numeric[Any] | None = None
+    cases: tuple[str, ...] = ()  # as typed
+
+
+class Case(NamedTuple, Generic[Own]):
+    name: str  # empty if it is the only one
+    inputs: Own
+    colour: str
+    dash: str
+
+    def look(self, series: Series, among: Sequence[Series]) -> Series:
+        """The colour tells the case, and the dash the series if there are several."""
+        if not self.name:
+            return series
+        if len(among) == 1:
+            return Series(series.key, self.name, self.colour, self.dash)
+        dash = figures.DASHES[among.index(series) % len(figures.DASHES)]
+        return Series(series.key, f"{self.name}: {series.short}", self.colour, dash)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Texts(Parameter[tuple[str, ...]]):
+    """With bars between them. The parameter that they are for reads each."""
+
+    def text(self, value: tuple[str, ...]) -> str:
+        return " | ".join(value)
+
+    def _parse(self, text: str, unit: Unit) -> tuple[str, ...]:
+        return tuple(filter(None, map(str.strip, text.split("|"))))
+
+    def _blank(self) -> tuple[str, ...]:
+        return ()
+
+
+def offers(inputs: Inputs) -> Parameters:
+    """The two `Options`."""
+    in_use = forms.in_use(forms.declared(type(inputs)), inputs)
+    options: list[Option[Numeric[Any] | None]] = [Option("none", "none", None)]
+    options += [Option(p.name, _words(p), p) for p in in_use if isinstance(p, Numeric) and p.slider]
+    menu = replace(
+        menus.choice("cases_of", "cases", options),
+        help="Draws the chart for several values of one parameter at once.",
+        resets=(_VALUES,),
+        group=_VALUES,
+    )
+    values = _Texts(
+        name=_VALUES,
+        words="at",
+        help=f"Up to {MOST} values with bars between them, such as 3 | 6 | 9 or 15,3 | 20,4.",
+        optional="half | now | double",
+        group=_VALUES,
+        applies=lambda form: form.cases_of is not None,
+    )
+    return [menu, values]
+
+
+def of(setting: Setting[Own, Any]) -> list[Case[Own]]:
+    """Those that its `Options` ask for, or else the setting alone."""
+    inputs, unit, parameter = setting.inputs, setting.unit, setting.options.cases_of
+    if parameter is None:
+        return [Case("", inputs, figures.BLUE, "solid")]
+    parameter = parameter.under(setting.typed, unit)
+    texts = _typed(parameter, setting.options.cases) or _around(setting, parameter)
+    if len(texts) > MOST:
+        raise Refusal(_VALUES, f"That is {len(texts):,} cases, and the limit is {MOST}.")
+    found = []
+    for text, colour, dash in zip(texts, figures.CYCLE, figures.DASHES, strict=False):
+        try:
+            changed = _at(inputs, parameter, text, unit)
+        except Refusal as refusal:
+            raise Refusal(_VALUES, f"At {parsing.quote(text)}: {refusal.message}") from None
+        name = f"{parameter.symbol or parameter.brief} = {_spoken(parameter, text, unit)}"
+        found.append(Case(name, changed, colour, dash))
+    return found
+
+
+def _words(parameter: Parameter[Any]) -> str:
+    return f"{parameter.symbol}, {parameter.brief}" if parameter.symbol else parameter.brief
+
+
+def _spoken(parameter: Numeric[Any], text: str, unit: Unit) -> str:
+    """A short list keeps its rows, so that 5, 5 looks like the 5, 4 beside it."""
+    if isinstance(parameter, Numbers) and len(rows := parameter.rows(text)) <= MOST:
+        return ", ".join(item if n == 1 else f"{n} × {item}" for n, item in rows)
+    return parameter.spoken(text, unit)
+
+
+def _typed(parameter: Numeric[Any], texts: Sequence[str]) -> Sequence[str]:
+    """Single numbers need no bars: 3, 6, 9 will do."""
+    if len(texts) != 1 or isinstance(parameter, Numbers):
+        return texts
+    with suppress(ValueError):
+        rows = lists.split(texts[0], may_hold_zero=True)
+        if all(row.repeats == 1 for row in rows):
+            return [row.text for row in rows]
+    return texts
+
+
+def _around(setting: Setting[Own, Any], parameter: Numeric[Any]) -> list[str]:
+    """Half, once and twice the value, as far as those are allowed."""
+    now, typed = (
+        forms.value_of(setting.inputs, parameter.name),
+        forms.typed(parameter, setting.typed),
+    )
+
+    def scaled(value: float, factor: float) -> float:
+        return math.ceil(value * factor) if parameter.whole and value < math.inf else value * factor
+
+    if now in (None, ()):
+        raise Refusal(_VALUES, "This parameter is blank, so type its cases, such as 1 | 2.")
+    texts = []
+    for factor in _FACTORS:
+        value = (
+            tuple(scaled(x, factor) for x in now) if isinstance(now, tuple) else scaled(now, factor)
+        )
+        text = parameter.rewritten(value, typed, setting.unit)
+        with suppress(Refusal):
+            _at(setting.inputs, parameter, text, setting.unit)
+            texts.append(text)
+    return list(dict.fromkeys(texts))
+
+
+def _at(inputs: Own, parameter: Numeric[Any], text: str, unit: Unit) -> Own:
+    changed = forms.with_value(inputs, parameter.name, parameter.parse(text, unit))
+    changed = changed.adjusted(Edit([parameter.name], given=forms.names(type(inputs))))
+    changed.check()
+    return changed

@@ -1,0 +1,76 @@
+"""The cost of a class against its rate, by simulation: the paper's Remark 2, for three classes or more."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats
+from solvers.retry import facility
+from solvers.retry.curves import CostCurve
+from solvers.retry.formulas import Pace
+from solvers.simulation import experiment, intervals
+from solvers.simulation.experiment import Design, Replication
+
+# Of the way from the slowest stable rate to the formula's best. They are closest around that.
+_SPREAD = np.array([0.25, 0.4, 0.55, 0.7, 0.85, 1, 1.2, 1.5, 2, 3, 4])
+
+
+class Curve(NamedTuple):
+    """At each rate that was tried."""
+
+    rates: Floats
+    costs: Floats
+    half_widths: Floats
+    reliable: Bools
+    as_good: Bools  # run by run, it is not clearly worse than the least
+
+    @property
+    def best(self) -> int:
+        return int(np.nan_to_num(self.costs, nan=np.inf).argmin())
+
+
+def paces(pace: Pace, moving: Sequence[int], formula: CostCurve) -> list[Pace]:
+    """Those to try, at which the first of the moving classes is stable."""
+    trials = np.repeat(pace.rates, len(_SPREAD), axis=0)
+    trials[:, moving] = formula.slowest + (formula.best - formula.slowest) * _SPREAD[:, None]
+    tried = (Pace(pace.clients, rates[None]) for rates in trials)
+    return [one for one in tried if one.stable[0, moving[0]]]
+
+
+def replicate(tried: Sequence[Pace], design: Design, index: int) -> list[Replication]:
+    """One replication of each, on the same requests."""
+    return [experiment.replicate(facility.facility(pace), design, index) for pace in tried]
+
+
+def seconds(tried: Sequence[Pace], design: Design) -> float:
+    """Roughly, for all the replications."""
+    return len(tried) * experiment.seconds([facility.facility(tried[0])], design.customers)
+
+
+def curve(
+    tried: Sequence[Pace],
+    moving: Sequence[int],
+    by_pace: Sequence[Sequence[Replication]],
+    design: Design,
+) -> Curve:
+    """Moving classes that are just like the first have its cost, so their mean estimates it better."""
+    clients, own = tried[0].clients, moving[0]
+    kinds = np.column_stack([clients.arrival_rates[0], clients.service_rates[0]])
+    alike = [i for i in moving if (kinds[i] == kinds[own]).all()]
+    costs = np.array(
+        [[facility.costs(clients, run).cost[0, alike].mean() for run in runs] for runs in by_pace]
+    )
+    means, half_widths, reliable = map(np.array, zip(*map(intervals.student, costs), strict=True))
+    too_short = [
+        intervals.too_short(facility.facility(pace), runs, design, pace.stable[0])
+        for pace, runs in zip(tried, by_pace, strict=True)
+    ]
+    excess = map(intervals.student, costs - costs[np.nan_to_num(means, nan=np.inf).argmin()])
+    return Curve(
+        rates=np.array([pace.rates[0, own] for pace in tried]),
+        costs=means,
+        half_widths=half_widths,
+        reliable=reliable & ~np.array(too_short),
+        as_good=np.array([more.mean <= more.half_width for more in excess]),
+    )

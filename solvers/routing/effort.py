@@ -1,0 +1,69 @@
+"""How long a routing policy takes to solve, known beforehand, and the limit on that."""
+
+import math
+from functools import lru_cache
+
+from solvers import engine
+from solvers.errors import Refusal
+from solvers.pool import Pool, limits, thresholds
+from solvers.pool.shape import Shape
+from solvers.routing.network import QUEUE_NAMES, Network, Policy
+
+MAX_SECONDS = 30  # for one policy. The estimate is high, since it counts the unstable splits too.
+ADVISED = Policy.BALANCED, Policy.BLOCK, Policy.COIN  # what the advice rests on
+_COIN_SOLVES = {Policy.COIN: 50, Policy.COIN_EQUATION_10: 80, Policy.CUSTOM_COIN: 1}
+
+
+def seconds(network: Network, policy: Policy, period: int = 0) -> float:
+    """Roughly, at its first point; infinite past the limits. `period` is that of `custom`."""
+    return sum(_by_queue(network, policy, period))
+
+
+def check(network: Network, own_period: int = 0) -> None:
+    """Refuse a single point that is too much work, naming what to change."""
+    for policy in ADVISED[::-1]:
+        if sum(by_queue := _by_queue(network, policy, 0)) > MAX_SECONDS:
+            raise _too_large(network, policy, by_queue.index(max(by_queue)))
+    if own_period and seconds(network, Policy.CUSTOM, own_period) > MAX_SECONDS:
+        raise Refusal("pattern", "With so many kinds of server, this is too long. Shorten it.")
+
+
+def _too_large(network: Network, policy: Policy, queue: int) -> Refusal:
+    if not policy.flips_a_coin:
+        for period in range(network.period - 1, 0, -1):
+            shorter = Network(network.arrival_rate, network.service_rates, period)
+            if seconds(shorter, policy) <= MAX_SECONDS:
+                return Refusal(
+                    "period",
+                    f"With these servers the limit is {period}. Lower it, or use fewer speeds.",
+                )
+    speeds = network.service_rates[queue][0]
+    return Refusal(
+        QUEUE_NAMES[queue],
+        f"{len(speeds):,} servers of {len(set(speeds.tolist()))} speeds are past the limit for one "
+        "queue, since each split is solved anew. Use fewer speeds.",
+    )
+
+
+def _by_queue(network: Network, policy: Policy, own_period: int) -> list[float]:
+    if policy.flips_a_coin:
+        period, solves = 1, _COIN_SOLVES[policy]
+    elif policy == Policy.CUSTOM:
+        period, solves = own_period, 1
+    else:
+        period = solves = network.period
+    return [solves * _one_solve(tuple(q[0].tolist()), period) for q in network.service_rates]
+
+
+@lru_cache(256)
+def _one_solve(speeds: tuple[float, ...], period: int) -> float:
+    """With the highest thresholds that any load gives."""
+    queue = Pool.of(0.0, speeds)
+    sizes, depth = queue.class_sizes, thresholds.estimate(queue, queue.arrival_rate).max() + 1
+    shape = Shape(sizes, False, math.inf, math.inf, (1,) * period, sizes[0], int(depth))
+    if limits.refusal(shape):
+        return math.inf
+    rounds = engine.USUAL_ROUNDS if len(sizes) > 1 else 1
+    # A level with anyone waiting has every way for the slower servers to be busy, and fills in.
+    waiting_level = period * math.prod(size + 1 for size in sizes[1:])
+    return limits.seconds(shape) * rounds + 2e-9 * waiting_level**3 + 2e-8 * period**3

@@ -1,0 +1,45 @@
+"""What seeing the queues would be worth: two yardsticks for the blind router."""
+
+import math
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers import pool
+from solvers.errors import Refusal
+from solvers.routing import shortest_queue
+from solvers.routing.network import Network
+
+
+class Router(StrEnum):
+    """The values are the names in JSON."""
+
+    SHORTEST_QUEUE = "shortest_queue"
+    POOLED = "pooled"
+
+
+class Sight(NamedTuple):
+    stable: bool | None  # None if it is past the limits
+    mean_in_system: float = math.nan
+    mean_sojourn: float = math.nan
+    refusal: str = ""
+
+
+def solve(network: Network, router: Router) -> Sight:
+    """At a single point. One that is past the limits says so, and raises nothing."""
+    try:
+        if router == Router.SHORTEST_QUEUE:
+            mean = shortest_queue.mean_in_system(network)
+        else:
+            shared = pool.Pool.of(network.arrival_rate, np.hstack(network.service_rates))
+            mean = pool.run(shared, pool.Policy.OPTIMAL).mean_in_system.item()
+    except Refusal as refusal:
+        return Sight(stable=None, refusal=refusal.message)
+    return Sight(not math.isnan(mean), mean, mean / network.arrival_rate.item())
+
+
+def seconds(network: Network) -> float:
+    """Very roughly, for either."""
+    ways = [np.prod(np.unique(q[0], return_counts=True)[1] + 1.0) for q in network.service_rates]
+    return min(0.02 + 1e-7 * float(ways[0] * ways[1]) ** 2, 10)

@@ -1,0 +1,99 @@
+"""Classes with service rates of their own, and the states of the server, against the plain solver."""
+
+import numpy as np
+import pytest
+
+from harness.plain import models
+from solvers.retry import facility, formulas, game, two_classes
+from solvers.retry.formulas import Clients, Pace
+from solvers.simulation import experiment, intervals
+
+
+def random_pace(seed, classes=2):
+    """Each orbit has a load between 0.3 and 0.6."""
+    random = np.random.default_rng(seed)
+    speeds, shares = random.uniform(0.5, 6, classes), random.dirichlet([3] * classes)
+    load = random.uniform(0.2, 0.5)
+    arrivals = load * shares * speeds
+    rates = arrivals * load / (1 - load) / random.uniform(0.3, 0.6, classes)
+    return Pace(Clients.of(arrivals, 1, service_rates=speeds), rates[None])
+
+
+def plain(pace, rooms):
+    clients = pace.clients
+    return models.orbits(clients.arrival_rates[0], clients.service_rates[0], pace.rates[0], rooms)
+
+
+def measures(chain, pace, i):
+    busy = chain.mean(lambda s: s.serving is not None)
+    failing = chain.mean(lambda s: s.serving is not None and s.sizes[i] > 0)
+    joining = pace.clients.arrival_rates[0, i] * busy
+    return chain.mean(lambda s: s.sizes[i]), pace.rates[0, i] * failing / joining
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_two_classes_with_their_own_service_rates(seed):
+    pace = random_pace(seed)
+    chain, found = plain(pace, (75, 75)), two_classes.costs(*pace)
+    assert found.error_bound.max() < 1e-9
+    for i in (0, 1):
+        ours = found.mean_orbit[0, i], found.failed_retrials[0, i]
+        assert ours == pytest.approx(measures(chain, pace, i), rel=1e-7)
+    idle, serving, empty = (by_point[0] for by_point in pace.server_states)
+    assert idle[0] == pytest.approx(chain.mean(lambda s: s.serving is None), rel=1e-7)
+    assert serving[1] == pytest.approx(chain.mean(lambda s: s.serving == 1), rel=1e-7)
+    assert empty[0] == pytest.approx(
+        chain.mean(lambda s: s.serving is None and not s.sizes[0]), rel=1e-7
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_estimated_error_of_a_short_cut_is_on_the_high_side(seed):
+    pace = random_pace(seed)
+    rough, exact = two_classes.costs(*pace, max_cut=16), two_classes.costs(*pace)
+    assert (np.abs(rough.cost / exact.cost - 1) <= rough.error_bound + 1e-12).all()
+
+
+def test_an_unstable_class_with_long_services_is_an_outside_stream():
+    """The plain solver's second orbit is as good as always full."""
+    pace = Pace(Clients.of([0.3, 1], 1, service_rates=[4, 1.2]), np.array([[2.4, 0.5]]))
+    chain, found = plain(pace, (60, 30)), two_classes.costs(*pace)
+    assert pace.stable.tolist() == [[True, False]]
+    assert (found.mean_orbit[0, 0], found.failed_retrials[0, 0]) == pytest.approx(
+        measures(chain, pace, 0), rel=1e-6
+    )
+    assert pace.server_states.p_idle.item() == pytest.approx(
+        chain.mean(lambda s: s.serving is None), rel=1e-6
+    )
+
+
+def test_the_states_of_one_class_are_equations_2_to_4():
+    pace = Pace(Clients.of([1], 3, outside_rate=3), np.array([[5.0]]))
+    idle, _, empty = (share.item() for share in pace.server_states)
+    assert (idle, empty) == pytest.approx(((3 - 1) / (3 + 3), 2 / 6 - 1 / 5 * (1 + 3) / (3 + 3)))
+
+
+def test_the_simulator_gives_each_of_three_classes_its_own_service_rate():
+    pace = random_pace(3, classes=3)
+    chain, plant = plain(pace, (17, 17, 17)), facility.facility(pace)
+    runs = [experiment.replicate(plant, experiment.Design(1_000_000, 1), i) for i in range(20)]
+    for i in range(3):
+        mean, half_width, _ = intervals.student(np.array([run.waiting[i] for run in runs]), 0.999)
+        assert abs(mean - measures(chain, pace, i)[0]) < half_width < 0.1 * mean
+
+
+@pytest.mark.parametrize("other_rate", [2.0, 0.01])
+def test_a_best_reply_with_unequal_service_beats_its_neighbours(other_rate):
+    clients = Clients.of([0.5, 0.2], 1, service_rates=[4, 1])
+    play = game.best_reply(clients, 0, other_rate)
+    for factor in (0.99, 1.01):
+        near = two_classes.costs(clients, play.rates[None] * [factor, 1])
+        assert near.cost[0, 0] > play.costs[0]
+
+
+def test_naming_one_rate_for_each_class_changes_nothing():
+    named, plainly = Clients.of([1, 0.5], 9, service_rates=[3, 3]), Clients.of([1, 0.5], 3)
+    rates = formulas.estimated_rates(plainly)
+    np.testing.assert_array_equal(
+        two_classes.costs(named, rates), two_classes.costs(plainly, rates)
+    )
