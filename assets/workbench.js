@@ -79,6 +79,7 @@ window.qs = window.qs || {};
     qs.address.writeSoon(query);
   }
 
+  let paintings = 0;
   const markBusy = () => (byId("view").ariaBusy = String(Boolean(inFlight)));
 
   function paint({ regions, stale, scene, pending, unsolved = false, ...reply }) {
@@ -106,7 +107,8 @@ window.qs = window.qs || {};
     if (!window.Plotly) paintTheRest();
     // The answer and the chart reach the screen first.
     const plotted = keepPicture ? Promise.resolve() : qs.plot(figure, click);
-    plotted.then(() => later("rest", ONE_FRAME, () => (paintTheRest(), markBusy())));
+    const own = ++paintings; // a draft that is done last must not pass for the finished view
+    plotted.then(() => later("rest", ONE_FRAME, () => (paintTheRest(), own === paintings && markBusy())));
   }
 
   // A failed request brings no reply. Send it again, unless the server is well and only fails this one.

@@ -66,7 +66,7 @@ def _by_distance(checks: Sequence[Check]) -> tuple[list[Check], list[Check], lis
 
 
 def _overview(found: Sequence[tuple[Table, Sequence[Check]]]) -> Markup:
-    head = ["Paper", "Numbers", "Same to the last digit", f"Within {_CLOSE:.0%}", "Further off"]
+    head = ["Paper", "All", "The same", f"Within {_CLOSE:.0%}", "Further off"]
     rows = []
     for slug, tables in groupby(found, lambda entry: entry[0].slug):
         every = [check for one, checks in tables if not one.is_repeat for check in checks]

@@ -86,6 +86,6 @@ def _stretches(line: Line, x: Floats) -> list[str]:
 
     found = []
     for value, run in groupby(np.flatnonzero(line.known).tolist(), words):
-        at = x[list(run)]
-        found.append(f"{value} from {wording.number(at[0])} to {wording.number(at[-1])}")
+        first, last = map(wording.number, x[list(run)][[0, -1]])
+        found.append(f"{value} at {first}" if first == last else f"{value} from {first} to {last}")
     return found

@@ -54,7 +54,7 @@ def _draw(setting: Setting[RoutingInputs, NoOptions]) -> Content:
         list(found),
         [time * gauge.factor for time in times],
         [wording.duration(time, unit) for time in times],
-        f"{gauge.title}, less is better",
+        gauge.title,
         setting.narrow,
     )
     rows = (
