@@ -63,7 +63,7 @@ def _peak(fit: Fit) -> str:
     days, hour = fit.arrivals.days, busiest_hour(fit)
     if days is None or hour is None:
         return f", or {words.rate(fit.arrival_rate)}" if math.isfinite(fit.arrival_rate) else ""
-    return f", with a peak of {words.rate(days.typical.rate_at(hour))} from {wording.clock(HOUR * hour)}"
+    return f", with a peak of {words.rate(days.typical.rate_at(hour))} in the {wording.clock(HOUR * hour)} hour"
 
 
 def _of_arrivals(fit: Fit) -> tuple[Departure, str] | None:

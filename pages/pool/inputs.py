@@ -86,7 +86,7 @@ class PoolInputs(Inputs):
     thresholds: tuple[float, ...] = declare(
         Numbers(
             words="Your thresholds",
-            help=f"One for each server, fastest first, starting at 1 and never going down. {THRESHOLD_HELP}",
+            help=f"One for each server, fastest first, starting at 1 and never going down. {THRESHOLD_HELP} Under “Policies to show” you can also try them with preemption, for limited sources.",
             optional="none",
             fold=_MORE,
             example="1,3,3",

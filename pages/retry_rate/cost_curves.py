@@ -34,7 +34,11 @@ def solved(pace: Pace, moving: Sequence[int], formula: CostCurve, job: Job) -> S
     tried = formula.trials[np.linspace(0, len(formula.trials) - 1, _POINTS).astype(int)[::-1]]
     slices = [
         partial(
-            two_classes.exact_costs, clients[np.zeros(_SLICE, int)], rates, TOLERANCE, _cut(pace)
+            two_classes.exact_costs,
+            clients[np.zeros(_SLICE, int)],
+            rates,
+            TOLERANCE,
+            two_classes.QUICK_CUT,
         )
         for rates in np.split(tried, _POINTS // _SLICE)
     ]
@@ -61,7 +65,3 @@ def simulate(
     if len(done := job.run(slices, simulated.seconds(tried, design))) < 2:
         return None
     return simulated.curve(tried, moving, list(zip(*done, strict=True)), design)
-
-
-def _cut(pace: Pace) -> int:
-    return two_classes.QUICK_CUT * (1 if pace.clients.have_one_service_rate else 2)

@@ -82,11 +82,12 @@ class RoutingInputs(Inputs):
     pattern: Pattern = declare(
         Bits(
             words="Your pattern",
-            help=f"Ones and zeros, such as 110110. It may have any length up to {MAX_PERIOD}.",
+            help=f"Ones and zeros, such as 110110, or the queues in turn, such as 1, 2, 1. It may have any length up to {MAX_PERIOD}.",
             optional="none",
             most=MAX_PERIOD,
             item="customer",
             meanings=("queue 2", "queue 1"),
+            other_zero="2",
         )
     )
     share: float | None = declare(

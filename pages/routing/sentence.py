@@ -20,7 +20,9 @@ from solvers.routing import MAX_PERIOD, Pattern, Policy, patterns
 from solvers.routing.case import Summary
 
 _WEIGHTS = Measure(
-    "weights", "weights", help="Of queue 1 and queue 2, for a load balancer's weighted round robin."
+    "weights",
+    "weights",
+    help="For a load balancer's weighted round robin. Each is for a whole queue, not for each of its servers.",
 )
 _PATTERN = Measure(
     "pattern", "best pattern", help="1 sends a customer to queue 1, and 0 to queue 2."

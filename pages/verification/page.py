@@ -10,13 +10,12 @@ from markupsafe import Markup
 from pages import PAGES
 from pages.verification import results
 from pages.verification.printed import REASONS, TABLES, Table
-from pages.verification.results import Check
+from pages.verification.results import CLOSE, Check
 from queuescope.compute.cache import cached
 from queuescope.text import wording
 from queuescope.text.markup import Node, address, join, note, table, tag
 from queuescope.web.shell import Document
 
-_CLOSE = 0.02
 _WIDEST = 11  # columns; a wider table is cut into several
 _MOST_DIGITS = 9  # that a second solve is good for
 
@@ -36,7 +35,7 @@ def _content() -> Markup:
     every = [check for one, checks in found if not one.is_repeat for check in checks]
     return join(
         tag("h1", "The papers, recomputed"),
-        tag("p", _lead(every, second), class_="lead"),
+        tag("p", _lead(every, found, second), class_="lead"),
         _overview(found),
         note(
             "In each cell below, the printed number comes first, and opens its setting. A tick means that ours is the same to the last printed digit, give or take one. "
@@ -46,12 +45,20 @@ def _content() -> Markup:
     )
 
 
-def _lead(every: Sequence[Check], second: Second) -> str:
+def _lead(
+    every: Sequence[Check], found: Sequence[tuple[Table, Sequence[Check]]], second: Second
+) -> str:
     same, close, far = _by_distance(every)
     confirmed = sum(_digits(check, second) > 0 for check in close + far)
+    by_table = {
+        f"{PAGES[one.slug].title}'s {one.name}": len(_by_distance(checks)[2])
+        for one, checks in found
+    }
+    worst = sorted(by_table, key=by_table.__getitem__)[-2:]
     return (
         f"This server has just recomputed the {len(every)} numbers in the five papers' tables and examples. "
-        f"{len(same)} are the same to the last digit, {len(close)} more are within {_CLOSE:.0%}, and {len(far)} are further off. "
+        f"{len(same)} are the same to the last digit, give or take one, {len(close)} more are within {CLOSE:.0%}, and {len(far)} are further off. "
+        f"Of those, {sum(map(by_table.__getitem__, worst))} are in two tables: {wording.listing(worst)}. "
         f"A second solver, which shares no code with the first, gives our value for {confirmed} of the {len(close + far)} that differ."
     )
 
@@ -60,13 +67,13 @@ def _by_distance(checks: Sequence[Check]) -> tuple[list[Check], list[Check], lis
     differing = [check for check in checks if not check.agrees]
     return (
         [check for check in checks if check.agrees],
-        [check for check in differing if abs(check.difference) <= _CLOSE],
-        [check for check in differing if abs(check.difference) > _CLOSE],
+        [check for check in differing if abs(check.difference) <= CLOSE],
+        [check for check in differing if abs(check.difference) > CLOSE],
     )
 
 
 def _overview(found: Sequence[tuple[Table, Sequence[Check]]]) -> Markup:
-    head = ["Paper", "All", "The same", f"Within {_CLOSE:.0%}", "Further off"]
+    head = ["Paper", "All", "The same", f"Within {CLOSE:.0%}", "Further off"]
     rows = []
     for slug, tables in groupby(found, lambda entry: entry[0].slug):
         every = [check for one, checks in tables if not one.is_repeat for check in checks]
@@ -120,7 +127,7 @@ def _cell(check: Check, reasons: Sequence[str]) -> Markup:
         tag("sup", str(reasons.index(cell.reason) + 1)),
         tag("small", _value(check.ours, cell.decimals + 1)),
         tag("small", distance) if distance else None,
-        class_="differs" if abs(check.difference) <= _CLOSE else "differs far",
+        class_="differs" if abs(check.difference) <= CLOSE else "differs far",
     )
 
 

@@ -15,6 +15,7 @@ from pages.verification.printed import Cell, Table
 from queuescope.model.page import Json
 from queuescope.web import api
 
+CLOSE = 0.02
 SECOND_SOLVES = Path(__file__).with_name("second_solves.json")
 
 
@@ -24,11 +25,12 @@ class Check(NamedTuple):
 
     @property
     def agrees(self) -> bool:
-        """Within a unit of the last printed decimal, since some tables round and others cut off."""
+        """Ours rounds to it. Some tables cut off instead, so a unit may be off if that is little."""
         if self.ours is None:
             return False
         unit = 1.000001 * 10.0**-self.cell.decimals if self.cell.decimals else 1e-9
-        return abs(self.ours - float(self.cell.printed)) <= unit
+        distance = abs(self.ours - float(self.cell.printed))
+        return distance <= unit / 2 or (distance <= unit and abs(self.difference) <= CLOSE)
 
     @property
     def difference(self) -> float:

@@ -207,6 +207,11 @@ class Bits(Parameter[tuple[int, ...]]):
     most: int
     item: str  # what a place stands for
     meanings: tuple[str, str]  # where a 0 sends it, and where a 1 does
+    other_zero: str = "0"  # a digit that may be typed for every 0
+
+    def spelled(self, typed: str) -> str:
+        """With zeros for `other_zero`, unless it has both."""
+        return typed if "0" in typed else typed.replace(self.other_zero, "0")
 
     def text(self, value: tuple[int, ...]) -> str:
         return "".join(map(str, value))
@@ -215,7 +220,7 @@ class Bits(Parameter[tuple[int, ...]]):
         return self.text(value) or None
 
     def _parse(self, text: str, unit: Unit) -> tuple[int, ...]:
-        bits = "".join(parsing.names(text))
+        bits = self.spelled("".join(parsing.names(text)))
         if not bits or set(bits) - {"0", "1"}:
             raise ValueError(
                 f"{parsing.quote(text)} is not a pattern of ones and zeros, like 110110."

@@ -80,7 +80,8 @@ def _number(field: Field, parameter: Numeric[Any]) -> Markup:
 
 
 def _bits(field: Field, parameter: Bits) -> Markup:
-    bits = "".join(bit for bit in field.text or field.suggestion if bit in "01")[: parameter.most]
+    typed = parameter.spelled(field.text or field.suggestion)
+    bits = "".join(bit for bit in typed if bit in "01")[: parameter.most]
     buttons = (
         button(
             bit,

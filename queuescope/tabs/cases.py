@@ -91,6 +91,10 @@ def of(setting: Setting[Own, Any]) -> list[Case[Own]]:
         return [Case("", inputs, figures.BLUE, "solid")]
     parameter = parameter.under(setting.typed, unit)
     texts = _typed(parameter, setting.options.cases) or _around(setting, parameter)
+    if len(setting.options.cases) == len(texts) == 1 and isinstance(parameter, Numbers):
+        raise Refusal(
+            _VALUES, "That reads as one list. Put a bar between two cases, as in 15,3 | 20,4."
+        )
     if len(texts) > MOST:
         raise Refusal(_VALUES, f"That is {len(texts):,} cases, and the limit is {MOST}.")
     found = []

@@ -12,8 +12,11 @@ RENDERER = (
     "qs.dashIsWaiting = () => Boolean(document.querySelector('._dash-loading-callback'));"
 )
 
-# 3. What Dash shows until its own scripts have started.
-STYLE = "<style>._dash-loading { padding: 2rem; color: var(--soft); }</style>"
+# 3. What Dash shows until its own scripts have started, and where a page's layout will go.
+STYLE = (
+    "<style>._dash-loading, #_pages_content:empty::before { display: block; padding: 2rem; color: var(--soft); }"
+    '#_pages_content:empty::before { content: "Loading…"; }</style>'
+)
 
 # 4. The route that callbacks are posted to, and the shape of what is posted.
 CALLBACK_ROUTE = "/_dash-update-component"

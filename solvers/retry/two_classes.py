@@ -77,15 +77,10 @@ def seconds(clients: Clients, retrial_rates: Floats, tolerance: float = TOLERANC
 def _with_unequal_service(
     clients: Clients, retrial_rates: Floats, tolerance: float, max_cut: int
 ) -> Costs:
-    """Each level has twice the phases, so half the cut is the same work."""
-    cuts = _first_cut(np.nan_to_num(_cut_load(clients, retrial_rates), nan=1), tolerance).astype(
-        int
-    )
+    """Each level has twice the phases, so the deepest cut is half as deep."""
+    paces = (Pace(clients[np.array([p])], retrial_rates[[p]]) for p in range(len(retrial_rates)))
     by_point = [
-        unequal_service.costs(
-            Pace(clients[np.array([p])], retrial_rates[[p]]), tolerance, cut, max_cut // 2
-        )
-        for p, cut in enumerate(cuts.tolist())
+        unequal_service.costs(pace, tolerance, min(max_cut, MAX_CUT // 2)) for pace in paces
     ]
     return Costs(*np.concatenate(by_point, axis=1))
 

@@ -5,8 +5,10 @@ says whose service it is. The walk is no longer monotone, so the error of the cu
 is estimated from the last levels before the cut, and raised by how near an orbit is to its limit.
 """
 
+import math
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,10 +22,19 @@ _OCCUPIED = np.array(
     list(product((0, 1), repeat=2))
 )  # [case, orbit]: the level's, then the cut one
 _WINNERS = 4  # of the race for an idle server: a new request of either class, or a retrial
-_GROWTH = 1.4
+_TRIAL_CUT = 10
 
 
-def costs(pace: Pace, tolerance: float, first_cut: int, max_cut: int) -> Costs:
+class _Walk(NamedTuple):
+    """While the server is busy, for the level's orbit and then the cut one."""
+
+    mean: Floats
+    occupied: Floats  # the chance that it is not empty
+    error: float
+    decay: float  # of the cut orbit's last levels
+
+
+def costs(pace: Pace, tolerance: float, max_cut: int) -> Costs:
     """At a single point."""
     clients, stable = pace.clients, pace.stable[0]
     if not stable.any():
@@ -31,17 +42,23 @@ def costs(pace: Pace, tolerance: float, first_cut: int, max_cut: int) -> Costs:
     arrivals, retrials, speeds = clients.arrival_rates[0], pace.rates[0], clients.service_rates[0]
     idle = pace.server_states.p_idle.item()
     loads = arrivals * (1 - idle) / (retrials * idle)
-    if stable.all():
-        order, cut, offered = np.argsort(-loads), min(first_cut, max_cut), arrivals
+
+    def walk(order: list[int], cut: int) -> _Walk:
+        offered = arrivals + retrials * ~stable
+        found = _walk(_rates(offered[order], retrials[order], speeds[order]), cut)
+        return found._replace(error=found.error / (1 - loads[order[0]]))
+
+    if stable.all():  # cut the orbit that minds it less
+        cut = min(_TRIAL_CUT, max_cut)
+        trials = [(order, walk(order, cut)) for order in ([0, 1], [1, 0])]
+        order, found = min(trials, key=lambda trial: (trial[1].decay, trial[1].error))
+        while found.error > tolerance and cut < max_cut:
+            cut = min(_next_cut(cut, found, tolerance), max_cut)
+            found = walk(order, cut)
     else:  # the unstable orbit always retries, so it is an outside stream with no orbit at all
-        order, cut, offered = np.argsort(~stable), 0, arrivals + retrials * ~stable
-    rates = _rates(offered[order], retrials[order], speeds[order])
-    while True:
-        mean, occupied, error = _walk(rates, cut)
-        error /= 1 - loads[order[0]]
-        if error <= tolerance or cut >= max_cut:
-            break
-        cut = min(int(_GROWTH * cut), max_cut)
+        order = np.argsort(~stable).tolist()
+        found = walk(order, 0)
+    mean, occupied, error, _ = found
     mean, occupied = (
         np.where(stable, by_role[order], np.nan)[None] for by_role in (mean, occupied)
     )
@@ -51,6 +68,14 @@ def costs(pace: Pace, tolerance: float, first_cut: int, max_cut: int) -> Costs:
     )
 
 
+def _next_cut(cut: int, found: _Walk, tolerance: float) -> int:
+    """Where the error would be small enough if it went on falling, rounded up to a few sizes."""
+    needed = 3.0 * cut
+    if 0 < found.decay < 1:
+        needed = min(needed, cut + 2 + math.log(tolerance / found.error) / math.log(found.decay))
+    return math.ceil(1.2 ** math.ceil(math.log(needed, 1.2)))
+
+
 def _rates(arrivals: Floats, retrials: Floats, speeds: Floats) -> Floats:
     """The arrivals, and then the end of a service by [whose it was, case, who comes next]."""
     racing = np.hstack([np.tile(arrivals, (len(_OCCUPIED), 1)), retrials * _OCCUPIED])
@@ -58,15 +83,17 @@ def _rates(arrivals: Floats, retrials: Floats, speeds: Floats) -> Floats:
     return np.append(arrivals, speeds[:, None, None] * wins)[None]
 
 
-def _walk(rates: Floats, cut: int) -> tuple[Floats, Floats, float]:
-    """While the server is busy: each orbit's mean, its chance of not being empty, and the error."""
+def _walk(rates: Floats, cut: int) -> _Walk:
     chain = _chain(cut)
     solution = engine.solve(chain, rates, chain.level * 1.0, cost_per_level=1)
     share, other = solution.occupancy[0], chain.phase // 2
     mean = np.array([solution.cost[0], share @ other])
     occupied = np.array([share @ (chain.level > 0), share @ (other > 0)])
-    error = engine.cut_error(share.reshape(2, -1, 2).sum(axis=(0, 2))[None]).item() if cut else 0.0
-    return mean, occupied, error
+    if not cut:
+        return _Walk(mean, occupied, 0.0, 0.0)
+    by_size = share.reshape(2, -1, 2).sum(axis=(0, 2))
+    decay = by_size[-2] / by_size[-3] if by_size[-3] else 0.0
+    return _Walk(mean, occupied, engine.cut_error(by_size[None]).item(), decay)
 
 
 @lru_cache(16)

@@ -32,7 +32,7 @@ def test_dash_shows_whether_it_is_still_waiting(visit):
 
 def test_dash_has_its_placeholder_under_the_class_that_we_style(client):
     assert 'class="_dash-loading"' in client.get("/").text
-    assert "._dash-loading " in dash_internals.STYLE
+    assert "._dash-loading," in dash_internals.STYLE
 
 
 def test_what_the_browser_posts_is_recognised_as_a_callback(visit):
@@ -53,3 +53,7 @@ def test_a_first_request_finishes_the_set_up():
     assert not app._got_first_request["setup_server"]
     dash_internals.finish_set_up(app)
     assert app._got_first_request["setup_server"]
+
+
+def test_a_layout_goes_into_the_element_that_says_loading_while_it_is_empty(visit):
+    assert visit("").page.locator("#_pages_content .document").count() == 1

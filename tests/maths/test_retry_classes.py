@@ -50,7 +50,7 @@ def test_two_classes_with_their_own_service_rates(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_estimated_error_of_a_short_cut_is_on_the_high_side(seed):
     pace = random_pace(seed)
-    rough, exact = two_classes.costs(*pace, max_cut=16), two_classes.costs(*pace)
+    rough, exact = two_classes.costs(*pace, max_cut=8), two_classes.costs(*pace)
     assert (np.abs(rough.cost / exact.cost - 1) <= rough.error_bound + 1e-12).all()
 
 

@@ -44,6 +44,7 @@ def test_single_numbers_need_no_bars(client):
             "That is 7 cases, and the limit is 6.",
         ),
         ({"cases_of": "arrival_rate"}, "That is along the axis already."),
+        ({"cases_of": "service_rates", "cases": "2x1; 3x1"}, "Put a bar between two cases"),
         ({"cases_of": "within"}, "This parameter is blank"),
         (
             {
@@ -99,3 +100,8 @@ def test_routing_percentiles_of_two_m_m_1_queues(client):
         np.log(100) / (6 - 5)
     )
     assert found["policies"]["custom_bernoulli"]["thresholds"] == [[1], [1]]
+
+
+def test_a_pattern_may_be_typed_as_the_sentence_gives_it(client):
+    assert client.get("/api/routing?pattern=1, 2, 1").json["parameters"]["pattern"] == "101"
+    assert client.get("/api/routing?pattern=120").status_code == 400

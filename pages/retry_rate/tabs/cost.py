@@ -20,7 +20,7 @@ from queuescope.render import figures
 from queuescope.render.figures import Trace
 from queuescope.tabs import cases, offers
 from queuescope.text import wording
-from queuescope.text.markup import Node, note, table
+from queuescope.text.markup import Node, note, table, term
 from solvers.arrays import Floats
 from solvers.errors import Refusal
 from solvers.retry import curves
@@ -218,10 +218,13 @@ def _table(
     head = [
         "Case",
         "Best rate",
-        "Its cost",
+        "Its true cost",
         "The formula's rate",
-        "The formula's cost",
-        "Best over the formula's",
+        term(
+            "The cost that it predicts",
+            "An estimate with several classes. The true cost at that rate is on the chart.",
+        ),
+        term("Ratio of the rates", "The best rate over the formula's."),
     ]
     rows = (
         [

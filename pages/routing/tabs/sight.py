@@ -84,7 +84,7 @@ def _draw(setting: Setting[RoutingInputs, NoOptions]) -> Content:
 
 def _verdict(blind: Summary, sights: Mapping[Router, Sight]) -> Markup | None:
     actions = {
-        Router.SHORTEST_QUEUE: "joining the shorter queue",
+        Router.SHORTEST_QUEUE: "joining the shorter queue (least connections)",
         Router.POOLED: "one shared queue",
     }
     parts = [
