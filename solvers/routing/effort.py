@@ -9,7 +9,7 @@ from solvers.pool import Pool, limits, thresholds
 from solvers.pool.shape import Shape
 from solvers.routing.network import QUEUE_NAMES, Network, Policy
 
-MAX_SECONDS = 30  # for one policy. The estimate is high, since it counts the unstable splits too.
+MAX_SECONDS = 15  # for one policy
 ADVISED = Policy.BALANCED, Policy.BLOCK, Policy.COIN  # what the advice rests on
 _COIN_SOLVES = {Policy.COIN: 50, Policy.COIN_EQUATION_10: 80, Policy.CUSTOM_COIN: 1}
 
@@ -51,7 +51,10 @@ def _by_queue(network: Network, policy: Policy, own_period: int) -> list[float]:
     elif policy == Policy.CUSTOM:
         period, solves = own_period, 1
     else:
-        period = solves = network.period
+        period, solves = (
+            network.period,
+            (network.period + 1) // 2,
+        )  # about half the splits are stable
     return [solves * _one_solve(tuple(q[0].tolist()), period) for q in network.service_rates]
 
 
