@@ -1,6 +1,7 @@
 """The parameters of the page."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 from pages.pool.parameters import SERVERS
@@ -116,8 +117,7 @@ class RoutingInputs(Inputs):
 
     @property
     def is_slow(self) -> bool:
-        network = self.network()
-        return sum(effort.seconds(network, policy) for policy in effort.ADVISED) > _SLOW_SECONDS
+        return _advice_seconds(self) > _SLOW_SECONDS
 
     @property
     def queues(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -130,7 +130,6 @@ class RoutingInputs(Inputs):
 
     @property
     def own(self) -> Own:
-        """Of a batch too."""
         return Own(self.pattern, self.share)
 
     def network(self) -> Network:
@@ -161,3 +160,9 @@ class RoutingInputs(Inputs):
         if self.policies or self.has_slow_servers:
             return self.shown()
         return [policy for policy in self.shown() if not policy.estimates_thresholds]
+
+
+@lru_cache(64)  # every solve of a request asks
+def _advice_seconds(inputs: RoutingInputs) -> float:
+    network = inputs.network()
+    return sum(effort.seconds(network, policy) for policy in effort.ADVISED)

@@ -12,14 +12,12 @@ from queuescope.text import wording
 from solvers import routing
 from solvers.arrays import Floats
 from solvers.pool.waiting import Delay, Percentile
-from solvers.routing import Policy, Routing, case, effort
+from solvers.routing import Policy, Routing, case
 
 
 def _read(measure: Callable[[Routing], Floats]) -> Callable[[RoutingInputs, Series], Column]:
     def compute(batch: RoutingInputs, series: Series) -> Column:
-        network = batch.network()
-        effort.check(network, len(batch.pattern))  # a sweep may have added servers
-        found = routing.solve(network, Policy(series.key), batch.own)
+        found = routing.solve(batch.network(), Policy(series.key), batch.own)
         return Column(measure(found), np.nan_to_num(found.to_queue1)[:, None])
 
     return compute

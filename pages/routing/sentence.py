@@ -42,20 +42,19 @@ def headline(inputs: RoutingInputs, unit: Unit) -> Headline:
         return Headline(_remedy(inputs, coin, unit), trouble=True, suggestions=hints)
     policy, best = found
     turn = patterns.shortest(best.pattern or ())
+    weights = _WEIGHTS
+    if best.mean_in_system > coin.mean_in_system * (1 + 1e-9):
+        sentence = join(_too_short(inputs, best, coin), _other_period(inputs, coin))
+        weights = replace(_WEIGHTS, name=f"weights at period {inputs.period}")
+    else:
+        sentence = join(_rule(policy, turn), _gain(inputs, best, coin))
     cards = [
-        Card(_WEIGHTS, f"{sum(turn)} : {len(turn) - sum(turn)}"),
+        Card(weights, f"{sum(turn)} : {len(turn) - sum(turn)}"),
         Card(_PATTERN, bits(best.pattern)),
         Card(MEAN_IN_SYSTEM, best.mean_in_system),
         Card(MEAN_SOJOURN, best.mean_sojourn),
         Card(_COIN_SHARE, coin.share),
     ]
-    if best.mean_in_system > coin.mean_in_system * (1 + 1e-9):
-        sentence = join(_too_short(inputs, best, coin), _other_period(inputs, coin))
-        cards[0] = cards[0]._replace(
-            measure=replace(_WEIGHTS, name=f"weights at period {inputs.period}")
-        )
-    else:
-        sentence = join(_rule(policy, turn), _gain(inputs, best, coin))
     return Headline(join(sentence, _own_coin(inputs, unit)), cards, suggestions=hints)
 
 

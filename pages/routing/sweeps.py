@@ -1,18 +1,17 @@
 """What Curves, the map, Target and What matters need to know about routing."""
 
-import math
 from dataclasses import replace
 
 from pages.routing import measures
 from pages.routing.inputs import RoutingInputs
 from pages.routing.policies import POLICIES
-from queuescope.inputs.axes import Axis, axes_of
+from queuescope.inputs.axes import Axis
 from queuescope.inputs.numbers import Span
 from queuescope.model.measures import Series
 from queuescope.model.sweeps import Layer, Quantity, Sweeps, span_up_to
 from solvers.arrays import Bools
 from solvers.pool.waiting import LEVELS, Percentile
-from solvers.routing import Policy, case, effort, policies
+from solvers.routing import Policy, case, policies
 
 
 def _series(inputs: RoutingInputs) -> list[Series]:
@@ -35,15 +34,9 @@ def _any_percentile(inputs: RoutingInputs, key: str) -> Quantity[RoutingInputs] 
     return measures.percentile(which) if (which := Percentile.named(key)) else None
 
 
-def _axes(inputs: RoutingInputs) -> list[Axis]:
-    return [axis for axis in axes_of(inputs) if axis.name != "share" or inputs.share is not None]
-
-
 def _seconds(inputs: RoutingInputs, series: Series, quantity: Quantity[RoutingInputs]) -> float:
     subject = inputs.case(Policy(series.key))
-    if math.isinf(seconds := subject.seconds):
-        effort.check(subject.network, len(inputs.pattern))
-    return seconds + case.percentile_seconds(subject) if quantity.slow else seconds
+    return subject.seconds + (case.percentile_seconds(subject) if quantity.slow else 0)
 
 
 def _stable(batch: RoutingInputs, series: Series) -> Bools:
@@ -69,7 +62,6 @@ SWEEPS = Sweeps(
     seconds=_seconds,
     unlisted=_any_percentile,
     stable=_stable,
-    axes=_axes,
     span=_span,
     layers=_layers,
     changes="the best split changes",

@@ -54,8 +54,7 @@ class Axis(NamedTuple):
     @property
     def brief(self) -> str:
         """For a menu."""
-        symbol, words = self.parameter.symbol, self.parameter.brief
-        return f"{symbol}, {words}" if symbol else words
+        return self.parameter.in_menu
 
     @property
     def name_in_text(self) -> str:

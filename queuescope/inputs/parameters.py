@@ -66,6 +66,11 @@ class Parameter(Generic[Value]):
         """The words without "per min"."""
         return re.sub(",? per {unit}", "", self.words)
 
+    @property
+    def in_menu(self) -> str:
+        """Those, after its symbol."""
+        return f"{self.symbol}, {self.brief}" if self.symbol else self.brief
+
     def among(self, others: Mapping[str, "Parameter[Any]"]) -> Self:
         """As the rest of its form makes it."""
         return self

@@ -66,7 +66,7 @@ def offers(inputs: Inputs) -> Parameters:
     """The two `Options`."""
     in_use = forms.in_use(forms.declared(type(inputs)), inputs)
     options: list[Option[Numeric[Any] | None]] = [Option("none", "none", None)]
-    options += [Option(p.name, _words(p), p) for p in in_use if isinstance(p, Numeric) and p.slider]
+    options += [Option(p.name, p.in_menu, p) for p in in_use if isinstance(p, Numeric) and p.slider]
     menu = replace(
         menus.choice("cases_of", "cases", options),
         help="Draws the chart for several values of one parameter at once.",
@@ -108,10 +108,6 @@ def of(setting: Setting[Own, Any]) -> list[Case[Own]]:
     return found
 
 
-def _words(parameter: Parameter[Any]) -> str:
-    return f"{parameter.symbol}, {parameter.brief}" if parameter.symbol else parameter.brief
-
-
 def _spoken(parameter: Numeric[Any], text: str, unit: Unit) -> str:
     """A short list keeps its rows, so that 5, 5 looks like the 5, 4 beside it."""
     if isinstance(parameter, Numbers) and len(rows := parameter.rows(text)) <= MOST:
@@ -132,10 +128,8 @@ def _typed(parameter: Numeric[Any], texts: Sequence[str]) -> Sequence[str]:
 
 def _around(setting: Setting[Own, Any], parameter: Numeric[Any]) -> list[str]:
     """Half, once and twice the value, as far as those are allowed."""
-    now, typed = (
-        forms.value_of(setting.inputs, parameter.name),
-        forms.typed(parameter, setting.typed),
-    )
+    now = forms.value_of(setting.inputs, parameter.name)
+    typed = forms.typed(parameter, setting.typed)
 
     def scaled(value: float, factor: float) -> float:
         return math.ceil(value * factor) if parameter.whole and value < math.inf else value * factor

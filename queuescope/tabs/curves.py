@@ -124,10 +124,8 @@ def _draw_cases(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]], span: 
     seconds = sum(grid.seconds([span]) for grid in grids)
     x = axis.grid(*span, grids[0].affordable(POINTS // 2 if measure.slow else POINTS, seconds))
     lines = case_curves.lines(chosen, grids, x, setting.job)
-    values, unstable = (
-        np.array([one.values for one in lines]),
-        np.array([one.unstable for one in lines]),
-    )
+    values = np.array([one.values for one in lines])
+    unstable = np.array([one.unstable for one in lines])
     head = [axis.key, *(f"{one.case}: {one.look.key}.{measure.key}" for one in lines)]
     data = Data(head, np.column_stack([x, values.T]).tolist())
     if setting.job.finished and not np.isfinite(values).any():

@@ -147,10 +147,8 @@ def _effects(run: Run) -> _Effects:
     target[in_tail][climbs] = len(chain.level) - chain.tail_size + chain.tail_target[climbs]
     rate[in_tail][chain.tail_move == RETURN] = 0
 
-    before = run.layout.configuration[chain.source]
-    started = (
-        table.busy[run.layout.configuration[target]] - table.busy[before]
-    )  # [transition, class]
+    before, after = run.layout.configuration[chain.source], run.layout.configuration[target]
+    started = table.busy[after] - table.busy[before]  # [transition, class]
     completions = np.flatnonzero(chain.kind >= SERVICE)
     started[completions, chain.kind[completions] - SERVICE] += 1
     any_started = started.max(axis=1) > 0

@@ -43,8 +43,7 @@ class Clients:
         table = np.column_stack(
             columns(outside_rate, attempt_cost, orbit_cost, *arrivals.T, *speeds)
         )
-        outside, attempt, orbit, *by_class = np.hsplit(table, [1, 2, 3, 3 + classes])
-        return cls(by_class[0], by_class[1], outside, attempt, orbit)
+        return cls(*np.hsplit(table[:, 3:], 2), *np.hsplit(table[:, :3], 3))
 
     def __len__(self) -> int:
         return len(self.arrival_rates)
@@ -155,6 +154,15 @@ def priced(clients: Clients, mean_orbit: Floats, failed: Floats, error_bound: Fl
     """Put the cost to a mean orbit and a number of failed retrials."""
     cost = clients.attempt_cost * failed + clients.orbit_cost * mean_orbit
     return Costs(mean_orbit, failed, cost, np.where(np.isnan(cost), np.nan, error_bound))
+
+
+def from_busy_time(
+    pace: Pace, p_busy: Floats | float, mean: Floats, occupied: Floats, error_bound: Floats
+) -> Costs:
+    """From each orbit's mean and its chance of not being empty, both while the server is busy."""
+    arrivals, rates = pace.clients.arrival_rates, pace.rates
+    mean_orbit = p_busy * (mean + arrivals * (mean + 1) / rates)
+    return priced(pace.clients, mean_orbit, rates * occupied / arrivals, error_bound)
 
 
 def slowest_rates(alone: Clients) -> Floats:

@@ -122,8 +122,9 @@ def _coupled(clients: Clients, retrial_rates: Floats, tolerance: float, max_cut:
         pending = np.flatnonzero((error.max(axis=1) > tolerance) & (cut < max_cut))
         cut[pending] = np.minimum(cut[pending] * 1.4, max_cut)
 
-    mean_orbit = clients.load * (mean + arrivals * (mean + 1) / retrial_rates)
-    return formulas.priced(clients, mean_orbit, retrial_rates * occupied / arrivals, error)
+    return formulas.from_busy_time(
+        Pace(clients, retrial_rates), clients.load, mean, occupied, error
+    )
 
 
 def _walk(rates: Floats, cut: int) -> tuple[Floats, Floats]:

@@ -7,7 +7,6 @@ is estimated from the last levels before the cut, and raised by how near an orbi
 
 import math
 from functools import lru_cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +17,8 @@ from solvers.engine import Event, Place
 from solvers.retry import formulas
 from solvers.retry.formulas import Costs, Pace
 
-_OCCUPIED = np.array(
-    list(product((0, 1), repeat=2))
-)  # [case, orbit]: the level's, then the cut one
+# [case, orbit]: whether anyone is in the level's orbit, and in the cut one
+_OCCUPIED = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
 _WINNERS = 4  # of the race for an idle server: a new request of either class, or a retrial
 _TRIAL_CUT = 10
 
@@ -62,10 +60,7 @@ def costs(pace: Pace, tolerance: float, max_cut: int) -> Costs:
     mean, occupied = (
         np.where(stable, by_role[order], np.nan)[None] for by_role in (mean, occupied)
     )
-    mean_orbit = (1 - idle) * (mean + arrivals * (mean + 1) / retrials)
-    return formulas.priced(
-        clients, mean_orbit, retrials * occupied / arrivals, np.full((1, 2), error)
-    )
+    return formulas.from_busy_time(pace, 1 - idle, mean, occupied, np.full((1, 2), error))
 
 
 def _next_cut(cut: int, found: _Walk, tolerance: float) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats
 from solvers.engine import STABLE_BELOW
 from solvers.pool import thresholds
-from solvers.routing import patterns, queues
+from solvers.routing import effort, patterns, queues
 from solvers.routing.network import Network, Policy
 from solvers.routing.patterns import Pattern
 from solvers.search import minimise
@@ -21,7 +21,7 @@ class Own(NamedTuple):
     """The user's own splits."""
 
     pattern: Pattern = ()
-    share: float | Floats | None = None  # of a coin, to queue 1; in a sweep, by point
+    share: float | None = None  # of a coin, to queue 1
 
 
 _NO_OWN = Own()
@@ -61,8 +61,9 @@ class Routing(NamedTuple):
 
 
 def solve(network: Network, policy: Policy, own: Own = _NO_OWN) -> Routing:
-    """At each point."""
+    """At each point. Refuses too much work, as when a sweep has added servers."""
     policy = Policy(policy)
+    effort.check(network, len(own.pattern))
     if policy.flips_a_coin:
         return _coin(network, policy, own)
     if policy == Policy.CUSTOM:
@@ -87,7 +88,7 @@ def stable(network: Network, policy: Policy, own: Own = _NO_OWN) -> Bools:
         case Policy.CUSTOM:
             shares = np.mean([own.pattern], axis=1)
         case Policy.CUSTOM_COIN:
-            shares = np.array(own.share, float).reshape(-1, 1)
+            shares = np.array([own.share], float)
         case _:
             shares = np.linspace(0, 1, network.period + 1)
     return np.any((shares < largest[:, :1]) & (1 - shares < largest[:, 1:]), axis=1)
@@ -132,10 +133,7 @@ def _estimated_means(network: Network, policy: Policy) -> Floats:
 
 def _coin(network: Network, policy: Policy, own: Own) -> Routing:
     if policy == Policy.CUSTOM_COIN:
-        share = np.array(own.share, float, ndmin=1)
-        if len(share) > len(network):  # the share alone varies
-            network = network[np.zeros(len(share), int)]
-        share = np.resize(share, len(network))
+        share = np.full(len(network), own.share, float)
     else:
         share = minimise(
             lambda row, x: queues.coin_means(network[row], x, policy).sum(axis=1),
@@ -160,12 +158,9 @@ def _steps_near(network: Network, share: Floats) -> Floats:
         servers = queues.queue_pool(network, queue, own, None)
         now, idle = (thresholds.fluid_level(servers, a) for a in (servers.arrival_rate, 0 * own))
         faster = servers.service_rates.cumsum(axis=1) - servers.service_rates
+        idle[idle <= 0] = np.nan  # such a server is always used
         for level in (np.floor(now), np.floor(now) + 1):
-            own_steps = (
-                faster
-                * (1 - level / np.where(idle > 0, idle, np.nan))
-                / network.arrival_rate[:, None]
-            )
+            own_steps = faster * (1 - level / idle) / network.arrival_rate[:, None]
             found.append(1 - own_steps if queue else own_steps)
     steps = np.hstack(found)
     steps[~((steps >= 0) & (steps <= 1))] = np.nan

@@ -97,11 +97,8 @@ def by_phase(shop: Shop, outcome: Outcome) -> Floats:
 
     Such a service starts with i − 1 in the orbit, and each arrival before its end adds one.
     """
-    arrivals, speeds, idle = (
-        shop.arrival_rate[0],
-        outcome.service_rates[0, :, None],
-        outcome.p_idle[0],
-    )
+    arrivals, idle = shop.arrival_rate[0], outcome.p_idle[0]
+    speeds = outcome.service_rates[0, :, None]
     orbit = np.arange(shop.capacity + 1)
     starts = arrivals * idle + np.append((shop.retrial_rate[0] * orbit * idle)[1:], 0)
     joined = orbit - orbit[:, None]

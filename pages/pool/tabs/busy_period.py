@@ -69,10 +69,8 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
 
 def _periods(case: cases.Case[PoolInputs], shown: PoolInputs, job: Job) -> list[_Periods]:
     """Of its stable policies, as far as the job gets. The servers are numbered as in `shown`."""
-    stable, every = (
-        results.stable_summaries(case.inputs),
-        [POLICIES[p] for p in case.inputs.shown()],
-    )
+    stable = results.stable_summaries(case.inputs)
+    every = [POLICIES[policy] for policy in case.inputs.shown()]
     solved, found = results.peaks(case.inputs, list(stable), job), []
     for (policy, result), peaks in zip(stable.items(), solved, strict=False):
         by_server = dict(enumerate(result.served_per_busy_period or (), 1))

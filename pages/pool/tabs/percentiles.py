@@ -11,12 +11,11 @@ from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import NO_DISTRIBUTION, POLICIES
-from pages.pool.tabs import number_present
+from pages.pool.tabs import number_present, tails
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Option
 from queuescope.model.measures import Series
 from queuescope.model.tab import ApiRequest, Content, Setting, Tab
-from queuescope.render import tails
 from queuescope.tabs import offers
 from queuescope.text import units, wording
 from queuescope.text.markup import join, note, strong, table, term

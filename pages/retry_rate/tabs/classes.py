@@ -109,7 +109,7 @@ def _accuracy(inputs: RetryInputs, found: Sequence[ClassResult]) -> str:
     if found[0].method == results.Method.SIMULATED:
         return "The ± values are 95% confidence intervals from simulation."
     bound = max(1e-12, *(result.error_bound or 0 for result in found if result.stable))
-    if len(set(inputs.speeds)) > 1:
+    if not inputs.clients().have_one_service_rate:
         return f"One orbit is cut off. By an estimate on the high side, that changes no value by more than {wording.percent(bound, 1)}."
     return f"One orbit is cut off. The exact values are at most {wording.percent(bound, 1)} higher."
 

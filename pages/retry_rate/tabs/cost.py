@@ -92,7 +92,9 @@ def _draw(setting: Setting[RetryInputs, Options]) -> Content:
 
 
 def _is_exact(inputs: RetryInputs, formula: CostCurve) -> bool:
-    return inputs.classes == 1 or (formula.beside_overflow and len(set(inputs.speeds)) == 1)
+    return inputs.classes == 1 or (
+        formula.beside_overflow and inputs.clients().have_one_service_rate
+    )
 
 
 def _truth(
@@ -106,12 +108,8 @@ def _truth(
     if case.inputs.classes > 2:
         return _simulated(setting, case, moving, formula)
     if _is_exact(case.inputs, formula):
-        rates, costs, best, least = (
-            formula.trials[:, own],
-            formula.costs,
-            formula.best,
-            formula.least_cost,
-        )
+        rates, costs = formula.trials[:, own], formula.costs
+        best, least = formula.best, formula.least_cost
         remark = _OVERFLOW if formula.beside_overflow else ""
     else:
         rates, costs, best, least = cost_curves.solved(pace, moving, formula, setting.job)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
+from pages.pool.tabs import tails
 from pages.routing import results
 from pages.routing.inputs import RoutingInputs
 from pages.routing.measures import DELAYS
@@ -10,7 +11,6 @@ from pages.routing.policies import POLICIES, bits
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import named
 from queuescope.model.tab import ApiRequest, Content, Setting, Tab
-from queuescope.render import tails
 from queuescope.tabs import offers
 from queuescope.text import wording
 from queuescope.text.markup import join, note, strong, table, term

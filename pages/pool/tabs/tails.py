@@ -20,6 +20,9 @@ def chart(
     reach = 0.8 * max(tail.times[-1] for tail in tails.values())
     shown = units.for_time(reach / 4, unit)
     factor = shown.per(unit)
+    marks = []
+    if within is not None:
+        marks.append(figures.rule(factor * within, f"t = {wording.duration(within, unit)}"))
     return figures.chart(
         [figures.line(factor * tail.times, 100 * tail.longer, s) for s, tail in tails.items()],
         figures.axis(f"t, the {words} ({shown.plural})", range=[0, factor * reach]),
@@ -29,9 +32,7 @@ def chart(
             dtick=1,
             range=[math.log10(delayed) - 1, 2.05],
         ),
-        []
-        if within is None
-        else [figures.rule(factor * within, f"t = {wording.duration(within, unit)}")],
+        marks,
         showlegend=True,
     )
 
