@@ -1,6 +1,7 @@
 """When each queue calls in its slower servers, by the position in the pattern."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
 from pages.routing.inputs import RoutingInputs
 from pages.routing.policies import POLICIES, bits
@@ -14,15 +15,7 @@ from queuescope.text.markup import note
 from solvers.routing import Policy
 
 _SPELLED_PERIOD = 8  # up to here, a position says where its customer goes
-_COLOURS = (
-    figures.SKY,
-    figures.VIOLET,
-    *figures.CYCLE[1:5],
-    figures.OLIVE,
-    figures.BROWN,
-    figures.BLUE,
-    figures.GREY,
-)
+_COLOURS = figures.SKY, figures.VIOLET, *figures.CYCLE[1:5], figures.OLIVE, figures.BROWN
 _EXPLANATION = note(
     "A queue uses a slower server once this many are waiting, counting the one being placed. It tends to do so sooner when its own arrivals are about to come. The paper also counts the customer at the fast server, so its thresholds are these plus one."
 )
@@ -53,7 +46,7 @@ def _draw(setting: Setting[RoutingInputs, Options]) -> Content:
     texts = {"texttemplate": "%{y}", "textposition": "outside", "cliponaxis": False}
     traces = [
         figures.bars(places or ["any"], levels, name, colour, **texts)
-        for (name, levels), colour in zip(by_server.items(), _COLOURS, strict=False)
+        for (name, levels), colour in zip(by_server.items(), cycle(_COLOURS), strict=False)
     ]
     highest = max(map(max, by_server.values()))
     title = (
