@@ -1,45 +1,7 @@
-// The chart: drawing it, the theme that it is dressed in, and saving it as a picture.
+// The chart: drawing it, and saving it as a picture. `theme.js` dresses it, and `labels.js` names its lines.
 //
 // Plotly is called directly. Going through dcc.Graph would cost a third of a slider step.
 window.qs = window.qs || {};
-
-qs.colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
-
-qs.dress = (figure) => {
-  const large = document.body.classList.contains("presenting");
-  const narrow = qs.narrow();
-  const [ink, soft, grid, paper] = ["--ink", "--soft", "--grid", "--surface"].map(qs.colour);
-  const size = large ? 19 : narrow ? 11 : 13;
-  const axis = {
-    automargin: true,
-    gridcolor: grid,
-    zeroline: false,
-    zerolinecolor: soft,
-    exponentformat: "e",
-    minorloglabels: "complete",
-    fixedrange: true,
-    title: { standoff: 8, font: { color: soft } },
-    ticklabelstandoff: 5,
-  };
-  const template = {
-    layout: {
-      font: { family: qs.colour("--font"), size, color: ink },
-      paper_bgcolor: paper,
-      plot_bgcolor: paper,
-      margin: { l: 20, r: 20, t: 28, b: 20 },
-      xaxis: axis,
-      yaxis: axis,
-      legend: { orientation: "h", yref: "container", y: 1, yanchor: "top", x: 0, xref: "container", font: { size: size - 1 }, itemwidth: 36 },
-      hoverlabel: { namelength: -1, bgcolor: paper, font: { color: ink } },
-      shapedefaults: { line: { color: soft }, label: { font: { color: soft, size: size - 1 } } },
-    },
-    data: {
-      scatter: [{ line: { width: large ? 5 : 2.5 }, marker: { size: large ? 11 : 7 }, yhoverformat: ".4~g", xhoverformat: ".4~g" }],
-      heatmap: [{ colorbar: { thickness: 14, outlinewidth: 0 } }],
-    },
-  };
-  return { data: figure.data, layout: { ...figure.layout, template } };
-};
 
 // If the script does not arrive, say so and ask again, ever less often.
 qs.loadPlotly = (src) =>
@@ -58,25 +20,78 @@ qs.loadPlotly = (src) =>
     attempt(1000);
   }));
 
-qs.plot = async (figure, onClick) => {
-  const chart = document.getElementById("chart");
-  chart.classList.toggle("drawn", Boolean(figure));
-  chart.style.setProperty("--rows", figure?.layout.meta?.rows ?? 1);
-  chart.style.setProperty("--legend", figure?.data.filter((trace) => trace.name && trace.showlegend !== false).length ?? 0);
-  // The chart or the animation takes what is left of the first screen.
-  const stage = document.querySelector("#scene canvas") ?? chart;
-  stage.style.setProperty("--top", `${Math.round(stage.getBoundingClientRect().top + scrollY)}px`);
-  if (!figure) return;
+(() => {
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
+  const SLIDE = { width: 1280, height: 720, size: 17 };
 
-  await qs.plotly;
-  const { data, layout } = qs.dress(figure);
-  const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
-  const [width, height, fresh] = [chart.clientWidth, chart.clientHeight, !chart.data];
-  chart.style.setProperty("--shape", width / height);
-  const drawn = Plotly.react(chart, data, { ...layout, width, height }, config);
-  if (fresh) chart.on("plotly_click", onClick);
-  await drawn;
-};
+  async function draw(chart, { data, layout, labels }) {
+    const own = (chart.drawing = {});
+    await Plotly.react(chart, data, layout, CONFIG);
+    if (!labels.length || chart.drawing !== own) return;
+    const font = { ...layout.template.layout.font };
+    const added = qs.placeLabels(chart, labels, { ...font, size: font.size - 1 });
+    await Plotly.relayout(chart, { annotations: [...(layout.annotations ?? []), ...added] });
+  }
+
+  // While a slider is held, an axis only ever grows. So it is the bars that move, not the scale.
+  function holdAxes(layout, before) {
+    for (const [name, axis] of Object.entries(layout)) {
+      const old = before[name];
+      if (!axis?.range || !old?.range || old.autorange || old.type === "category" || axis.title.text !== old.title.text) continue;
+      const [low, high] = axis.range;
+      if (low < high && !layout.meta?.click) axis.range = [Math.min(low, old.range[0]), Math.max(high, old.range[1])];
+    }
+  }
+
+  qs.plot = async (figure, onClick) => {
+    const chart = document.getElementById("chart");
+    const size = document.body.classList.contains("presenting") ? 18 : qs.narrow() ? 11 : 13;
+    chart.classList.toggle("drawn", Boolean(figure));
+    chart.style.setProperty("--rows", figure?.layout.meta?.rows ?? 1);
+    // The chart, the picture or the animation takes what is left of the first screen.
+    const stage = document.querySelector("#scene .players") ?? document.getElementById("stage") ?? chart;
+    if (!qs.narrow()) stage.style.setProperty("--top", `${Math.round(stage.getBoundingClientRect().top + scrollY)}px`);
+    if (!figure) return;
+
+    await qs.plotly;
+    const dressed = qs.dress(figure, size, chart.clientWidth * (qs.narrow() ? 340 : chart.clientHeight));
+    chart.style.setProperty("--legend", dressed.legendEntries);
+    const [width, height, fresh] = [chart.clientWidth, chart.clientHeight, !chart.data];
+    chart.style.setProperty("--shape", width / height);
+    Object.assign(dressed.layout, { width, height });
+    if (qs.held && !fresh) holdAxes(dressed.layout, chart.layout);
+    const drawn = draw(chart, dressed);
+    if (fresh) chart.on("plotly_click", onClick);
+    await drawn;
+  };
+
+  const wrapped = (text, letters) => text.match(new RegExp(`\\S.{0,${letters}}(?=\\s|$)`, "g"))?.slice(0, 4) ?? [];
+
+  // In the shape of a slide, under its title, the answer and the setting.
+  qs.saveChart = async (figure, format, filename, { title, answer, setting }) => {
+    const { width, height, size } = SLIDE;
+    const dressed = qs.dress(figure, size, width * height * 0.7);
+    const lines = [...wrapped(answer, 135), ...wrapped(setting, 135)];
+    const header = 62 + 20 * lines.length;
+    const text = { font: { size: 15, color: qs.colour("--soft") }, text: lines.map(qs.plainText).join("<br>") };
+    Object.assign(dressed.layout, {
+      width,
+      height,
+      title: { text: qs.plainText(title), font: { size: 22, weight: "bold" }, x: 0.02, y: 0.955, yanchor: "bottom", subtitle: text },
+      margin: { t: header + (dressed.legendEntries ? 64 : 34), l: 30, r: 30, b: 30 },
+      legend: { ...dressed.layout.legend, x: 0.015, y: 1 - header / height },
+    });
+    const slide = Object.assign(document.createElement("div"), { className: "off-screen", ariaHidden: "true" });
+    document.body.append(slide);
+    try {
+      await draw(slide, dressed);
+      await Plotly.downloadImage(slide, { format, filename, width, height, scale: format === "png" ? 2 : 1 });
+    } finally {
+      Plotly.purge(slide);
+      slide.remove();
+    }
+  };
+})();
 
 // A printed page has its own width, so let the chart scale to it as a picture does.
 addEventListener("beforeprint", () => {
@@ -88,9 +103,3 @@ addEventListener("beforeprint", () => {
 addEventListener("afterprint", () => {
   for (const svg of document.querySelectorAll("#chart .main-svg")) svg.removeAttribute("viewBox");
 });
-
-qs.saveChart = (format, filename) => {
-  const plot = document.getElementById("chart");
-  const { width, height } = plot.getBoundingClientRect();
-  return Plotly.downloadImage(plot, { format, filename, width, height, scale: format === "png" ? 2 : 1 });
-};

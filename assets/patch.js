@@ -50,5 +50,6 @@ window.qs = window.qs || {};
     const template = document.createElement("template");
     template.innerHTML = html;
     patchChildren(region, template.content);
+    if (id === "details") dispatchEvent(new Event("patched"));
   };
 })();

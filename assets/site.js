@@ -22,6 +22,19 @@
   for (const link of document.querySelectorAll(".site nav a")) {
     if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
   }
+  const pages = document.querySelector("[data-do=pages]"); // on a phone, it opens those links
+
+  // On a phone, a table that is too wide becomes a block for each row. A grid of numbers scrolls instead.
+  const MOST_STACKED = 10; // columns
+  function fitTables() {
+    for (const box of innerWidth < 760 ? document.querySelectorAll(".table:not(.stacked, .printed *, .preview *)") : []) {
+      const headings = [...box.querySelectorAll("thead th")].map((cell) => cell.textContent);
+      if (box.scrollWidth <= box.clientWidth || headings.length > MOST_STACKED) continue;
+      for (const cell of box.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
+      box.classList.add("stacked");
+    }
+  }
+  for (const name of ["patched", "resize"]) addEventListener(name, fitTables);
 
   // The time unit follows the user. It goes into the link, so that an address without one always means minutes.
   function carryUnit({ target }) {
@@ -59,9 +72,10 @@
   const closeMenus = (unless) => {
     for (const menu of document.querySelectorAll(".dropdown[open]")) if (!menu.contains(unless)) menu.open = false;
   };
-  addEventListener("keydown", ({ key }) => key === "Escape" && (explain(null), closeMenus(null)));
+  addEventListener("keydown", ({ key }) => key === "Escape" && (explain(null), closeMenus(null), (pages.ariaExpanded = "false")));
   addEventListener("click", ({ target }) => {
     closeMenus(target);
+    pages.ariaExpanded = String(target === pages && pages.ariaExpanded === "false");
     if (target.dataset.do === "theme") applyTheme(remembered(root.dataset.theme === "dark" ? "light" : "dark"));
   });
 })();

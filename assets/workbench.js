@@ -38,7 +38,7 @@ window.qs = window.qs || {};
     for (const [name, text] of Object.entries(changes)) {
       if (query[name] === text) continue;
       query[name] = text;
-      if (text === "" && /^(pin|present|lesson|tab)$/.test(name)) delete query[name];
+      if (text === "" && /^(pin|present|lesson|guess|tab)$/.test(name)) delete query[name];
       changed.add(name);
     }
     if (!changed.size) return;
@@ -53,6 +53,15 @@ window.qs = window.qs || {};
     qs.address.write({ ...query });
     set(changes);
     qs.address.push(query);
+  }
+
+  // To another setting of this page, without loading it again. A reply that is on its way is dropped.
+  function go(address) {
+    qs.address.write({ ...query });
+    query = Object.fromEntries(new URL(address).searchParams);
+    [changed, inFlight, seen, cancelled, refusals] = [new Set(), null, null, false, 0];
+    qs.address.push(query);
+    send();
   }
 
   function receive(reply) {
@@ -87,9 +96,10 @@ window.qs = window.qs || {};
     document.body.classList.toggle("stale", stale);
     document.body.classList.toggle("cancelled", cancelled);
     document.body.classList.toggle("presenting", reply.query.present === "1");
+    if (!unsolved) document.body.classList.toggle("guessing", Boolean(regions.lesson) && !regions.answer);
     // Inputs are left alone if the user has moved on, or they would jump back.
     const current = () => !changed.size && !inFlight?.changed.length;
-    for (const id of ["lesson", "answer", "tabs", "progress"]) qs.patch(id, regions[id]);
+    for (const id of ["lesson", "answer", "tabs", "progress", "picture"]) qs.patch(id, regions[id]);
     if (current()) qs.patch("options", regions.options, true);
 
     // While the open tab is being drawn anew, its last picture stays, faded.
@@ -181,7 +191,17 @@ window.qs = window.qs || {};
     }
   }
 
-  const saveChart = (format) => figure && window.Plotly && qs.saveChart(format, `queuescope-${page}-${query.tab ?? "chart"}`);
+  function saveChart(format, { dataset: { title, setting } }) {
+    const sentence = document.querySelector(".sentence").cloneNode(true);
+    for (const button of sentence.querySelectorAll("button")) button.remove();
+    const caption = { title, answer: sentence.textContent, setting };
+    if (figure && window.Plotly) qs.saveChart(figure, format, `queuescope-${page}-${query.tab ?? "chart"}`, caption);
+  }
+
+  function toggleSliders(handle) {
+    handle.textContent = document.body.classList.toggle("sliders-hidden") ? "Show the sliders" : "Hide the sliders";
+  }
+
   const pause = (stop) => {
     cancelled = stop;
     document.body.classList.toggle("cancelled", stop);
@@ -190,8 +210,9 @@ window.qs = window.qs || {};
   };
   const actions = {
     copy: copyLink,
-    png: () => saveChart("png"),
-    svg: () => saveChart("svg"),
+    png: (button) => saveChart("png", button),
+    svg: (button) => saveChart("svg", button),
+    sliders: toggleSliders,
     print: () => print(),
     cancel: () => pause(true),
     resume: () => pause(false),
@@ -223,13 +244,42 @@ window.qs = window.qs || {};
     } else setTimeout(() => qs.fields.changesRows(input) && commitAndLeave(input));
   });
   addEventListener("pointerdown", ({ target }) => (qs.held = target.type === "range" ? target : null));
-  addEventListener("pointerup", () => (qs.held = null));
-  addEventListener("click", ({ target }) => {
-    const button = target.closest("button");
+  for (const name of ["pointerup", "pointercancel"]) {
+    addEventListener(name, () => {
+      if (query?.lesson) qs.held?.blur(); // a clicker's arrow keys would move it
+      qs.held = null;
+    });
+  }
+  addEventListener("click", (event) => {
+    const [button, step] = ["button", "a[data-step]"].map((selector) => event.target.closest(selector));
+    if (step && !(event.ctrlKey || event.metaKey || event.shiftKey)) return event.preventDefault(), go(step.href);
     if (button?.dataset.set) jump({ [button.dataset.set]: button.value });
     else if (button?.dataset.changes) jump(JSON.parse(button.dataset.changes));
     else actions[button?.dataset.do]?.(button);
   });
+
+  // A clicker sends the page keys or the arrows. An arrow is left to a control that has a use for it.
+  function turnThePage(event) {
+    const { key, target } = event;
+    const way = { PageDown: "forward", ArrowRight: "forward", ArrowDown: "forward", PageUp: "back", ArrowLeft: "back", ArrowUp: "back" }[key];
+    if (!way || !query?.lesson || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    if (target.matches(key.startsWith("Page") ? "textarea, select" : "input, textarea, select, [role=tab], .table")) return;
+    if (/Arrow(Up|Down)/.test(key) && !query.present) return; // they scroll
+    event.preventDefault();
+    if (isField(target)) target.blur();
+    presses.push(way);
+    pressNext();
+  }
+
+  // A press that comes before the last one's reply waits for it.
+  const presses = [];
+  function pressNext() {
+    if (inFlight && !inFlight.polling) return later("press", ONE_FRAME, pressNext);
+    document.querySelector(`[data-clicker=${presses.shift()}]`)?.click();
+    if (presses.length) pressNext();
+  }
+
+  addEventListener("keydown", turnThePage);
   addEventListener("keydown", (event) => {
     if (event.key === "Escape" && query?.present) set({ present: "" });
     if (event.target.role !== "tab") return;
@@ -267,7 +317,7 @@ window.qs = window.qs || {};
   // Dash may call back before React has put the page into the document.
   const onceThere = (id, action) => function attempt(data) {
     if (!byId(id)) setTimeout(attempt, 10, data);
-    else if (qs.address && qs.fields && qs.patch && qs.plot && qs.watch) {
+    else if (qs.address && qs.fields && qs.patch && qs.plot && qs.dress && qs.placeLabels && qs.Stage && qs.watch) {
       action(data);
       byId("unloaded")?.remove();
     }

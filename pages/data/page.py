@@ -9,7 +9,6 @@ from queuescope.web import shell
 from queuescope.web.shell import Document
 
 QUESTION = "What does my own log say?"
-SUMMARY = "Drop in a log of calls, requests or failures. Get its hours, its fast and slow servers and its patience, and carry them over to the other pages."
 EXAMPLE_ADDRESS = "data?example=1"
 
 _EXAMPLE = "assets/simulated-support-line.csv"

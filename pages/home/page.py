@@ -1,57 +1,130 @@
-"""The home page: each model's question, with a picture of its system."""
+"""The home page: people's situations first, and then the questions behind them."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
 from pages import PAGES
 from pages.data import page as data
+from pages.repair.guide import TRUCKS
+from pages.retrial.guide import HOSTS
+from pages.routing import guide as routing
 from queuescope.model.page import Page
-from queuescope.render import regions
-from queuescope.text.markup import join, tag
+from queuescope.render import lessons
+from queuescope.text.markup import address, join, tag
 from queuescope.web.shell import Document
 
 
-def _card(slug: str, question: str, summary: str, link: Markup | None) -> Markup:
+class _Situation(NamedTuple):
+    name: str
+    picture: str
+    example: str
+    start: str  # the address that the card opens
+    questions: Mapping[str, str]  # each with the address that answers it
+
+
+_OUTAGE = {"tab": "surge", "surge_load": "1", "surge_speed": "0", "surge_length": "30 s"}
+_SITUATIONS = (
+    _Situation(
+        "A fleet of hosts",
+        "routing",
+        "120 requests a second, eight new hosts and four old, slow ones.",
+        address("retrial", HOSTS),
+        {
+            "Should the old ones get traffic?": address("retrial", HOSTS),
+            "What weights should they get?": address("routing", routing.HOSTS),
+            "What does an outage do?": address("retrial", {**HOSTS, **_OUTAGE}),
+        },
+    ),
+    _Situation(
+        "A support line",
+        "staffing",
+        "200 calls an hour, of five minutes each, from callers who hang up.",
+        "staffing",
+        {"How many agents?": "staffing", "And through the lunch peak?": "staffing?tab=day"},
+    ),
+    _Situation(
+        "A repair shop",
+        "repair",
+        "40 trucks, two mechanics and a trainee, and downtime that costs money.",
+        address("repair", TRUCKS),
+        {
+            "Who takes the next truck?": address("repair", TRUCKS),
+            "Whom should we employ?": address("repair", {**TRUCKS, "tab": "crew"}),
+        },
+    ),
+    _Situation(
+        "My own log",
+        "data",
+        "Calls, requests or failures, in a file just as it was saved.",
+        data.DATA.slug,
+        {data.QUESTION: data.DATA.slug, "See it with an example log": data.EXAMPLE_ADDRESS},
+    ),
+)
+
+
+def _picture(name: str, width: int) -> Markup:
     return tag(
-        "article",
-        tag("img", src=f"assets/pictures/{slug}.svg", alt="", width=260, height=96),
-        tag("h2", tag("a", question, href=slug)),
-        tag("p", summary),
-        link,
+        "img", src=f"assets/pictures/{name}.svg", alt="", width=width, height=width * 96 // 260
     )
 
 
-def _model_card(page: Page[Any]) -> Markup:
-    steps = f"Take the lesson in {len(page.lesson)} steps"
-    lesson = None
-    if page.lesson:
-        first = regions.lesson_address(page, 1)
-        lesson = tag("a", steps, href=first, aria_label=f"{steps}: {page.title}")
-    return _card(page.slug, page.question, page.summary, lesson)
+def _situation(situation: _Situation) -> Markup:
+    questions = (tag("li", tag("a", words, href=to)) for words, to in situation.questions.items())
+    return tag(
+        "article",
+        _picture(situation.picture, 221),
+        tag("h3", tag("a", situation.name, href=situation.start)),
+        tag("p", situation.example),
+        tag("ul", questions),
+    )
+
+
+def _question(page: Page[Any]) -> Markup:
+    ways = {"Take the lesson": False, "Present it": True}  # whether in presenter mode
+    links = (
+        tag(
+            "a",
+            words,
+            href=lessons.step_address(page, 0, present),
+            aria_label=f"{words}: {page.title}",
+        )
+        for words, present in ways.items()
+    )
+    return tag(
+        "article",
+        tag("h3", tag("a", page.question, href=page.address)),
+        tag("p", page.summary),
+        tag(
+            "div",
+            _picture(page.slug, 130),
+            tag("div", links) if page.lesson else None,
+            class_="foot",
+        ),
+    )
 
 
 def _home() -> Markup:
-    trust = tag(
-        "article",
-        tag("h2", tag("a", "Can I trust these numbers?", href="verification")),
-        tag(
-            "p",
-            "Each page implements a published paper. Their printed tables are recomputed here, beside ours, with the reason wherever they differ.",
-        ),
-        tag("p", "Every page can also simulate its system, as an independent check."),
-        class_="plain",
-    )
-    example = tag("a", "See it with an example log", href=data.EXAMPLE_ADDRESS)
-    log = _card(data.DATA.slug, data.QUESTION, data.SUMMARY, example)
     return join(
         tag("h1", "Queues, solved while you drag a slider"),
         tag(
             "p",
-            "Type in your own numbers, such as 200/h or 5 min, and get the best policy, what it saves, and why. The answers come from solving the system exactly, and anything estimated or simulated says so.",
+            "Start from a situation like yours, type in your own numbers, and get the best policy, what it saves, and why. The answers come from solving the system exactly, and anything estimated or simulated says so.",
             class_="lead",
         ),
-        tag("div", map(_model_card, PAGES.values()), log, trust, class_="cards"),
+        tag("h2", "What do you have?"),
+        tag("div", map(_situation, _SITUATIONS), class_="cards situations"),
+        tag("h2", "Or start from a question, or teach one"),
+        tag("div", map(_question, PAGES.values()), class_="cards questions"),
+        tag("h2", "Can I trust these numbers?"),
+        tag(
+            "p",
+            "Five of the pages implement published papers. ",
+            tag("a", "Their printed tables are recomputed here", href="verification"),
+            ", with the reason wherever ours differ. Every page can also simulate its system, as an independent check.",
+            class_="lead",
+        ),
     )
 
 

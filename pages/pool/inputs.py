@@ -171,6 +171,11 @@ class PoolInputs(Inputs):
         return self.seconds(Policy.OPTIMAL) > _SLOW_SECONDS
 
     @property
+    def is_about_time(self) -> bool:
+        """Whether the sentence speaks of the time in system, which the optimum then makes least."""
+        return not (self.has_costs or self.is_impatient or self.has_limited_room)
+
+    @property
     def nouns(self) -> Nouns:
         return NOUNS
 

@@ -290,7 +290,7 @@ class Measures:
     def estimate_level(self, server: int) -> PoolQuantity:
         return Quantity(
             f"estimate_level.{server}",
-            "Boundaries of the closed-form estimate",
+            "Closed-form estimate (dotted)",
             compute=_solved_by(
                 lambda system, *_: derived.estimate_level(system, server - 1), server
             ),

@@ -65,7 +65,7 @@ _BY_SERVER = Numbers(
 SERVER_COSTS = replace(
     _BY_SERVER,
     words="Wage per {unit} of each, busy or not",
-    help="It decides whom to employ, which the Crew tab shows. It never changes the policy.",
+    help="It decides whom to employ, which Crew shows, under What if. It never changes the policy.",
 )
 BUSY_COSTS = replace(
     _BY_SERVER,

@@ -98,9 +98,11 @@ class Nouns(NamedTuple):
     in_system: str  # "mean number …"
     sojourn: str
     arrival: str
+    outside: str  # the members of a population that are not in the system
+    returning: str  # and those on their way back to it
 
     def how_many(self, symbol: str, most: int) -> Count:
         return replace(SERVERS, symbol=symbol, words=f"{self.server}s", slider=(1, most))
 
 
-NOUNS = Nouns("customer", "server", "in system", "time in system", "arrival")
+NOUNS = Nouns("customer", "server", "in system", "time in system", "arrival", "outside", "served")

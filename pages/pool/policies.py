@@ -14,6 +14,7 @@ POLICIES = {
             "solid",
             "Optimal threshold policy: the least mean number in the system, or the least cost if you give any, found by policy iteration over all states.",
             "OTP",
+            leads=True,
         ),
         Series(
             Policy.ESTIMATE.value,
@@ -94,10 +95,10 @@ FORMULAS = Policy.ESTIMATE, Policy.SCHEDULING, Policy.PREEMPTIVE_THRESHOLDS
 
 # These can beat the optimum, since they play by other rules.
 YARDSTICKS = {
-    Policy.PREEMPTIVE: "by moving work",
-    Policy.PREEMPTIVE_THRESHOLDS: "by moving work",
-    Policy.CUSTOM_PREEMPTIVE: "by moving work",
-    Policy.EQUAL_SERVERS: "with other servers",
+    Policy.PREEMPTIVE: "moves half-done work",
+    Policy.PREEMPTIVE_THRESHOLDS: "moves half-done work",
+    Policy.CUSTOM_PREEMPTIVE: "moves half-done work",
+    Policy.EQUAL_SERVERS: "has other servers",
 }
 
 NO_OPTIMUM = "The system is unstable, so no policy is optimal. Lower the arrival rate to see one."

@@ -11,6 +11,7 @@ from pages.pool import cautions, results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import THRESHOLD_HELP
+from pages.pool.sketch import servers_named
 from queuescope.model.measures import NOTABLE_SHARE, SHARE, Measure
 from queuescope.model.page import Card, Headline
 from queuescope.render.fields import offer
@@ -28,7 +29,9 @@ Advice = Callable[[PoolInputs, Summary, Unit], Node]  # given the optimum and th
 _SPOKEN_GROUPS = 4
 _THRESHOLDS = Measure("thresholds", "optimal thresholds", help=THRESHOLD_HELP)
 _TOO_SLOW = "see Percentiles"
-_DEPARTS = " In some states the optimum departs from this plain rule; the Policy tab shows where."
+_DEPARTS = (
+    " In some states the optimum departs from this plain rule; Policy, under The rule, shows where."
+)
 
 
 def headline(inputs: PoolInputs, unit: Unit, advice: Advice) -> Headline:
@@ -77,7 +80,8 @@ def call_ins(inputs: PoolInputs, thresholds: Sequence[float], verb: str) -> Mark
     nouns, first = inputs.nouns, _first_choice(inputs)
     later, never = [], []
     for level, members in groupby(enumerate(thresholds, 1), lambda pair: pair[1]):
-        who = _servers(nouns.server, [number for number, _ in members])
+        numbers = [number for number, _ in members]
+        who = servers_named(nouns.server, numbers[0], numbers[-1])
         if math.isinf(level):
             never.append(join("Never use ", strong(who), ". "))
         elif level > 1:
@@ -104,10 +108,8 @@ def _first_choice(inputs: PoolInputs) -> Markup | None:
     if (base := int(system.base_server[0])) <= 0:
         return None
     ends = accumulate(system.class_sizes)
-    members = range(base + 1, next(end for end in ends if end > base) + 1)
-    return join(
-        "Use ", strong(_servers(inputs.nouns.server, members)), " first, for the cheapest service. "
-    )
+    who = servers_named(inputs.nouns.server, base + 1, next(end for end in ends if end > base))
+    return join("Use ", strong(who), " first, for the cheapest service. ")
 
 
 def _small_print(best: Summary) -> Markup | None:
@@ -126,14 +128,27 @@ def _past_limits(inputs: PoolInputs, refusal: Refusal, unit: Unit) -> Markup:
     )
 
 
-def _servers(noun: str, numbers: Sequence[int]) -> str:
-    return f"{noun} {numbers[0]}" if len(numbers) == 1 else f"{noun}s {numbers[0]}–{numbers[-1]}"
+def _thresholds_card(inputs: PoolInputs, thresholds: Sequence[float]) -> Card:
+    """Of the servers that are held back, in words."""
+    noun = inputs.nouns.server
+    if not (held := [j for j, level in enumerate(thresholds, 1) if level > 1]):
+        return Card(replace(_THRESHOLDS, name=f"{noun}s kept idle"), "none")
+    levels = list(dict.fromkeys(thresholds[j - 1] for j in held))
+    is_one_run = held == list(range(held[0], held[-1] + 1))
+    who = servers_named(noun, held[0], held[-1]) if is_one_run else f"the other {noun}s"
+    finite = [f"{level:,.0f}" for level in sorted(levels) if math.isfinite(level)]
+    if not finite:
+        return Card(replace(_THRESHOLDS, name=who), "never used")
+    when = ", ".join(finite) if len(finite) <= _SPOKEN_GROUPS else f"{finite[0]} to {finite[-1]}"
+    rest = ", or never" if len(finite) < len(levels) else ""
+    verb = "joins" if len(held) == 1 else "join"
+    return Card(replace(_THRESHOLDS, name=f"{who} {verb} at"), f"{when} waiting{rest}")
 
 
 def _cards(inputs: PoolInputs, best: Summary, unit: Unit) -> list[Card]:
     catalogue, waits = measures(inputs.nouns), results.quick_waits(inputs, Policy.OPTIMAL)
     cards = [
-        Card(_THRESHOLDS, wording.levels(best.thresholds)),
+        _thresholds_card(inputs, best.thresholds),
         Card(catalogue.mean_in_system, best.mean_in_system),
         Card(catalogue.mean_sojourn, best.mean_sojourn),
     ]

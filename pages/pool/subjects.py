@@ -7,6 +7,7 @@ from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import POLICIES
+from pages.pool.sketch import sketch
 from queuescope.compute.cache import cached
 from queuescope.model.measures import Series
 from queuescope.model.subjects import Observations, Observed, Subject, Subjects
@@ -43,8 +44,7 @@ def _subject(inputs: PoolInputs, policy: Policy, summary: Summary) -> Subject:
     }
     exact = {key: value for key, value in exact.items() if not math.isnan(value)}
     apart = "it has other servers" if policy == Policy.EQUAL_SERVERS else ""
-    marks = [summary.thresholds]
-    return Subject(POLICIES[policy], system, exact, summary.mean_in_system, marks, apart)
+    return Subject(POLICIES[policy], system, exact, summary.mean_in_system, apart)
 
 
 def _facility(subject: Case) -> Facility:
@@ -85,5 +85,9 @@ def _rivals(inputs: PoolInputs) -> list[Series]:
 
 
 SUBJECTS = Subjects(
-    stable=_stable, observations=_observations, rivals=_rivals, usual_rival=Policy.FASTEST_FREE
+    stable=_stable,
+    observations=_observations,
+    sketch=sketch,
+    rivals=_rivals,
+    usual_rival=Policy.FASTEST_FREE,
 )

@@ -12,12 +12,14 @@ from queuescope.inputs.axes import Axis, axes_of
 from queuescope.inputs.number_lists import resized
 from queuescope.inputs.numbers import Span
 from queuescope.model.measures import NOTABLE_SHARE, Series
-from queuescope.model.sweeps import Layer, Sweeps, span_up_to
+from queuescope.model.sweeps import Layer, Question, Sweeps, span_up_to
 from queuescope.text import wording
 from solvers import pool
 from solvers.arrays import Bools
 from solvers.pool import Policy, derived
 from solvers.pool.waiting import Delay, Percentile
+
+_AT_ONCE = {1: "1: at once"}
 
 
 def _series(inputs: PoolInputs) -> list[Series]:
@@ -73,9 +75,9 @@ def _layers(inputs: PoolInputs) -> list[Layer[PoolInputs]]:
     for server in reversed(inputs.server_numbers()[1:]):
         threshold = catalogue.threshold(server)
         shown = replace(threshold, name=f"optimal {threshold.name}")
-        layers.append(
-            Layer(f"threshold.{server}", optimal, shown, catalogue.estimate_level(server))
-        )
+        title = f"How many must be waiting before {inputs.nouns.server} {server} is used"
+        estimate = catalogue.estimate_level(server)
+        layers.append(Layer(f"threshold.{server}", optimal, shown, estimate, _AT_ONCE, title=title))
     for rival in (POLICIES[Policy.FASTEST_FREE], POLICIES[Policy.ESTIMATE]):
         excess = replace(EXCESS, name=f"extra cost of {rival.name.lower()}")
         layers.append(Layer(rival.key, rival, excess))
@@ -87,6 +89,18 @@ def _layers(inputs: PoolInputs) -> list[Layer[PoolInputs]]:
         *(catalogue.percentile(Percentile(delay, level)) for delay in (Delay.SOJOURN, Delay.WAIT)),
     ]
     return [*layers, *(Layer(quantity.key, optimal, quantity) for quantity in plain)]
+
+
+def _question(inputs: PoolInputs) -> Question:
+    """How large a fleet the servers can look after, or else how much traffic they can take."""
+    catalogue = measures(inputs.nouns)
+    if inputs.has_population:
+        return Question("sources", catalogue.availability.key)
+    if inputs.is_impatient:
+        return Question(quantity=catalogue.p_abandon.key)
+    return Question(
+        quantity=(catalogue.p_loss if inputs.turns_away else catalogue.mean_sojourn).key
+    )
 
 
 def _cautions(inputs: PoolInputs, series: Series) -> list[str]:
@@ -109,5 +123,6 @@ SWEEPS = Sweeps(
     span=_span,
     layers=_layers,
     cautions=_cautions,
+    question=_question,
     changes="thresholds change",
 )

@@ -28,6 +28,32 @@ def _peaks(counted: str, policies: str) -> Query:
     return {"tab": "busy", "peak": counted, "policies": policies, **rates}
 
 
+TRUCKS: Query = {
+    "arrival_rate": "every 200 h",
+    "sources": "40",
+    "service_rates": "2x6 h, 15 h",
+    "holding_cost": "$150/h",
+    "server_costs": "2x$70/h, $30/h",
+    "unit": "h",
+}
+LOOMS: Query = {
+    "arrival_rate": "every 40 h",
+    "sources": "120",
+    "service_rates": "20 min, 45 min, 3 h",
+    "unit": "h",
+}
+SCENARIOS: dict[str, Query] = {
+    "40 trucks, two mechanics and a trainee": TRUCKS,
+    "120 looms and a crew of three skills": LOOMS,
+    "Wind turbines, with a contractor paid by the job": {
+        "arrival_rate": "every 90 days",
+        "sources": "80",
+        "service_rates": "2x2 days, 1 day",
+        "holding_cost": "900/day",
+        "busy_costs": "2x0, 4000/day",
+        "unit": "day",
+    },
+}
 PRESETS: dict[str, Query] = {
     "Example 1 and Table 1: the actions (λ = 0.5)": {"tab": "policy"},
     "Example 1 at its printed λ = 0.3": {"tab": "policy", "arrival_rate": "0.3"},
@@ -66,10 +92,18 @@ def _thresholds(inputs: PoolInputs) -> str:
 
 LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
+        "Machines break down at random. Can the queue of broken ones grow without end?",
+        {},
+        lambda inputs, unit: (
+            f"No. There are only {inputs.sources} machines, the squares in the picture, and one that is down cannot fail again. "
+            "The longer the queue, the fewer fail. What is left to decide is who repairs which."
+        ),
+    ),
+    Step(
         "Should an idle repairer always take a broken machine?",
         {},
         lambda inputs, unit: (
-            f"No. With thresholds {_thresholds(inputs)}, an average of {_down(inputs, Policy.OPTIMAL)} machines are down. "
+            f"No. If the slow ones join only once a queue has formed, an average of {_down(inputs, Policy.OPTIMAL)} machines are down. "
             f"If nobody is ever left idle, it is {_down(inputs, Policy.FASTEST_FREE)}."
         ),
     ),

@@ -6,7 +6,7 @@ from pages.pool.inputs import PoolInputs
 from pages.pool.parameters import ARRIVAL_RATE, RETRIAL_RATE, SERVICE_RATES, SOURCES, Nouns
 from queuescope.inputs.forms import declare
 
-_NOUNS = Nouns("machine", "repairer", "down", "downtime", "failure")
+_NOUNS = Nouns("machine", "repairer", "down", "downtime", "failure", "running", "repaired")
 # A machine that is turned away or gives up is down too, but counts in no mean.
 _ADMITTED = _NOUNS._replace(in_system="in the shop", sojourn="time in the shop")
 
@@ -46,6 +46,10 @@ class RepairInputs(PoolInputs):
     retrial_rate: float = declare(
         replace(RETRIAL_RATE, default="inf", finite="50", slider=(1, 1000))
     )
+
+    @property
+    def is_about_time(self) -> bool:
+        return False
 
     @property
     def nouns(self) -> Nouns:

@@ -5,6 +5,7 @@ from pages.pool.answer import answer
 from pages.pool.guide import METHOD
 from pages.pool.inputs import PoolInputs
 from pages.pool.policies import POLICIES
+from pages.pool.sketch import sketch
 from pages.pool.subjects import SUBJECTS
 from pages.pool.sweeps import SWEEPS
 from pages.pool.tabs.busy_period import BUSY_PERIOD
@@ -36,15 +37,18 @@ REPAIR: Page[PoolInputs] = Page(
         THRESHOLD_MAP,
         STAIRCASE,
         POLICY,
-        BUSY_PERIOD,
         PERCENTILES,
-        CREW,
         SURGE,
+        BUSY_PERIOD,
+        CREW,
         *tabs.closing_tabs(SWEEPS, SUBJECTS),
     ),
     extras=results.EXTRAS,
     sweeps=SWEEPS,
     subjects=SUBJECTS,
+    sketch=sketch,
+    scenarios=guide.SCENARIOS,
+    first_sight=guide.LOOMS,
     presets=guide.PRESETS,
     tables="verification#repair",
     lesson=guide.LESSON,

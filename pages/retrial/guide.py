@@ -37,6 +37,29 @@ def _against_retrials(measure: str, policies: str = _PAPER) -> Query:
     }
 
 
+HOSTS: Query = {
+    "arrival_rate": "120/s",
+    "service_rates": "8x60ms, 4x240ms",
+    "retrial_rate": "inf",
+    "percentile": "99",
+    "unit": "s",
+}
+SCENARIOS: dict[str, Query] = {
+    "A fleet of new and old hosts": HOSTS,
+    "A help desk with a trainee, and callers who hang up": {
+        "arrival_rate": "30/h",
+        "service_rates": "3x5 min, 25 min",
+        "retrial_rate": "inf",
+        "patience": "8 min",
+        "within": "1 min",
+    },
+    "A fast printer and a slow one, with jobs that retry": {
+        "arrival_rate": "40/h",
+        "service_rates": "45 s, 6 min",
+        "retrial_rate": "every 15 s",
+        "retry_by": "each",
+    },
+}
 PRESETS: dict[str, Query] = {
     "The default: Tables 1 and 2": {},
     "The classic slow-server problem": {
@@ -81,36 +104,55 @@ def _present(inputs: PoolInputs, policy: Policy) -> str:
     return number(summary(inputs, policy).mean_in_system)
 
 
+def _time(inputs: PoolInputs, policy: Policy, unit: Unit) -> str:
+    return duration(summary(inputs, policy).mean_sojourn, unit)
+
+
 def _wait(inputs: PoolInputs, policy: Policy, unit: Unit) -> str:
     return duration(summary(inputs, policy).mean_wait, unit)
 
 
+def _sooner(inputs: PoolInputs, unit: Unit) -> str:
+    light = replace(inputs, arrival_rate=inputs.arrival_rate / 10)
+    return (
+        "Sooner: everyone it takes shortens the wait of those still to come. "
+        f"It joins at {_threshold(inputs)} waiting here, and at {_threshold(light)} with a tenth of the traffic. "
+        "In heavy traffic it is needed most of the time anyway, so holding it back saves less."
+    )
+
+
 LESSON: tuple[Step[PoolInputs], ...] = (
     Step(
-        "A server is free and a customer is waiting. Should they take it?",
+        "There is no waiting room. Where does a customer go who is not served at once?",
         {},
         lambda inputs, unit: (
-            f"Not always. Always taking it keeps {_present(inputs, Policy.FASTEST_FREE)} customers in the system. "
-            f"Leaving the slow server idle until {_threshold(inputs)} are waiting keeps {_present(inputs, Policy.OPTIMAL)}."
+            "Into the orbit, the ring in the picture: away for now, like a caller who got a busy signal. "
+            f"Nobody calls them in, so they must try again, which the first of them does every {duration(1 / inputs.retrial_rate, unit)} on average. "
+            "Until then a server can stand free while customers wait."
+        ),
+    ),
+    Step(
+        "The slow server is free and a customer is waiting. Should they take it?",
+        {},
+        lambda inputs, unit: (
+            f"Not always: whoever takes the slow one is stuck there for {duration(1 / inputs.service_rates[1], unit)}, and the fast one is soon free again. "
+            f"Always taking it gives {_time(inputs, Policy.FASTEST_FREE, unit)} in the system, "
+            f"and leaving it idle until {_threshold(inputs)} are waiting gives {_time(inputs, Policy.OPTIMAL, unit)}."
         ),
     ),
     Step(
         "What if the threshold is a little off?",
         {"tab": "policy"},
         lambda inputs, unit: (
-            f"The middle chart has its lowest point at {_threshold(inputs)}. "
+            f"The chart of other thresholds has its lowest point at {_threshold(inputs)}. "
             f"With the scheduling threshold of {_threshold(inputs, Policy.SCHEDULING)}, "
             f"the mean rises from {_present(inputs, Policy.OPTIMAL)} to {_present(inputs, Policy.SCHEDULING)}."
         ),
     ),
     Step(
-        "Does heavier traffic make the slow server more useful, or less?",
+        "In heavier traffic, should the slow server join in sooner, or later?",
         {"tab": "map", "arrival_rate": "2"},
-        lambda inputs, unit: (
-            "More useful: everyone it takes shortens the wait of those still to come. "
-            f"The threshold is {_threshold(inputs)} here, "
-            f"and {_threshold(replace(inputs, arrival_rate=inputs.arrival_rate / 10))} at a tenth of the traffic."
-        ),
+        _sooner,
     ),
     Step(
         "Can slow retries alone overload the system?",

@@ -4,6 +4,7 @@ from pages.pool import results
 from pages.pool.answer import answer
 from pages.pool.guide import METHOD
 from pages.pool.inputs import PoolInputs
+from pages.pool.sketch import sketch
 from pages.pool.subjects import SUBJECTS
 from pages.pool.sweeps import SWEEPS
 from pages.pool.tabs.comparison import COMPARE, THRESHOLD_MAP
@@ -39,6 +40,8 @@ RETRIAL: Page[PoolInputs] = Page(
     extras=results.EXTRAS,
     sweeps=SWEEPS,
     subjects=SUBJECTS,
+    sketch=sketch,
+    scenarios=guide.SCENARIOS,
     presets=guide.PRESETS,
     tables="verification#retrial",
     lesson=guide.LESSON,

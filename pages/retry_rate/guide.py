@@ -34,6 +34,19 @@ METHOD = join(
 )
 
 
+SCENARIOS: dict[str, Query] = {
+    "Workers that retry a database lock": {
+        "arrival_rates": "40/s",
+        "service_rate": "15 ms",
+        "attempt_cost": "0.2",
+        "unit": "s",
+    },
+    "Two teams that share one licence": {
+        "arrival_rates": "2/h, 1/h",
+        "service_rate": "12 min",
+        "unit": "h",
+    },
+}
 PRESETS: dict[str, Query] = {
     "One class": {},
     **{
@@ -67,6 +80,14 @@ def _best_rate(inputs: RetryInputs) -> str:
 
 
 LESSON: tuple[Step[RetryInputs], ...] = (
+    Step(
+        "The server has no waiting room. What becomes of a request that finds it busy?",
+        {},
+        lambda inputs, unit: (
+            "It goes into the orbit, the ring in the picture: the client keeps it, and tries again after a pause. "
+            "The server never calls anyone in, so it can stand idle while requests wait. How long to pause is ours to choose."
+        ),
+    ),
     Step(
         "Why not retry as fast as possible?",
         {},

@@ -2,6 +2,7 @@
 
 from pages.retry_rate import guide, results, sentence
 from pages.retry_rate.inputs import RetryInputs
+from pages.retry_rate.sketch import sketch
 from pages.retry_rate.subjects import SUBJECTS
 from pages.retry_rate.sweeps import SWEEPS
 from pages.retry_rate.tabs.best_rate import BEST_RATE
@@ -33,6 +34,8 @@ RETRY_RATE = Page(
     extras=[results.WITH_EQUILIBRIUM],
     sweeps=SWEEPS,
     subjects=SUBJECTS,
+    sketch=sketch,
+    scenarios=guide.SCENARIOS,
     presets=guide.PRESETS,
     tables="verification#retry-rate",
     lesson=guide.LESSON,

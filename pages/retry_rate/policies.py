@@ -7,7 +7,7 @@ from solvers.retry.formulas import MAX_CLASSES
 
 # By how many times the rates in use.
 PACES = {
-    1.0: Series("in_use", "The current pace", figures.BLUE),
+    1.0: Series("in_use", "The current pace", figures.BLUE, leads=True),
     0.5: Series("half", "Half as fast", figures.ORANGE),
     2.0: Series("double", "Twice as fast", figures.RED),
 }

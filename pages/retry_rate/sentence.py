@@ -74,7 +74,7 @@ def _advice(inputs: RetryInputs, unit: Unit) -> Headline:
         check = _against_exact(inputs, found, estimate)
         return Headline(join(opening, check), cards + _cards(found), suggestions=hints)
     cards.append(Card(replace(measures.ESTIMATED_COST, name="estimated cost, class 1"), estimate))
-    sentence = join(opening, "The Classes tab checks the estimates by simulation.")
+    sentence = join(opening, "The view Classes checks the estimates by simulation.")
     return Headline(sentence, cards, suggestions=hints)
 
 

@@ -8,6 +8,7 @@ from pages.retry_rate.inputs import RetryInputs
 from pages.retry_rate.measures import COST, FAILED_RETRIALS, MEAN_ORBIT
 from pages.retry_rate.policies import PACES
 from pages.retry_rate.results import CHART_TOLERANCE
+from pages.retry_rate.sketch import sketch
 from queuescope.model.measures import Measure, Series
 from queuescope.model.subjects import Observations, Observed, Subject, Subjects
 from solvers.arrays import Floats
@@ -61,4 +62,4 @@ def _observations(inputs: RetryInputs) -> Observations:
     return Observations(objective, total(lambda costs: costs.cost), others)
 
 
-SUBJECTS = Subjects(stable=_stable, observations=_observations)
+SUBJECTS = Subjects(stable=_stable, observations=_observations, sketch=sketch)

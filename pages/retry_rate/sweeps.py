@@ -11,13 +11,12 @@ from queuescope.inputs.axes import Axis, axes_of
 from queuescope.inputs.numbers import Span
 from queuescope.model.measures import Series
 from queuescope.model.sweeps import Layer, Quantity, Sweeps, span_up_to
-from queuescope.render import figures
 from solvers.arrays import Bools
 
 _EXACT = measures.COST, measures.MEAN_ORBIT, measures.FAILED_RETRIALS
 _BEST = measures.BEST_RATE, measures.BEST_PAUSE
 _STABLE = {0: "neither", 1: "class 1 only", 2: "class 2 only", 3: "both"}
-_COLOURS = {0: figures.UNSTABLE, 1: figures.SKY, 2: figures.ORANGE, 3: figures.GREEN}
+_COLOURS = {0: "--grid", 1: "--zone-4", 2: "--zone-1", 3: "--zone-2"}
 
 
 def _quantities(inputs: RetryInputs) -> list[Quantity[RetryInputs]]:
@@ -46,7 +45,14 @@ def _stable(batch: RetryInputs, series: Series) -> Bools:
 
 
 def _axes(inputs: RetryInputs) -> list[Axis]:
-    return [axis for axis in axes_of(inputs) if axis.name != "outside_rate" or inputs.classes == 1]
+    """Requests get a linear axis, though their slider is not: what matters is the way up to overload."""
+    return [
+        axis._replace(parameter=replace(axis.parameter, log=False))
+        if axis.name == "arrival_rates"
+        else axis
+        for axis in axes_of(inputs)
+        if axis.name != "outside_rate" or inputs.classes == 1
+    ]
 
 
 def _span(inputs: RetryInputs, axis: Axis) -> Span:
@@ -57,7 +63,16 @@ def _span(inputs: RetryInputs, axis: Axis) -> Span:
 
 def _layers(inputs: RetryInputs) -> list[Layer[RetryInputs]]:
     stable = measures.STABLE_ORBITS
-    return [Layer(stable.key, classes(inputs)[0], stable, names=_STABLE, colours=_COLOURS)]
+    return [
+        Layer(
+            stable.key,
+            classes(inputs)[0],
+            stable,
+            names=_STABLE,
+            colours=_COLOURS,
+            title="Whose orbit is stable",
+        )
+    ]
 
 
 SWEEPS = Sweeps(

@@ -1,12 +1,12 @@
 """How the page is computed, its presets and its lesson."""
 
 from pages.routing.inputs import RoutingInputs
-from pages.routing.policies import bits
-from pages.routing.results import summary
+from pages.routing.results import summary, turn
 from queuescope.inputs.parameters import Query
 from queuescope.model.page import Step
 from queuescope.text.markup import formula, join, tag
-from queuescope.text.wording import number, percent
+from queuescope.text.units import Unit
+from queuescope.text.wording import duration, percent
 from solvers.routing import Policy, patterns
 
 
@@ -51,13 +51,23 @@ _FOUR_CASES = {"cases_of": "queue1_rates", "cases": "15,3|20,4|25,5|30,6"}
 _WITH_FASTER_QUEUE_2 = _FOUR_CASES | {"queue2_rates": "12,2.4"}
 _THREE_PERIODS = {"cases_of": "period", "cases": "3|6|9"}
 
-PRESETS: dict[str, Query] = {
-    "8 new hosts and 4 old ones": {
-        "arrival_rate": "120/s",
-        "queue1_rates": "8x60ms",
-        "queue2_rates": "4x240ms",
-        "unit": "s",
+HOSTS: Query = {
+    "arrival_rate": "120/s",
+    "queue1_rates": "8x60ms",
+    "queue2_rates": "4x240ms",
+    "period": "11",
+    "unit": "s",
+}
+SCENARIOS: dict[str, Query] = {
+    "8 new hosts and 4 old ones": HOSTS,
+    "Two labs, each with a fast analyser and a slow one": {
+        "arrival_rate": "25/h",
+        "queue1_rates": "3 min, 12 min",
+        "queue2_rates": "5 min, 20 min",
+        "period": "5",
     },
+}
+PRESETS: dict[str, Query] = {
     "Order matters: 110110 against 111100": {},
     "What seeing the queues is worth": {"tab": "sighted"},
     "Tables 1 and 2: thresholds by position": {"tab": "thresholds", "policy": "block"},
@@ -82,30 +92,39 @@ PRESETS: dict[str, Query] = {
 }
 
 
-def _mean(inputs: RoutingInputs, policy: Policy) -> str:
-    return number(summary(inputs, policy).mean_in_system, 4)
+def _mean(inputs: RoutingInputs, policy: Policy, unit: Unit) -> str:
+    return duration(summary(inputs, policy).mean_sojourn, unit)
 
 
-def _pattern_gives(inputs: RoutingInputs, policy: Policy) -> str:
-    return f"{bits(summary(inputs, policy).pattern)} gives {_mean(inputs, policy)}"
+def _pattern_gives(inputs: RoutingInputs, policy: Policy, unit: Unit) -> str:
+    queues = " ".join(str(2 - bit) for bit in turn(policy, summary(inputs, policy).pattern or ()))
+    return f"{queues} gives {_mean(inputs, policy, unit)}"
 
 
 LESSON: tuple[Step[RoutingInputs], ...] = (
     Step(
+        "The router cannot see the queues. What can it still go by?",
+        {"policies": "balanced,bernoulli"},
+        lambda inputs, unit: (
+            "By its own past: it can count. So it can toss a weighted coin for each customer, "
+            "or repeat a pattern, like the one above the queues in the picture. Each queue then runs its own servers."
+        ),
+    ),
+    Step(
         "Without seeing the queues, can you beat a well-chosen coin?",
         {"policies": "balanced,bernoulli"},
         lambda inputs, unit: (
-            f"Yes. The best coin keeps {_mean(inputs, Policy.COIN)} customers in the system, "
-            f"and a fixed pattern keeps {_mean(inputs, Policy.BALANCED)}. "
+            f"Yes. With the best coin a customer spends {_mean(inputs, Policy.COIN, unit)} in the system, "
+            f"and with a fixed pattern {_mean(inputs, Policy.BALANCED, unit)}. "
             "A coin sends unlucky streaks to one queue; a pattern never does."
         ),
     ),
     Step(
-        "Is it only the number of ones that matters?",
+        "Is it only how many go to each queue that matters?",
         {"policies": "balanced,block"},
         lambda inputs, unit: (
-            f"No, so does their order. {_pattern_gives(inputs, Policy.BLOCK)} "
-            f"and {_pattern_gives(inputs, Policy.BALANCED)}. Click the pattern to try your own."
+            f"No, so does their order. In turn, {_pattern_gives(inputs, Policy.BLOCK, unit)} "
+            f"and {_pattern_gives(inputs, Policy.BALANCED, unit)}. Click the pattern to try your own."
         ),
     ),
     Step(

@@ -2,6 +2,7 @@
 
 from pages.routing import guide, results, sentence
 from pages.routing.inputs import RoutingInputs
+from pages.routing.sketch import sketch
 from pages.routing.subjects import SUBJECTS
 from pages.routing.sweeps import SWEEPS
 from pages.routing.tabs.comparison import COMPARE
@@ -25,8 +26,8 @@ ROUTING = Page(
     tabs=(
         COMPARE,
         tabs.curves_tab(SWEEPS),
-        tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "queue1_rates.1")),
         SPLIT,
+        tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "queue1_rates.1")),
         THRESHOLDS,
         PERCENTILES,
         SIGHT,
@@ -35,6 +36,8 @@ ROUTING = Page(
     extras=results.EXTRAS,
     sweeps=SWEEPS,
     subjects=SUBJECTS,
+    sketch=sketch,
+    scenarios=guide.SCENARIOS,
     presets=guide.PRESETS,
     tables="verification#routing",
     lesson=guide.LESSON,

@@ -13,6 +13,7 @@ POLICIES = {
             figures.BLUE,
             "solid",
             "The ones are spread as evenly as possible, and each queue has the optimal threshold for each position.",
+            leads=True,
         ),
         Series(
             Policy.BLOCK.value,

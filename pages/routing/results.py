@@ -11,8 +11,8 @@ from queuescope.compute.cache import cached
 from queuescope.model.page import Asked, Json
 from queuescope.model.tab import Job
 from solvers.pool.waiting import PERCENTILES
-from solvers.routing import Policy, case, patterns, sighted
-from solvers.routing.case import Summary
+from solvers.routing import Pattern, Policy, case, patterns, sighted
+from solvers.routing.case import Queue, Summary
 from solvers.routing.periods import Search
 from solvers.routing.sighted import Router, Sight
 
@@ -34,6 +34,12 @@ def thresholds(inputs: RoutingInputs, policy: Policy) -> list[list[list[int | No
     return cached(case.thresholds, inputs.case(policy), best, seconds=seconds(inputs, policy))
 
 
+def queues(inputs: RoutingInputs, policy: Policy) -> list[Queue | None]:
+    """Under a stable policy."""
+    best = summary(inputs, policy)
+    return cached(case.each_queue, inputs.case(policy), best, seconds=seconds(inputs, policy))
+
+
 def ranked(inputs: RoutingInputs, candidates: Sequence[Policy]) -> list[tuple[Policy, Summary]]:
     """Those that are stable, the best first. Of two that agree up to rounding, the earlier."""
     found = [(policy, summary(inputs, policy)) for policy in candidates]
@@ -45,6 +51,18 @@ def best_pattern(inputs: RoutingInputs) -> tuple[Policy, Summary] | None:
     """The one to recommend, if any is stable."""
     own = [Policy.CUSTOM] if inputs.pattern else []
     return next(iter(ranked(inputs, [Policy.BALANCED, Policy.BLOCK, *own])), None)
+
+
+def best_split(inputs: RoutingInputs) -> tuple[Policy, Summary] | None:
+    """That pattern, or the coin if it does better."""
+    pattern = best_pattern(inputs)
+    return next(iter(ranked(inputs, [pattern[0], Policy.COIN] if pattern else [Policy.COIN])), None)
+
+
+def turn(policy: Policy, pattern: Pattern) -> Pattern:
+    """The shortest that repeats to the pattern; an even one in a load balancer's order."""
+    once = patterns.shortest(pattern)
+    return patterns.round_robin(sum(once), len(once)) if policy == Policy.BALANCED else once
 
 
 def period_that_beats_the_coin(inputs: RoutingInputs) -> Search:

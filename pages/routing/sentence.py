@@ -24,9 +24,6 @@ _WEIGHTS = Measure(
     "weights",
     help="For a load balancer's weighted round robin. Each is for a whole queue, not for each of its servers.",
 )
-_PATTERN = Measure(
-    "pattern", "best pattern", help="1 sends a customer to queue 1, and 0 to queue 2."
-)
 _COIN_SHARE = replace(SPLIT_SHARE, name="best coin, to queue 1")
 _SPELLED_OUT = 8  # a longer turn is described, not listed
 
@@ -41,7 +38,7 @@ def headline(inputs: RoutingInputs, unit: Unit) -> Headline:
     if (found := results.best_pattern(inputs)) is None:
         return Headline(_remedy(inputs, coin, unit), trouble=True, suggestions=hints)
     policy, best = found
-    turn = patterns.shortest(best.pattern or ())
+    turn = results.turn(policy, best.pattern or ())
     weights = _WEIGHTS
     if best.mean_in_system > coin.mean_in_system * (1 + 1e-9):
         sentence = join(_too_short(inputs, best, coin), _other_period(inputs, coin))
@@ -50,7 +47,6 @@ def headline(inputs: RoutingInputs, unit: Unit) -> Headline:
         sentence = join(_rule(policy, turn), _gain(inputs, best, coin))
     cards = [
         Card(weights, f"{sum(turn)} : {len(turn) - sum(turn)}"),
-        Card(_PATTERN, bits(best.pattern)),
         Card(MEAN_IN_SYSTEM, best.mean_in_system),
         Card(MEAN_SOJOURN, best.mean_sojourn),
         Card(_COIN_SHARE, coin.share),
@@ -61,8 +57,6 @@ def headline(inputs: RoutingInputs, unit: Unit) -> Headline:
 def _rule(policy: Policy, turn: Pattern) -> Markup:
     if len(turn) == 1:
         return join("Send everyone to ", strong(f"queue {2 - turn[0]}"), ". ")
-    if policy == Policy.BALANCED:
-        turn = patterns.round_robin(sum(turn), len(turn))
     if len(turn) <= _SPELLED_OUT:
         order = "alternating " + ", ".join(str(2 - bit) for bit in turn)
     else:

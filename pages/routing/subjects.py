@@ -4,6 +4,7 @@ from pages.routing.inputs import RoutingInputs
 from pages.routing.measures import MEAN_IN_SYSTEM, MEAN_SOJOURN, QUEUE_MEANS
 from pages.routing.policies import POLICIES
 from pages.routing.results import ranked
+from pages.routing.sketch import sketch
 from queuescope.model.subjects import Observations, Observed, Subject, Subjects
 from solvers.routing import Policy, case
 from solvers.routing.case import Summary
@@ -24,7 +25,6 @@ def _subject(inputs: RoutingInputs, policy: Policy, found: Summary) -> Subject:
         facility(inputs.network(), found.share, found.pattern, queues),
         exact,
         found.mean_in_system,
-        marks=[run.thresholds_by_position.ravel().tolist() if run else [] for run in queues],
     )
 
 
@@ -38,4 +38,4 @@ def _observations(inputs: RoutingInputs) -> Observations:
     return Observations(MEAN_IN_SYSTEM, Mean(lambda run: run.mean_in_system), others)
 
 
-SUBJECTS = Subjects(stable=_stable, observations=_observations)
+SUBJECTS = Subjects(stable=_stable, observations=_observations, sketch=sketch)

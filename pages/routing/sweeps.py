@@ -8,7 +8,7 @@ from pages.routing.policies import POLICIES
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.numbers import Span
 from queuescope.model.measures import Series
-from queuescope.model.sweeps import Layer, Quantity, Sweeps, span_up_to
+from queuescope.model.sweeps import Layer, Quantity, Question, Sweeps, span_up_to
 from solvers.arrays import Bools
 from solvers.pool.waiting import LEVELS, Percentile
 from solvers.routing import Policy, case, policies
@@ -50,10 +50,20 @@ def _span(inputs: RoutingInputs, axis: Axis) -> Span:
 
 
 def _layers(inputs: RoutingInputs) -> list[Layer[RoutingInputs]]:
+    title = f"How many of every {inputs.period} go to queue 1"
     return [
-        Layer(s.key, s, replace(measures.ONES, name=f"k, ones in the best {s.name.lower()}"))
+        Layer(
+            s.key,
+            s,
+            replace(measures.ONES, name=f"k, ones in the best {s.name.lower()}"),
+            title=title,
+        )
         for s in (POLICIES[Policy.BALANCED], POLICIES[Policy.BLOCK])
     ]
+
+
+def _question(inputs: RoutingInputs) -> Question:
+    return Question(quantity=measures.MEAN_SOJOURN.key)
 
 
 SWEEPS = Sweeps(
@@ -64,5 +74,6 @@ SWEEPS = Sweeps(
     stable=_stable,
     span=_span,
     layers=_layers,
+    question=_question,
     changes="the best split changes",
 )

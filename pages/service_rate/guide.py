@@ -36,6 +36,30 @@ METHOD = join(
 )
 
 
+SCENARIOS: dict[str, Query] = {
+    "A takeaway's phone: chat, be brisk, or rush": {
+        "arrival_rate": "24/h",
+        "retrial_rate": "every 4 min",
+        "capacity": "10",
+        "service_rates": "3 min, 2 min, 80 s",
+        "profits": "9, 7, 4",
+        "low_until": "2",
+        "loss_fine": "300/h",
+        "block_fine": "20/h",
+        "unit": "h",
+    },
+    "A video encoder that lowers its quality under load": {
+        "arrival_rate": "50/h",
+        "retrial_rate": "every 30 s",
+        "capacity": "15",
+        "service_rates": "90 s, 60 s, 30 s",
+        "profits": "0.5, 0.4, 0.15",
+        "low_until": "2",
+        "loss_fine": "60/h",
+        "block_fine": "2/h",
+        "unit": "h",
+    },
+}
 PRESETS: dict[str, Query] = {
     "Example 1: three tiers": {},
     "Example 1 with its printed top profit of 1.5": {"profits": "0.5,1,1.5"},
@@ -68,7 +92,19 @@ def _freely(inputs: SpeedInputs, unit: Unit) -> str:
     )
 
 
+def _the_orbit(inputs: SpeedInputs, unit: Unit) -> str:
+    return (
+        "Into the orbit, the ring in the picture, from where each tries again on their own. "
+        f"It has {inputs.capacity} places, and whoever finds them full is lost. The server picks its speed by how many are present."
+    )
+
+
 LESSON = (
+    Step(
+        "There is no waiting room. Where does a customer go who finds the server busy?",
+        {},
+        _the_orbit,
+    ),
     Step("The top speed earns less per job. When is it worth it?", {}, _when),
     Step("What does a heavier fine for losses do?", {"tab": "money", "loss_fine": "6"}, _fined),
     Step("Is there a better schedule than these three bands?", {"tab": "schedule"}, _freely),

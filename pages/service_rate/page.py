@@ -2,6 +2,7 @@
 
 from pages.service_rate import guide, results, sentence
 from pages.service_rate.inputs import SpeedInputs
+from pages.service_rate.sketch import sketch
 from pages.service_rate.subjects import SUBJECTS
 from pages.service_rate.sweeps import SWEEPS
 from pages.service_rate.tabs import DISTRIBUTION, MAP, MONEY, PROFIT, SCHEDULE
@@ -30,6 +31,8 @@ SERVICE_RATE = Page(
     extras=[results.WITH_PHASES],
     sweeps=SWEEPS,
     subjects=SUBJECTS,
+    sketch=sketch,
+    scenarios=guide.SCENARIOS,
     presets=guide.PRESETS,
     tables="verification#service-rate",
     lesson=guide.LESSON,

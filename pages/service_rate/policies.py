@@ -10,14 +10,16 @@ BEST = {
         "Best switch point",
         figures.BLUE,
         help="Three tiers in order, with the best point for the top one.",
+        leads=True,
     ),
     Strategy.RAMP: Series(
         "best",
         "Best slope",
         figures.BLUE,
         help="The speed rises by the same amount with each customer present.",
+        leads=True,
     ),
-    Strategy.SCHEDULE: Series("best", "Your schedule", figures.BLUE),
+    Strategy.SCHEDULE: Series("best", "Your schedule", figures.BLUE, leads=True),
 }
 FREE = Series(
     "free",

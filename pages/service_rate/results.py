@@ -1,7 +1,7 @@
 """The results at one setting, cached, and the JSON answer."""
 
 from pages.service_rate.inputs import SpeedInputs
-from pages.service_rate.policies import BEST, FREE
+from pages.service_rate.policies import BEST, EXTREMES, FREE
 from queuescope.compute.cache import cached
 from queuescope.model.measures import Series
 from queuescope.model.page import Asked, Json
@@ -29,6 +29,11 @@ def outcomes(inputs: SpeedInputs) -> dict[Series, Outcome]:
     """The strategy's best setting, and with three tiers the best free schedule too."""
     found = {BEST[inputs.strategy]: best(inputs).outcome}
     return found | {FREE: free(inputs)} if inputs.strategy == Strategy.TIERS else found
+
+
+def with_extremes(inputs: SpeedInputs) -> dict[Series, Outcome]:
+    """Those, and the strategy at its extreme settings."""
+    return outcomes(inputs) | dict(zip(EXTREMES, extremes(inputs), strict=False))
 
 
 def answer(inputs: SpeedInputs, asked: Asked) -> Json:

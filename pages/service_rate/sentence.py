@@ -13,9 +13,11 @@ from queuescope.text.units import Unit
 from solvers.service_rate.schedules import Outcome
 from solvers.service_rate.strategies import Best, Strategy
 
+_PROFIT_DIGITS = 4  # neighbouring switch points often differ only in the fourth
+
 
 def profit_of(outcome: Outcome) -> str:
-    return wording.number(outcome.profit[0], 4)
+    return wording.number(outcome.profit[0], _PROFIT_DIGITS)
 
 
 def headline(inputs: SpeedInputs, unit: Unit) -> Headline:
@@ -39,7 +41,7 @@ def headline(inputs: SpeedInputs, unit: Unit) -> Headline:
             )
     cards = [
         *(Card(measure, best.setting.item()) for measure in SETTINGS[inputs.strategy]),
-        Card(PROFIT, outcome.profit.item()),
+        Card(PROFIT, outcome.profit.item(), _PROFIT_DIGITS),
         Card(MEAN_ORBIT, outcome.mean_orbit.item()),
         Card(P_LOSS, outcome.p_loss.item()),
     ]

@@ -1,25 +1,21 @@
 """What Simulate and Watch need to know about a server that changes speed."""
 
 from functools import partial
-from itertools import groupby
 
 from pages.service_rate import results
 from pages.service_rate.inputs import SpeedInputs
 from pages.service_rate.measures import INCOME, MEAN_ORBIT, P_LOSS, PROFIT
-from pages.service_rate.policies import EXTREMES, FREE
+from pages.service_rate.policies import FREE
+from pages.service_rate.sketch import sketch
 from queuescope.model.measures import Series
 from queuescope.model.subjects import Observations, Observed, Subject, Subjects
-from solvers.arrays import Floats
 from solvers.service_rate import facility
 from solvers.service_rate.schedules import Outcome
 from solvers.simulation.intervals import Mean
 
-_MOST_MARKS = 4
-
 
 def _stable(inputs: SpeedInputs) -> list[Subject]:
-    extremes = zip(EXTREMES, results.extremes(inputs), strict=False)
-    return [_subject(inputs, *entry) for entry in (*results.outcomes(inputs).items(), *extremes)]
+    return [_subject(inputs, *entry) for entry in results.with_extremes(inputs).items()]
 
 
 def _subject(inputs: SpeedInputs, series: Series, outcome: Outcome) -> Subject:
@@ -34,15 +30,8 @@ def _subject(inputs: SpeedInputs, series: Series, outcome: Outcome) -> Subject:
         facility.facility(inputs.shop(), outcome),
         exact,
         outcome.mean_in_system.item(),
-        marks=[_gear_changes(outcome.service_rates[0])],
         apart="it is not tied to three bands" if series == FREE else "",
     )
-
-
-def _gear_changes(rates: Floats) -> list[float]:
-    """The numbers present at which the speed changes, if they are few."""
-    starts = [next(places) + 1.0 for _, places in groupby(range(len(rates)), rates.__getitem__)]
-    return starts if len(starts) <= _MOST_MARKS else []
 
 
 def _observations(inputs: SpeedInputs) -> Observations:
@@ -54,4 +43,4 @@ def _observations(inputs: SpeedInputs) -> Observations:
     return Observations(PROFIT, Mean(partial(facility.profit, inputs.shop())), others)
 
 
-SUBJECTS = Subjects(stable=_stable, observations=_observations)
+SUBJECTS = Subjects(stable=_stable, observations=_observations, sketch=sketch)

@@ -6,7 +6,7 @@ from pages.service_rate.policies import BEST, FREE
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.numbers import Span
 from queuescope.model.measures import Series
-from queuescope.model.sweeps import Layer, Quantity, Sweeps
+from queuescope.model.sweeps import Layer, Quantity, Question, Sweeps
 from solvers.service_rate import strategies
 from solvers.service_rate.schedules import MAX_CAPACITY
 from solvers.service_rate.strategies import Strategy
@@ -44,7 +44,12 @@ def _span(inputs: SpeedInputs, axis: Axis) -> Span:
 
 def _layers(inputs: SpeedInputs) -> list[Layer[SpeedInputs]]:
     shown = *measures.SETTINGS[inputs.strategy], measures.PROFIT, measures.P_LOSS
-    return [Layer(quantity.key, BEST[inputs.strategy], quantity) for quantity in shown]
+    titles = {measures.SWITCH_POINT.key: "The top tier is used with more than this many present"}
+    return [Layer(q.key, BEST[inputs.strategy], q, title=titles.get(q.key, "")) for q in shown]
+
+
+def _question(inputs: SpeedInputs) -> Question:
+    return Question(quantity=measures.P_LOSS.key)
 
 
 SWEEPS = Sweeps(
@@ -53,5 +58,6 @@ SWEEPS = Sweeps(
     seconds=_seconds,
     span=_span,
     layers=_layers,
+    question=_question,
     changes="the switch point changes",
 )

@@ -12,8 +12,8 @@ from pages.service_rate.sweeps import SWEEPS
 from queuescope import tabs
 from queuescope.compute.cache import cached
 from queuescope.inputs.forms import Parameters
-from queuescope.inputs.parameters import Option
-from queuescope.model.tab import ApiRequest, Content, Data, Figure, NoOptions, Setting, Tab
+from queuescope.inputs.parameters import Option, always
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, NoOptions, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.tabs import offers
 from queuescope.text import wording
@@ -32,18 +32,16 @@ def _profit(setting: Setting[SpeedInputs, NoOptions]) -> Content:
     if best.profit_curve is None:
         work = seconds(inputs.capacity, inputs.strategy)
         x, y = cached(Ramp.profit_by_slope, inputs.ramp(), best.setting.tolist(), seconds=work)
-        x_axis = figures.axis(
-            f"Slope: gain in speed for each customer present (per {setting.unit})"
-        )
-        traces = [figures.line(x, y, series, name="Profit at each slope"), star]
+        x_axis = figures.axis(f"Gain in speed for each one present (per {setting.unit})")
+        traces = [figures.line(x, y, series, name="Profit at each slope", showlegend=False), star]
     else:
         x, y = inputs.tiers().switches.astype(float), best.profit_curve[0]
-        x_axis = figures.whole_axis(
-            "h, the switch point: top tier with more than h present", len(x)
-        )
+        x_axis = figures.whole_axis("h: the top tier with more than h present", len(x))
         mode = "lines+markers" if len(x) <= 60 else "lines"
         traces = [
-            figures.line(x, y, series, name="Profit at each switch point", mode=mode),
+            figures.line(
+                x, y, series, name="Profit at each switch point", mode=mode, showlegend=False
+            ),
             star,
             figures.line(x[[0, -1]], np.repeat(results.free(inputs).profit, 2), FREE),
         ]
@@ -70,8 +68,8 @@ def _schedule(setting: Setting[SpeedInputs, NoOptions]) -> Content:
         )
 
     charts = [
-        chart(f"μ, services per {setting.unit}", lambda o: o.service_rates, in_legend=False),
-        chart("α, earned per service", lambda o: o.profits, in_legend=True),
+        chart(f"μ, services per {setting.unit}", lambda o: o.service_rates, in_legend=True),
+        chart("α, earned per service", lambda o: o.profits, in_legend=False),
     ]
     rows = [
         [series.key, *row]
@@ -104,7 +102,7 @@ def _phases(inputs: SpeedInputs) -> Content:
         "x": figures.plain(orbit),
         "y": figures.plain(orbit + 1),
         "z": figures.plain(np.where(orbit >= orbit[:, None], (100 * shares).round(9), np.nan)),
-        "colorscale": list(zip(np.linspace(0, 1, 7).tolist(), figures.ramp(7), strict=True)),
+        "colorscale": figures.HEAT,
         "colorbar": {"title": {"text": "Share of the time (%)", "side": "right"}},
         "hovertemplate": "i = %{y}, j = %{x}: %{z:.4~g}%<extra></extra>",
         "hoverongaps": False,
@@ -151,10 +149,10 @@ def _money(setting: Setting[SpeedInputs, NoOptions]) -> Content:
         }
         traces.append(
             figures.bars(
-                [wording.sentence_case(measure.name) for measure in parts],
+                [measure.heading.replace(" when", "<br>when") for measure in parts],
                 list(parts.values()),
                 series.label,
-                series.colour,
+                series.colour if series.leads else figures.QUIET,
                 text=[wording.number(amount, 4) for amount in parts.values()],
                 textposition="outside",
                 cliponaxis=False,
@@ -175,16 +173,21 @@ def _money(setting: Setting[SpeedInputs, NoOptions]) -> Content:
 
 
 PROFIT = Tab(
-    "profit", "Profit", _profit, applies=lambda inputs: inputs.strategy != Strategy.SCHEDULE
+    "profit",
+    "Profit",
+    _profit,
+    applies=lambda inputs: inputs.strategy != Strategy.SCHEDULE,
+    pictured=always,
 )
-SCHEDULE = Tab("schedule", "Schedule", _schedule)
+SCHEDULE = Tab("schedule", "Schedule", _schedule, section=Section.RULE)
 DISTRIBUTION = Tab(
     "distribution",
-    "Distribution",
+    "Size of the orbit",
     _distribution,
     DistributionOptions,
     _distribution_offers,
     _distribution_request,
+    section=Section.WORST_CASES,
 )
-MONEY = Tab("money", "Income and fines", _money)
+MONEY = Tab("money", "Income and fines", _money, pictured=always)
 MAP = tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "loss_fine"))

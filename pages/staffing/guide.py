@@ -31,7 +31,7 @@ _PEAK: Query = {
     "patience": "3 min",
     "within": "30 s",
 }
-PRESETS: dict[str, Query] = {
+SCENARIOS: dict[str, Query] = {
     "A support line": {},
     "A support line through the lunch peak": {"tab": "day"},
     "A walk-in clinic": {
@@ -101,7 +101,19 @@ def _the_lag(inputs: StaffingInputs, unit: Unit) -> str:
     )
 
 
+def _the_load(inputs: StaffingInputs, unit: Unit) -> str:
+    return (
+        f"{number(inputs.queue.load)}: the calls in an hour, times the hours that each takes. That is the load. "
+        "They come at random, so at times all agents are busy, and the queue in the picture fills."
+    )
+
+
 LESSON = (
+    Step(
+        "200 calls an hour take 5 min each. How many agents does that keep busy?",
+        {"patience": "inf"},
+        _the_load,
+    ),
     Step(
         "The calls would keep just under 17 agents busy. Are 17 enough?",
         {"patience": "inf"},

@@ -2,11 +2,13 @@
 
 from pages.staffing import guide, results, sentence
 from pages.staffing.inputs import StaffingInputs
+from pages.staffing.sketch import sketch
 from pages.staffing.subjects import SUBJECTS
 from pages.staffing.sweeps import SWEEPS
 from pages.staffing.tabs import DAY, SERVERS
 from queuescope import tabs
 from queuescope.model.page import Page
+from queuescope.model.tab import Section
 
 STAFFING = Page(
     slug="staffing",
@@ -21,12 +23,15 @@ STAFFING = Page(
         SERVERS,
         DAY,
         tabs.curves_tab(SWEEPS),
-        tabs.map_tab(SWEEPS, "Map", lambda inputs: ("arrival_rate", "service_time")),
+        tabs.map_tab(
+            SWEEPS, "Map", lambda inputs: ("arrival_rate", "service_time"), Section.WHAT_IF
+        ),
         *tabs.closing_tabs(SWEEPS, SUBJECTS),
     ),
     extras=(results.WITH_DAY,),
     sweeps=SWEEPS,
     subjects=SUBJECTS,
-    presets=guide.PRESETS,
+    sketch=sketch,
+    scenarios=guide.SCENARIOS,
     lesson=guide.LESSON,
 )

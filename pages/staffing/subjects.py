@@ -4,6 +4,7 @@ from operator import attrgetter
 
 from pages.staffing import measures, results
 from pages.staffing.inputs import StaffingInputs
+from pages.staffing.sketch import sketch
 from pages.staffing.sweeps import STEADY
 from queuescope.model.subjects import Observations, Observed, Subject, Subjects
 from queuescope.text import wording
@@ -33,4 +34,4 @@ def _observations(inputs: StaffingInputs) -> Observations:
     return Observations(measures.SERVICE_LEVEL, in_time, others)
 
 
-SUBJECTS = Subjects(stable=_stable, observations=_observations)
+SUBJECTS = Subjects(stable=_stable, observations=_observations, sketch=sketch)

@@ -11,6 +11,7 @@ from pages.staffing.inputs import A_DAY, StaffingInputs
 from pages.staffing.sentence import day_in_words, lasts_days, time_of
 from pages.staffing.sweeps import servers_worth_showing
 from queuescope.inputs import forms, lists
+from queuescope.inputs.parameters import always
 from queuescope.inputs.parsing import shortest
 from queuescope.model.measures import Series
 from queuescope.model.tab import ApiRequest, Content, Data, Figure, NoOptions, Setting, Tab
@@ -29,6 +30,7 @@ _MOST_ROWS = 100  # of the table of a day; the CSV has them all
 _TICK_HOURS = (1 / 60, 1 / 12, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 168, 720)
 _CALCULATOR = figures.stroke("An Erlang calculator's plan", figures.ORANGE, "dash")
 _TARGET = figures.stroke("Target", figures.GREY)
+_THE_PEAK = button("And through a day with a peak?", data_set="tab", value="day")
 _CARRIED_OVER = "arrival_rate", "patience", "capacity", "within"
 
 
@@ -46,7 +48,10 @@ def _by_servers(setting: StaffingSetting) -> Content:
     return Content(
         _servers_chart(setting, outcomes, now),
         table("A few more or fewer", head, rows),
-        join(steadily if inputs.has_day else None, _unequal_link(setting, now)),
+        join(
+            steadily if inputs.has_day else None,
+            tag("span", _THE_PEAK, _unequal_link(setting, now), class_="follow-ups"),
+        ),
         Data(["servers", *Outcome._fields], [[n, *outcome] for n, outcome in outcomes.items()]),
     )
 
@@ -97,7 +102,9 @@ def _unequal_link(setting: StaffingSetting, servers: int) -> Markup | None:
         "retrial_rate": "inf",
         "unit": unit,
     }
-    return tag("a", "My servers are not equally fast", href=address("retrial", query))
+    return tag(
+        "a", "My servers are not equally fast", href=address("retrial", query), class_="button"
+    )
 
 
 def _day(setting: StaffingSetting) -> Content:
@@ -129,7 +136,7 @@ def _day_chart(setting: StaffingSetting, plans: Plans) -> Figure:
     hours = [time_of(inputs, setting.unit, i) / 3600 for i in range(len(plans.chosen.servers) + 1)]
     ours = figures.stroke(
         "Your plan" if inputs.plan else "The fewest that meet the target", figures.BLUE
-    )
+    )._replace(leads=True)
     looks = {_CALCULATOR: plans.steady, ours: plans.chosen}
 
     def steps(values: Sequence[float], series: Series, **settings: object) -> Trace:
@@ -215,7 +222,7 @@ def _day_data(setting: StaffingSetting, plans: Plans) -> Data:
     return Data([*head, "steady_servers", "steady_service_level"], rows)
 
 
-SERVERS = Tab("servers", "How many", _by_servers)
+SERVERS = Tab("servers", "How many", _by_servers, pictured=always)
 DAY = Tab(
     "day",
     "A day",

@@ -27,6 +27,7 @@ class Series(NamedTuple):
     dash: str = "solid"
     help: str = ""
     abbreviation: str = ""
+    leads: bool = False  # it is the recommended one, so the other lines of its chart are quiet
 
     @property
     def label(self) -> str:

@@ -12,10 +12,11 @@ from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Choice, Option, Query
 from queuescope.model.inputs import Edit, Own
 from queuescope.model.measures import Measure
+from queuescope.model.sketch import Sketch, Voice
 from queuescope.model.subjects import RunOptions, Subjects
 from queuescope.model.sweeps import Sweeps
 from queuescope.model.tab import Job, Tab
-from queuescope.text.markup import Node
+from queuescope.text.markup import Node, address
 from queuescope.text.units import Unit
 
 Json = dict[str, Any]  # on its way out, and never read back
@@ -55,6 +56,7 @@ class Card(NamedTuple):
 
     measure: Measure
     value: float | str
+    digits: int = 3
 
 
 class Headline(NamedTuple):
@@ -102,13 +104,23 @@ class Page(Generic[Own]):
     extras: Sequence[str] = ()  # that `answer` knows, for `include=`
     sweeps: Sweeps[Own] | None = None  # for the target route
     subjects: Subjects[Own] | None = None  # for `include=simulation`
-    presets: Mapping[str, Query] = field(default_factory=dict)
+    sketch: Callable[[Own, Voice], Sketch] | None = None  # under the recommended policy
+    scenarios: Mapping[str, Query] = field(default_factory=dict)  # real ones, in real units
+    presets: Mapping[str, Query] = field(default_factory=dict)  # its paper's figures, and the like
+    first_sight: Query = field(
+        default_factory=dict
+    )  # for links to it, if its defaults make a poor one
     tables: str = ""  # the address of its paper's tables, for under the presets
-    lesson: Sequence[Step[Own]] = ()
+    lesson: Sequence[Step[Own]] = ()  # an introduction to the picture, and then steps 1, 2, …
 
     @property
     def parameters(self) -> Parameters:
         return forms.declared(self.inputs)
+
+    @property
+    def address(self) -> str:
+        """For the menu and the home page."""
+        return address(self.slug, self.first_sight)
 
     @property
     def includes(self) -> Sequence[str]:

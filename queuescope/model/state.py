@@ -24,14 +24,14 @@ from queuescope.model.tab import Tab
 from queuescope.text.units import Unit
 from solvers.errors import Refusal
 
-PRESENT = Choice(
-    name="present",
-    words="Presenter mode",
-    default="0",
-    options=[Option("0", "off", False), Option("1", "on", True)],
-)
+_OFF_OR_ON = [Option("0", "off", False), Option("1", "on", True)]
+PRESENT = Choice(name="present", words="Presenter mode", default="0", options=_OFF_OR_ON)
+GUESS = Choice(name="guess", words="Hold the answer back", default="0", options=_OFF_OR_ON)
+LESSON, INTRODUCTION = "lesson", "intro"
 PIN = "pin"
 INCLUDE = "include"
+
+_SHARED_OPTIONS = {"measure", "policy"}  # they follow the user from one view to the next
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,15 @@ class Frame(Generic[Own]):
     """What the address says about the page, rather than about the model."""
 
     tab: Tab[Own]
-    lesson: int  # the step, from 1; 0 for none
+    lesson: int | None  # the step; 0 is the introduction
+    guess: bool
     unit: Unit
     present: bool
+
+    @property
+    def holds_the_answer_back(self) -> bool:
+        """The introduction is about the system alone, and would give step 1 away."""
+        return self.lesson == 0 or (self.guess and self.lesson is not None)
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,8 @@ def resolve(
     query, frame = _read_view(
         Frame, _frame_parameters(page, tabs, inputs), query, unit, changed, good
     )
+    if "tab" in changed:
+        query = {**query, **_opening(frame.form.tab, inputs, query, unit)}
     offered = frame.form.tab.offers(inputs)
     options: Reading[object]
     query, options = _read_view(frame.form.tab.options, offered, query, unit, changed, good)
@@ -202,10 +210,37 @@ def _frame_parameters(page: Page[Own], tabs: Sequence[Tab[Own]], inputs: Own) ->
     choices = [Option(tab.key, tab.name, tab) for tab in tabs]
     return [
         Choice(name="tab", words="Tab", default=first.key, options=choices),
-        Count(name="lesson", words="Lesson", default="0", low=0, high=len(page.lesson)),
+        _steps(page),
+        GUESS,
         UNIT,
         PRESENT,
     ]
+
+
+@cache
+def _steps(page: Page[Any]) -> Choice[int | None]:
+    """In an address, 0 is no lesson. So the introduction goes by a name."""
+    keys = [INTRODUCTION, *map(str, range(1, len(page.lesson)))][: len(page.lesson)]
+    steps: list[Option[int | None]] = [Option("0", "none", None)]
+    steps += [Option(key, key, number) for number, key in enumerate(keys)]
+    by_number = Count(words="", low=0, high=max(len(page.lesson) - 1, 0))
+
+    def otherwise_written(text: str) -> Option[int | None] | None:
+        number = by_number.loosely(text, Unit.MINUTE).value
+        return next((step for step in steps if step.key == f"{number:.0f}"), None)
+
+    return Choice(
+        name=LESSON, words="Lesson", default="0", options=steps, unlisted=otherwise_written
+    )
+
+
+def _opening(tab: Tab[Own], inputs: Own, query: Query, unit: Unit) -> Query:
+    """Unless the user has been there, and set any option that is the tab's alone."""
+    with suppress(Refusal):
+        opening = tab.opening(inputs, unit)
+        if not (opening.keys() - _SHARED_OPTIONS) & query.keys():
+            return opening
+    return {}
 
 
 def _read_view(

@@ -11,6 +11,7 @@ from queuescope.inputs.numbers import Count, NumberOrBlank
 from queuescope.inputs.parameters import Choice, always, named
 from queuescope.model.inputs import Inputs, Own
 from queuescope.model.measures import Measure, Series
+from queuescope.model.sketch import Sketch, Voice
 from solvers.simulation.experiment import MAX_CUSTOMERS, REPLICATIONS, Design
 from solvers.simulation.facility import Facility
 from solvers.simulation.intervals import Mean, Statistic
@@ -24,7 +25,6 @@ class Subject(NamedTuple):
     facility: Facility
     exact: Mapping[str, float]  # by the key of a measure; those that are at hand
     mean_in_system: float | None  # exact, for Watch
-    marks: Sequence[Sequence[float]] = ()  # by line, the thresholds to draw
     apart: str = ""  # why it is a yardstick, and no rival of the recommended policy
 
 
@@ -54,6 +54,7 @@ def _no_rivals(inputs: Inputs) -> Sequence[Series]:
 class Subjects(Generic[Own]):
     stable: Callable[[Own], Sequence[Subject]]  # the recommended one first; cached, so no lambda
     observations: Callable[[Own], Observations]
+    sketch: Callable[[Own, Voice, Series], Sketch]  # under one of the stable policies
     rivals: Callable[[Own], Sequence[Series]] = _no_rivals  # to watch beside the recommended one
     usual_rival: str = ""  # its key
 

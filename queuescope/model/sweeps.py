@@ -50,11 +50,19 @@ class Layer(Generic[Own]):
     boundaries: Quantity[Own] | None = None  # drawn as lines where it passes whole numbers
     names: Mapping[int, str] = field(default_factory=dict)  # of the values, if they are not numbers
     colours: Mapping[int, str] = field(default_factory=dict)
+    title: str = ""  # what the number in a region means, if the quantity's name does not say
+
+
+class Question(NamedTuple):
+    """What Target opens with: the largest value of this axis that keeps this quantity in bounds."""
+
+    axis: str = ""  # by their keys; by default the first of each
+    quantity: str = ""
 
 
 def span_up_to(limit: float, now: float) -> Span:
-    """For a rate of arrivals: from almost nothing to a limit, or further to hold the current one."""
-    high = max(limit, 1.1 * now)
+    """For a rate of arrivals: from almost nothing to just past a limit, or past the current one."""
+    high = max(1.08 * limit, 1.1 * now)
     return min(high / 50, now), high
 
 
@@ -74,6 +82,10 @@ def _no_other(inputs: Own, key: str) -> Quantity[Own] | None:
     return None
 
 
+def _first_of_each(inputs: Inputs) -> Question:
+    return Question()
+
+
 def _no_cautions(inputs: Inputs, series: Series) -> Sequence[str]:
     return ()
 
@@ -91,6 +103,7 @@ class Sweeps(Generic[Own]):
     span: Callable[[Own, Axis], Span] = _usual_span  # the range worth drawing
     layers: Callable[[Own], Sequence[Layer[Own]]] = _no_layers
     cautions: Callable[[Own, Series], Sequence[str]] = _no_cautions  # about a target's answer
+    question: Callable[[Own], Question] = _first_of_each
     changes: str = "the policy changes"  # what a change in `Column.policy` means
 
     def quantity(self, inputs: Own, key: str) -> Quantity[Own]:

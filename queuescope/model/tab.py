@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from queuescope.inputs.forms import Parameters
@@ -13,6 +14,16 @@ from queuescope.text.units import Unit
 Figure = dict[str, Any]  # as Plotly takes it
 Options = TypeVar("Options")  # one tab's form
 Result = TypeVar("Result")
+
+
+class Section(Enum):
+    """The row of tabs, in order. Each holds the views that answer one kind of question."""
+
+    OVERVIEW = "Overview"
+    RULE = "The rule"
+    WHAT_IF = "What if"
+    WORST_CASES = "Worst cases"
+    RUN = "See it run"
 
 
 class Data(NamedTuple):
@@ -74,18 +85,23 @@ def _no_choices(inputs: Inputs) -> Parameters:
     return ()
 
 
-def _never(inputs: Inputs) -> bool:
+def _never(form: object) -> bool:
     return False
+
+
+def _as_released(inputs: Inputs, unit: Unit) -> Query:
+    return {}
 
 
 def _plain_request(options: object) -> ApiRequest:
     return ApiRequest()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tab(Generic[Own]):
-    """`options` is a form. Its parameters can depend on the inputs, so `offers` makes them.
+    """One view. Its key is the `tab` of the address, and its section the tab that it is shown in.
 
+    `options` is a form. Its parameters can depend on the inputs, so `offers` makes them.
     The form's fields are all the names that the tab answers to. One that is not always offered
     needs a default.
     """
@@ -99,3 +115,9 @@ class Tab(Generic[Own]):
     applies: Callable[[Own], bool] = always
     leads: Callable[[Own], bool] = _never  # it opens in place of the first tab
     unfolds: str = ""  # the fold of the side panel that is open with it
+    section: Section = Section.OVERVIEW
+    pictured: Callable[[Any], bool] = (
+        _never  # given the options: the system stands beside the chart
+    )
+    # Options for a click on it to write into the address, since a link's defaults never change.
+    opening: Callable[[Own, Unit], Query] = _as_released

@@ -28,8 +28,8 @@ def answer(
 
 
 def _card(card: Card, unit: Unit, baseline: Headline | None) -> Markup:
-    measure, value = card
-    shown = value if isinstance(value, str) else measure.show(value, unit)
+    measure, value, digits = card
+    shown = value if isinstance(value, str) else measure.show(value, unit, digits)
     return tag(
         "div",
         tag("dt", term(wording.sentence_case(measure.name), measure.help)),
@@ -38,7 +38,7 @@ def _card(card: Card, unit: Unit, baseline: Headline | None) -> Markup:
 
 
 def _change(card: Card, unit: Unit, baseline: Headline) -> str:
-    measure, value = card
+    measure, value, digits = card
     before = next((old.value for old in baseline.cards if old.measure.key == measure.key), None)
     if before is None:
         return "no baseline value"
@@ -46,7 +46,7 @@ def _change(card: Card, unit: Unit, baseline: Headline) -> str:
         return "unchanged" if value == before else f"was {before}"
     if math.isclose(value, before, rel_tol=1e-9):
         return "unchanged"
-    return f"{wording.change(value, before)} from {measure.show(before, unit)}"
+    return f"{wording.change(value, before)} from {measure.show(before, unit, digits)}"
 
 
 def _stale_note(page: Page[Own], state: State[Own]) -> Markup | None:

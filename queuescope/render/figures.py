@@ -1,12 +1,14 @@
 """Charts as plain dicts, which cost nothing to build.
 
 Fonts, grid colours and line widths are left to the template in `assets/charts.js`, which knows the
-theme. Series colours follow Okabe and Ito, and stand out on light and dark alike.
+theme. So is any colour that is named as a CSS variable. Series colours follow Okabe and Ito, and
+stand out on light and dark alike. A line that would be in the legend is labelled where it runs, by
+`assets/labels.js`.
 """
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -22,11 +24,13 @@ BROWN = "#a86f4c"
 CYCLE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, VIOLET, OLIVE, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 UNSTABLE = "rgba(138,143,152,0.25)"
-_RAMP = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")  # viridis
+QUIET, SOFT, SURFACE, ALARM = "--quiet", "--soft", "--surface", "--alarm"
+HEAT = [[step / 3, f"--heat-{step}"] for step in range(4)]  # a colour scale, from faint to strong
 _LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 _UPRIGHT = {"textposition": "middle center", "textangle": -90}
 _AT_THE_TOP = {"textposition": "top left"}
+_NARROW_BAND = 0.06  # of the axis: no room for a label inside
 
 Trace = dict[str, Any]
 Shape = dict[str, Any]
@@ -59,10 +63,16 @@ def chart(
     **layout: Any,
 ) -> Figure:
     """One pair of axes."""
-    return {
-        "data": list(traces),
-        "layout": {"xaxis": x, "yaxis": y, "shapes": list(shapes), **layout},
-    }
+    axes = {"xaxis": _with_ticks(x, traces, "x"), "yaxis": _with_ticks(y, traces, "y")}
+    shapes = [_with_room_for_its_label(shape, x) for shape in shapes]
+    return {"data": list(traces), "layout": {**axes, "shapes": shapes, **layout}}
+
+
+def titled(figure: Figure, title: str) -> Figure:
+    """With a line of text above its axes. It stays there among `panels`."""
+    place = {"xref": "x domain", "x": 0, "xanchor": "left", "yref": "y domain", "y": 1}
+    heading = {"text": f"<b>{title}</b>", "showarrow": False, "yanchor": "bottom", **place}
+    return figure | {"layout": figure["layout"] | {"annotations": [heading]}}
 
 
 def stroke(name: str, colour: str, dash: str = "solid") -> Series:
@@ -80,6 +90,7 @@ def line(x: ArrayLike, y: ArrayLike, series: Series, steps: bool = False, **sett
         "y": plain(y),
         "name": series.label,
         "line": style,
+        "meta": {"short": series.short, "leads": series.leads},
         **settings,
     }
 
@@ -120,6 +131,22 @@ def points(
     }
 
 
+def texts(x: ArrayLike, y: ArrayLike, words: Sequence[str], place: str, **font: Any) -> Trace:
+    """Words at some points. `place` is on which side of them, as in "top right"."""
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "x": plain(x),
+        "y": plain(y),
+        "text": list(words),
+        "textposition": place,
+        "textfont": font,
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
 def star(x: float, y: float, name: str, colour: str, size: int = 16, **settings: Any) -> Trace:
     """The best point of a curve."""
     return points([x], [y], name, colour, "star", size, **settings)
@@ -145,10 +172,9 @@ def tick_labels(series: Sequence[Series], narrow: bool) -> list[str]:
 def ranking(
     series: Sequence[Series],
     values: ArrayLike,
-    texts: Sequence[str],
+    labels: Sequence[str],
     title: str,
     narrow: bool,
-    shapes: Sequence[Shape] = (),
 ) -> Figure:
     """One horizontal bar for each series, with a text at its end."""
     names = tick_labels(series, narrow)
@@ -159,7 +185,7 @@ def ranking(
         title,
         [s.colour for s in series],
         orientation="h",
-        text=list(texts),
+        text=list(labels),
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",
@@ -169,20 +195,8 @@ def ranking(
         [trace],
         axis(title, range=reach),
         axis("", autorange="reversed", showgrid=False),
-        shapes,
         showlegend=False,
     )
-
-
-def in_parts(ranked: Figure, parts: Mapping[Series, Sequence[float]]) -> Figure:
-    """A `ranking` whose bars are stacked from parts. The texts stay at their ends."""
-    [whole] = ranked["data"]
-    stack = [
-        bars(sizes, whole["y"], s.name, s.colour, orientation="h") for s, sizes in parts.items()
-    ]
-    ends = whole | {"x": [0] * len(whole["y"]), "showlegend": False}
-    layout = {"barmode": "stack", "showlegend": True, "legend": {"traceorder": "normal"}}
-    return {"data": [*stack, ends], "layout": ranked["layout"] | layout}
 
 
 def rule(
@@ -228,14 +242,6 @@ def shade(low: float, high: float, label: str = "unstable", upright: bool = True
         "layer": "below",
         "label": {"text": label} | (_UPRIGHT if upright else _AT_THE_TOP),
     }
-
-
-def ramp(count: int, bias: float = 1.0) -> list[str]:
-    """Colours from light to dark. A bias below 1 spreads the first ones further apart."""
-    stops = np.array([[int(colour[i : i + 2], 16) for i in (1, 3, 5)] for colour in _RAMP])
-    at = (len(_RAMP) - 1) * np.linspace(0, 1, max(count, 3))[:count] ** bias
-    channels = np.array([np.interp(at, np.arange(len(_RAMP)), stop) for stop in stops.T]).T
-    return ["#{:02x}{:02x}{:02x}".format(*rgb) for rgb in channels.round().astype(int)]
 
 
 def categories(
@@ -294,7 +300,11 @@ def panels(figures: Sequence[Figure], narrow: bool) -> Figure:
     """Several charts as one: side by side, or stacked on a phone."""
     count, gap = len(figures), 0.14 if narrow else 0.1
     size = (1 - gap * (count - 1)) / count
-    layout: dict[str, Any] = {"shapes": [], "meta": {"rows": count if narrow else 1}}
+    layout: dict[str, Any] = {
+        "shapes": [],
+        "annotations": [],
+        "meta": {"rows": count if narrow else 1},
+    }
     data = []
     for i, figure in enumerate(figures):
         n, place = str(i + 1) if i else "", count - 1 - i if narrow else i
@@ -308,10 +318,11 @@ def panels(figures: Sequence[Figure], narrow: bool) -> Figure:
             "anchor": f"x{n}",
             "domain": domain if narrow else [0, 1],
         }
-        for shape in own.pop("shapes"):
-            layout["shapes"].append(
-                shape | {ref: shape[ref][0] + n + shape[ref][1:] for ref in ("xref", "yref")}
-            )
+        for kind in ("shapes", "annotations"):
+            layout[kind] += [
+                item | {ref: item[ref][0] + n + item[ref][1:] for ref in ("xref", "yref")}
+                for item in own.pop(kind, ())
+            ]
         layout |= own
         data += [trace | {"xaxis": f"x{n}", "yaxis": f"y{n}"} for trace in figure["data"]]
     return {"data": data, "layout": layout}
@@ -321,3 +332,36 @@ def round_up(value: float) -> float:
     """To a coarse ladder, so that during a drag the bars move and the axis mostly does not."""
     power = 10.0 ** math.floor(math.log10(value))
     return next(step * power for step in _LADDER if step * power >= value * (1 - 1e-9))
+
+
+def _with_ticks(own: dict[str, Any], traces: Sequence[Trace], name: str) -> dict[str, Any]:
+    """On a log axis, Plotly's own ticks collide, and mix 5e−3 with 0.01."""
+    if own.get("type") != "log":
+        return own
+    if not (ends := own.get("range")):
+        values = np.concatenate([np.zeros(0), *(np.array(t[name], float) for t in traces)])
+        if not len(powers := np.log10(values[values > 0])):
+            return own
+        ends = powers.min(), powers.max()
+    low, high = sorted(map(float, ends))
+    ticks: dict[str, Any] = {"tickformat": ",~g" if low > -6 and high < 6 else "~e"}
+    if high - low > 2.6:
+        ticks["dtick"] = math.ceil((high - low) / 7)
+    elif high - low >= 1:
+        ticks["dtick"] = "D2"  # 1, 2, 5, 10, …
+    else:
+        ticks["nticks"] = 6
+    return ticks | own
+
+
+def _with_room_for_its_label(shape: Shape, x: dict[str, Any]) -> Shape:
+    """A band that is too narrow has its label beside it, towards the middle of the chart."""
+    if shape["type"] != "rect" or not (ends := x.get("range")):
+        return shape
+    edges = np.array([shape["x0"], shape["x1"]])
+    low, high = ((np.log10(edges) if x.get("type") == "log" else edges) - ends[0]) / np.ptp(ends)
+    if min(high, 1) - max(low, 0) >= _NARROW_BAND:
+        return shape
+    side, anchor = ("left", "right") if low > 0.5 else ("right", "left")
+    beside = {"textposition": f"top {side}", "xanchor": anchor, "yanchor": "top", "textangle": 0}
+    return shape | {"label": shape["label"] | beside}

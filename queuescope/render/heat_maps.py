@@ -1,6 +1,6 @@
-"""A quantity over a plane: coloured cells, and lines where a second one passes whole numbers."""
+"""A quantity over a plane: shaded cells, and lines where a second one passes whole numbers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,8 @@ from queuescope.render import figures
 from queuescope.render.figures import Trace
 from solvers.arrays import Bools, Floats
 
-_MAX_COLOURS = 18
-_MAX_BOUNDARIES = 8
-_NEVER = "#1b1030"
-_BOUNDARY = {"color": "#e8590c", "width": 2}
+_MAX_BOUNDARIES = 5
+_BOUNDARY = {"color": figures.SOFT, "width": 1, "dash": "2px,4px"}
 
 
 class Plane(NamedTuple):
@@ -24,43 +22,6 @@ class Plane(NamedTuple):
     hover: str  # the start of Plotly's template for a cell
 
 
-def whole_cells(plane: Plane, names: Mapping[int, str], colours: Mapping[int, str]) -> list[Trace]:
-    """A colour for each whole number. Some numbers may have a name and a colour of their own."""
-    z = plane.z
-    present = np.unique(z[np.isfinite(z)])
-    words = {value: names.get(int(value), f"{value:.0f}") for value in present.tolist()}
-    firsts = _band_starts(present)
-    lasts = [*present[np.searchsorted(present, firsts[1:]) - 1], *present[-1:]]
-    labels = [
-        words[a] if a == b else f"{a:.0f}–{b:.0f}" for a, b in zip(firsts, lasts, strict=True)
-    ]
-    ramp = figures.ramp(len(labels), 1 if len(labels) < 8 else 0.6)
-    shades = [colours.get(int(first), shade) for first, shade in zip(firsts, ramp, strict=True)]
-
-    index = np.where(np.isfinite(z), np.searchsorted(firsts, z, side="right") - 1, np.nan)
-    text = np.array([words.get(value, "") for value in z.ravel().tolist()], object).reshape(z.shape)
-    for cells, label, shade in (
-        (np.isinf(z), "never", _NEVER),
-        (plane.unstable, "unstable", figures.UNSTABLE),
-    ):
-        if cells.any():
-            index[cells], text[cells] = len(labels), label
-            labels.append(label)
-            shades.append(shade)
-    trace = figures.categories(
-        plane.x,
-        plane.y,
-        index,
-        labels or ["–"],
-        shades or [figures.UNSTABLE],
-        plane.title,
-        text=text.tolist(),
-        hovertemplate=plane.hover + "%{text}<extra></extra>",
-        hoverongaps=False,
-    )
-    return [trace]
-
-
 def shaded_cells(plane: Plane) -> list[Trace]:
     """A continuous scale, on grey where the system is unstable."""
     cells: Trace = {
@@ -69,7 +30,7 @@ def shaded_cells(plane: Plane) -> list[Trace]:
         "y": plane.y.tolist(),
         "z": figures.plain(plane.z),
         "hoverongaps": False,
-        "colorscale": [[i / 6, colour] for i, colour in enumerate(figures.ramp(7))],
+        "colorscale": figures.HEAT,
         "colorbar": {"title": {"text": plane.title, "side": "right"}},
         "hovertemplate": plane.hover + "%{z:.4~g}<extra></extra>",
     }
@@ -86,7 +47,10 @@ def shaded_cells(plane: Plane) -> list[Trace]:
         hoverongaps=False,
         hovertemplate=plane.hover + "unstable<extra></extra>",
     )
-    return [grey, cells, figures.points([np.nan], [np.nan], "Unstable", figures.UNSTABLE, "square")]
+    rows, columns = np.nonzero(plane.unstable)
+    middle = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()
+    at = plane.x[columns[[middle]]], plane.y[rows[[middle]]]
+    return [grey, cells, figures.texts(*at, ["unstable"], "middle center")]
 
 
 def boundaries(x: Floats, y: Floats, level: Floats, name: str) -> list[Trace]:
@@ -114,13 +78,6 @@ def boundaries(x: Floats, y: Floats, level: Floats, name: str) -> list[Trace]:
         "hoverinfo": "skip",
     }
     return [trace]
-
-
-def _band_starts(present: Floats) -> Floats:
-    """Too many values share colours: singly at first, then in ever wider bands."""
-    if len(present) <= _MAX_COLOURS:
-        return present
-    return present[np.unique(np.geomspace(1, len(present), _MAX_COLOURS).astype(int)[:-1] - 1)]
 
 
 def _crossings(across: Floats, field: Floats) -> Iterator[Floats]:

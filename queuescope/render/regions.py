@@ -1,5 +1,6 @@
-"""The parts of a model's page that take input: the panel, the tools, the lesson and the tabs."""
+"""The parts of a model's page around its answer: the panel, the tools, the picture and the tabs."""
 
+import math
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from itertools import groupby
@@ -9,12 +10,15 @@ from urllib.parse import urlencode
 from markupsafe import Markup
 
 from queuescope.inputs import forms
-from queuescope.inputs.parameters import Query
+from queuescope.inputs.parameters import Choices, Query
 from queuescope.model.inputs import Own
 from queuescope.model.page import UNIT, Page
+from queuescope.model.sketch import Sketch, Voice
 from queuescope.model.state import INCLUDE, PIN, PRESENT, State
-from queuescope.render import controls
+from queuescope.model.tab import Section, Tab
+from queuescope.render import controls, lessons
 from queuescope.render.fields import Field
+from queuescope.render.picture import picture as draw_picture
 from queuescope.text.markup import Node, address, button, join, tag
 
 
@@ -39,15 +43,17 @@ def panel(page: Page[Own], state: State[Own], suggestions: Query) -> Markup:
 
 
 def tools(page: Page[Own], state: State[Own], has_chart: bool) -> Markup:
-    """Pin, Share and Present."""
+    """Lesson, Pin, Share and Present."""
     pinned, presenting = bool(state.query.get(PIN)), state.frame.present
     model = forms.rewrite(page.parameters, state.inputs, state.query, state.frame.unit)
     menu = tag("div", _share_menu(page, state, model, has_chart), class_="menu")
     return join(
+        lessons.start(page, state.frame),
         button(
             "Unpin baseline" if pinned else "Pin as baseline",
             data_set=PIN,
             value="" if pinned else urlencode(model, safe=","),
+            class_="pin",
         ),
         tag("details", tag("summary", "Share"), menu, class_="dropdown"),
         button(
@@ -59,39 +65,20 @@ def tools(page: Page[Own], state: State[Own], has_chart: bool) -> Markup:
     )
 
 
-def lesson(page: Page[Own], state: State[Own]) -> Markup:
-    """The open step, if there is one."""
-    if not (number := state.frame.lesson):
+def picture(page: Page[Own], state: State[Own]) -> Markup:
+    """The system, beside the views that want it. While a class guesses, it gives nothing away."""
+    frame = state.frame
+    if not page.sketch or not (frame.holds_the_answer_back or frame.tab.pictured(state.options)):
         return join()
-    step = page.lesson[number - 1]
-    unit, moved = state.frame.unit, None
-    inputs = page.read({UNIT.name: unit, **step.query})
-    if page.write(inputs) != page.write(state.inputs):
-        back = tag("a", "Go back to it", href=lesson_address(page, number))
-        moved = join(" (That is for the step's own setting. ", back, ".)")
-    links = [
-        tag("a", words, href=lesson_address(page, to))
-        for words, to in (("Previous", number - 1), ("Next step", number + 1))
-        if 1 <= to <= len(page.lesson)
-    ]
-    return tag(
-        "section",
-        tag("h2", tag("span", f"Step {number} of {len(page.lesson)}"), step.question),
-        tag("p", step.notice(inputs, unit), moved),
-        tag("div", links, button("Close", data_set="lesson", value="", class_="link")),
-        class_="lesson",
-    )
-
-
-def lesson_address(page: Page[Any], number: int) -> str:
-    """Steps count from 1."""
-    return address(page.slug, {**page.lesson[number - 1].query, "lesson": str(number)})
+    sketch = page.sketch(state.inputs, Voice(page.inputs, state.query, frame.unit))
+    if frame.holds_the_answer_back:
+        return draw_picture(sketch.undecided())
+    return join(draw_picture(sketch), tag("p", _key(sketch), class_="note"))
 
 
 def tabs(state: State[Any]) -> Markup:
-    """The row of tabs."""
-    buttons = (_tab(tab.key, tab.name, tab is state.frame.tab) for tab in state.tabs)
-    return tag("div", buttons, role="tablist", aria_label="Views")
+    """A tab for each section, and under them the views of the open one."""
+    return _tabs(tuple(state.tabs), state.frame.tab)
 
 
 def options(state: State[Any], problems: Mapping[str, str], verdict: Node) -> Markup:
@@ -140,13 +127,51 @@ def _fold(heading: str, fields: tuple[Field, ...], is_used: bool) -> Markup:
 
 @cache
 def _presets(page: Page[Any]) -> Markup | None:
-    if not page.presets:
+    def group(heading: str, presets: Mapping[str, Query], last: Node = None) -> Node:
+        links = [tag("a", name, href=address(page.slug, query)) for name, query in presets.items()]
+        items = (tag("li", link) for link in [*links, last] if link)
+        return presets and [tag("h2", heading), tag("ul", items)]
+
+    if not (page.scenarios or page.presets):
         return None
-    links = [tag("a", name, href=address(page.slug, query)) for name, query in page.presets.items()]
-    if page.tables:
-        links.append(tag("a", "All the paper's tables, whole and beside ours", href=page.tables))
-    items = tag("ul", (tag("li", link) for link in links))
-    return tag("details", tag("summary", "Presets"), items, class_="presets")
+    tables = page.tables and tag(
+        "a", "All the paper's tables, whole and beside ours", href=page.tables
+    )
+    return tag(
+        "details",
+        tag("summary", "Presets"),
+        group("Real situations", page.scenarios),
+        group("From the paper, and beyond it", page.presets, tables),
+        class_="presets",
+    )
+
+
+def _key(sketch: Sketch) -> str:
+    """What the picture's sizes and fills mean, as far as it uses them."""
+    groups = [group for station in sketch.stations for group in station.servers]
+    differ, are_busy = (
+        len({g.speed for g in groups}) > 1,
+        any(math.isfinite(g.busy) for g in groups),
+    )
+    if differ:
+        return (
+            "Larger is faster, fuller is busier. Numbers are means."
+            if are_busy
+            else "Larger is faster."
+        )
+    return "A fuller server is busier. Numbers are means." if are_busy else ""
+
+
+def _setting(page: Page[Own], state: State[Own], model: Query) -> str:
+    """Every value in use, for under an exported chart."""
+    unit, parts = state.frame.unit, []
+    for parameter in forms.in_use(page.parameters, state.inputs):
+        if (text := model.get(parameter.name, "inf")) == "inf" or isinstance(parameter, Choices):
+            continue
+        name = parameter.brief.format(unit=unit.plural)
+        value = parameter.under(model, unit).spoken(text, unit)
+        parts.append(f"{parameter.symbol} {name}: {value}".strip())
+    return f"{' · '.join(parts)} · time unit: {unit}"
 
 
 def _share_menu(page: Page[Own], state: State[Own], model: Query, has_chart: bool) -> list[Node]:
@@ -158,7 +183,14 @@ def _share_menu(page: Page[Own], state: State[Own], model: Query, has_chart: boo
         query = query | {INCLUDE: api.include}
     request = address(f"api/{page.slug}{api.route}", query)
     data = address(f"api/{page.slug}/csv", model | chosen | {"tab": frame.tab.key})
-    pictures = [button(f"Save the chart ({kind.upper()})", data_do=kind) for kind in ("png", "svg")]
+    caption = {
+        "data_title": f"{page.question} · {frame.tab.name}",
+        "data_setting": _setting(page, state, model),
+    }
+    pictures = [
+        button(f"Save the chart ({kind.upper()})", data_do=kind, **caption)
+        for kind in ("png", "svg")
+    ]
     return [
         button("Copy the link", data_do="copy"),
         tag("a", "Download the data (CSV)", href=data, download=True),
@@ -168,7 +200,30 @@ def _share_menu(page: Page[Own], state: State[Own], model: Query, has_chart: boo
     ]
 
 
-@cache
-def _tab(key: str, name: str, is_open: bool) -> Markup:
+@lru_cache(128)
+def _tabs(views: tuple[Tab[Any], ...], open_view: Tab[Any]) -> Markup:
+    by_section = {section: [v for v in views if v.section == section] for section in Section}
+    row = (
+        _tab(section, open_view if open_view in members else members[0], open_view in members)
+        for section, members in by_section.items()
+        if members
+    )
+    siblings = by_section[open_view.section]
+    choices = (
+        button(
+            view.name, data_set="tab", value=view.key, aria_pressed=str(view is open_view).lower()
+        )
+        for view in siblings
+    )
+    label = f"Views under {open_view.section.value}"
+    return join(
+        tag("div", row, role="tablist", aria_label="Views"),
+        tag("div", choices, role="group", aria_label=label, class_="views")
+        if siblings[1:]
+        else None,
+    )
+
+
+def _tab(section: Section, view: Tab[Any], is_open: bool) -> Markup:
     state = {"aria_selected": str(is_open).lower(), "tabindex": 0 if is_open else -1}
-    return button(name, role="tab", data_set="tab", value=key, **state)
+    return button(section.value, role="tab", data_set="tab", value=view.key, **state)

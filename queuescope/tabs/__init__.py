@@ -23,10 +23,10 @@ __all__ = [
 
 
 def closing_tabs(sweeps: Sweeps[Own], subjects: Subjects[Own]) -> list[Tab[Own]]:
-    """The four that end the row of a page which can be both swept and simulated."""
+    """The last four views of a page which can be both swept and simulated."""
     return [
-        simulate_tab(subjects),
-        watch_tab(subjects),
-        target_tab(sweeps),
         sensitivity_tab(sweeps),
+        target_tab(sweeps),
+        watch_tab(subjects),
+        simulate_tab(subjects),
     ]

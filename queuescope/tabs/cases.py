@@ -65,10 +65,10 @@ class _Texts(Parameter[tuple[str, ...]]):
 def offers(inputs: Inputs) -> Parameters:
     """The two `Options`."""
     in_use = forms.in_use(forms.declared(type(inputs)), inputs)
-    options: list[Option[Numeric[Any] | None]] = [Option("none", "none", None)]
+    options: list[Option[Numeric[Any] | None]] = [Option("none", "nothing", None)]
     options += [Option(p.name, p.in_menu, p) for p in in_use if isinstance(p, Numeric) and p.slider]
     menu = replace(
-        menus.choice("cases_of", "cases", options),
+        menus.choice("cases_of", "several cases of", options),
         help="Draws the chart for several values of one parameter at once.",
         resets=(_VALUES,),
         group=_VALUES,

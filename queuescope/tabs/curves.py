@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby, pairwise
-from typing import Generic, NamedTuple
+from typing import Generic
 
 import numpy as np
 from markupsafe import Markup
@@ -16,9 +16,9 @@ from queuescope.inputs.forms import Parameters
 from queuescope.inputs.numbers import Span
 from queuescope.inputs.parameters import Option
 from queuescope.model.inputs import Own
-from queuescope.model.measures import Series
+from queuescope.model.measures import SHARE, Measure, Series
 from queuescope.model.sweeps import Quantity, Sweeps
-from queuescope.model.tab import Content, Data, Setting, Tab
+from queuescope.model.tab import Content, Data, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.render.figures import Shape, Trace
 from queuescope.tabs import case_curves, cases, offers
@@ -29,7 +29,7 @@ from solvers.arrays import Bools, Floats
 from solvers.errors import Refusal
 
 POINTS = 100
-_FEW_CHANGES = 12
+_FEW_CHANGES = 24
 _SCALES = [Option("linear", "linear", False), Option("log", "log", True)]
 
 Band = tuple[Series, Series]
@@ -43,27 +43,39 @@ class Options(cases.Options, Generic[Own]):
     x_from: float | None
     x_to: float | None
     scale: bool  # logarithmic
-
-
-class _Mark(NamedTuple):
-    x: float
-    y: float
-    colour: str
-    text: str
+    difference: bool = False  # from the recommended policy
 
 
 def curves_tab(sweeps: Sweeps[Own], band: Band | None = None) -> Tab[Own]:
     """`band` has two series between which the objective is known to lie."""
-    return Tab("curves", "Curves", partial(_draw, sweeps, band), Options, partial(_offers, sweeps))
+    draw, offered = partial(_draw, sweeps, band), partial(_offers, sweeps)
+    return Tab("curves", "Curves", draw, Options, offered, section=Section.WHAT_IF)
 
 
 def _offers(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
     return [
         offers.quantity(sweeps, inputs, "Show"),
+        *_difference(sweeps.series(inputs)),
         *offers.axis(sweeps, inputs, "x", "against"),
-        offers.choice("scale", "scale", _SCALES),
+        offers.choice("scale", "y scale", _SCALES),
         *cases.offers(inputs),
     ]
+
+
+def _difference(series: Sequence[Series]) -> Parameters:
+    """On offer if the recommended policy is shown, and a rival too."""
+    if len(series) < 2 or not series[0].leads:
+        return []
+    options = [Option("0", "in full", False), Option("1", f"as % from {series[0].short}", True)]
+    menu = offers.choice("difference", "Difference", options)
+    return [replace(menu, unlabelled=True, applies=lambda form: form.cases_of is None)]
+
+
+def _from_the_first(values: Floats) -> Floats:
+    """[series, point], as shares. Equal values differ by nothing, even where they are 0."""
+    with np.errstate(all="ignore"):
+        shares = np.where(values == values[0], 0, (values - values[0]) / np.abs(values[0]))
+    return np.where(np.isfinite(shares), shares.round(12), np.nan)
 
 
 def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[Own]]) -> Content:
@@ -76,8 +88,13 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
     seconds = grid.seconds([span])
     x = axis.grid(*span, grid.affordable(POINTS // 2 if measure.slow else POINTS, seconds))
     swept = grid.along(x, seconds, setting.job)
-    gauge = measure.gauge(setting.unit, swept.value)
-    known, y = swept.known[0], swept.value * gauge.factor
+    shown: Measure = measure
+    values = swept.value
+    if options.difference:
+        name = f"{measure.name}, against {series[0].short}"
+        shown, values = Measure(f"{measure.key}.difference", name, SHARE), _from_the_first(values)
+    gauge = shown.gauge(setting.unit, values)
+    known, y = swept.known[0], values * gauge.factor
     coincide = len(series) > 2 and _coincide(y)
     drawn = series[:1] if coincide else series
 
@@ -88,22 +105,24 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
     traces += [
         figures.line(x[known], row[known], s, mode=mode) for s, row in zip(drawn, y, strict=False)
     ]
-    traces += _changes(sweeps.changes, drawn, x, y, swept)
+    traces += _changes(sweeps.changes, series[0], x, y[0], swept.policies[0])
 
-    head = [axis.key, *(f"{s.key}.{measure.key}" for s in series)]
-    data = Data(head, np.column_stack([x, swept.value.T])[known].tolist())
+    head = [axis.key, *(f"{s.key}.{shown.key}" for s in series)]
+    data = Data(head, np.column_stack([x, values.T])[known].tolist())
     if setting.job.finished and not np.isfinite(y).any():
         return Content(verdict=_nothing_to_draw(swept.unstable), data=data)
 
     now, limits = axis.current(inputs), {s: grid.stability_limits(s, x) for s in series}
     y_axis = figures.axis(gauge.title, log=options.scale)
-    if any(limits.values()) and not options.scale:
+    if options.difference and not options.scale:
+        y_axis |= _most_of(y) | {"zeroline": True}
+    elif any(limits.values()) and not options.scale:
         y_axis |= _without_pole(x, y, now)
     figure = figures.chart(
         traces,
         _x_axis(axis, span, setting.unit),
         y_axis,
-        [*_stability_shapes(x, swept, limits), *figures.now(now, span)],
+        [*_stability_shapes(x, swept, series[0], limits[series[0]]), *figures.now(now, span)],
         hovermode="x unified",
         showlegend=True,
     )
@@ -169,31 +188,27 @@ def _coincide(y: Floats) -> bool:
 def _baseline(
     setting: Setting[Own, Options[Own]], grid: Grid[Own], x: Floats, factor: float
 ) -> list[Trace]:
-    """The same curves at the pinned setting, as far as it has them."""
+    """The first curve at the pinned setting, or every difference, as far as it has them."""
     sweeps, pinned = grid.sweeps, setting.baseline
     if pinned is None or pinned == grid.inputs:
         return []
     quantity = sweeps.offered(pinned, grid.quantity.key)
     axis = sweeps.axis(pinned, grid.axes[0].key)
     shared = [s for s in grid.series if s in sweeps.series(pinned)]
-    if quantity is None or axis is None or not shared:
+    if quantity is None or axis is None or shared[:1] != list(grid.series[:1]):
         return []
+    is_difference = setting.options.difference
+    shared = shared if is_difference else shared[:1]
     before = Grid(sweeps, pinned, [axis], shared, quantity)
     swept = before.along(x, before.seconds([(x[0], x[-1])]), setting.job)
-    known = swept.known[0]
+    known, rows = swept.known[0], zip(shared, swept.value, strict=True)
+    if is_difference:
+        rows = zip(shared[1:], _from_the_first(swept.value)[1:], strict=True)
+    name = "At the baseline (faint)" if is_difference else f"{shared[0].short} at the baseline"
     return [
-        figures.line(
-            x[known],
-            row[known] * factor,
-            s,
-            opacity=0.28,
-            hoverinfo="skip",
-            name="Baseline (faint lines)",
-            legendgroup="baseline",
-            showlegend=s is shared[0],
-            legendrank=2000,
-        )
-        for s, row in zip(shared, swept.value, strict=True)
+        figures.line(x[known], row[known] * factor, s)
+        | {"name": name, "meta": {"leads": s.leads}, "opacity": 0.28, "showlegend": place == 0}
+        for place, (s, row) in enumerate(rows)
     ]
 
 
@@ -203,44 +218,54 @@ def _band(band: Band, x: Floats, low: Floats, high: Floats) -> Trace:
 
 
 def _changes(
-    name: str, series: Sequence[Series], x: Floats, y: Floats, swept: Swept
+    name: str, series: Series, x: Floats, y: Floats, policies: Sequence[tuple[float, ...]]
 ) -> list[Trace]:
-    """A mark at the first point after each change of policy."""
-    marks = []
-    for s, row, policies in zip(series, y, swept.policies, strict=False):
-        solved = np.flatnonzero(np.isfinite(row)).tolist()
-        after = [b for a, b in pairwise(solved) if policies[a] != policies[b]]
-        if s is series[0] or len(after) <= _FEW_CHANGES:
-            marks += [_Mark(x[i], row[i], s.colour, wording.levels(policies[i])) for i in after]
-    if not marks:
+    """A mark on one curve, at the first point after each change of its policy."""
+    solved = np.flatnonzero(np.isfinite(y)).tolist()
+    if not (after := [b for a, b in pairwise(solved) if policies[a] != policies[b]]):
         return []
-    marks.reverse()  # so that the recommended policy's are on top
     diamonds = figures.points(
-        [mark.x for mark in marks],
-        [mark.y for mark in marks],
+        x[after],
+        y[after],
         wording.sentence_case(name),
-        [mark.colour for mark in marks],
+        series.colour,
         "diamond",
-        9 if len(marks) <= 2 * _FEW_CHANGES else 5,
-        text=[mark.text for mark in marks],
+        11 if len(after) <= _FEW_CHANGES else 6,
+        text=[wording.levels(policies[i]) for i in after],
         hovertemplate="to %{text}",
     )
     return [diamonds]
 
 
-def _stability_shapes(x: Floats, swept: Swept, limits: Limits) -> list[Shape]:
-    """Shade where no series is stable, and draw a line at each one's limit."""
-    known, every = swept.known[0], [at for places in limits.values() for at in places]
-    unstable, shapes = swept.unstable.all(axis=0) | ~known, []
+def _stability_shapes(
+    x: Floats, swept: Swept, first: Series, limits: Sequence[float]
+) -> list[Shape]:
+    """Shade where the first series is unstable. The note has the limits of the others."""
+    known, shapes = swept.known[0], []
+    unstable = swept.unstable[0] | ~known
     for is_unstable, run in groupby(range(len(x)), unstable.__getitem__):
         places = list(run)
         if is_unstable and known[places].any():
-            low = max((at for at in every if at <= x[places[0]]), default=x[places[0]])
-            high = min((at for at in every if at >= x[places[-1]]), default=x[places[-1]])
-            shapes.append(figures.shade(float(low), float(high)))
-    for s in reversed(list(limits)):
-        shapes += [figures.rule(at, colour=s.colour, dash=s.dash) for at in limits[s]]
+            low = max((at for at in limits if at <= x[places[0]]), default=x[places[0]])
+            high = min((at for at in limits if at >= x[places[-1]]), default=x[places[-1]])
+            others_go_on = np.isfinite(swept.value[:, places]).any()
+            label = f"{first.short} unstable" if others_go_on else "unstable"
+            shapes.append(figures.shade(float(low), float(high), label))
     return shapes
+
+
+def _most_of(differences: Floats) -> dict[str, list[float]]:
+    """A range for them that the last points before a limit of stability do not stretch."""
+    rivals = differences[1:][np.isfinite(differences[1:])]
+    if not len(rivals) or not rivals.any():
+        return {}
+    low, high = np.quantile(rivals, [0.03, 0.94]).tolist()
+    low, high = (
+        max(min(1.3 * low, 0), min(rivals.min(), 0)),
+        min(max(1.3 * high, 0), max(rivals.max(), 0)),
+    )
+    margin = 0.08 * (high - low)
+    return {"range": [low - margin, high + margin]} if margin else {}
 
 
 def _without_pole(x: Floats, y: Floats, now: float, usual: float = 0.8) -> dict[str, list[float]]:
@@ -267,7 +292,7 @@ def _notes(limits: Limits, swept: Swept, axis: Axis, factor: float) -> list[Mark
     notes = [caution] if caution else []
     if by_limit:
         parts = [f"{symbol} = {at} for {wording.listing(names)}" for at, names in by_limit.items()]
-        notes.append(f"Vertical lines mark the limits of stability: {'; '.join(parts)}.")
+        notes.append(f"The limits of stability: {'; '.join(parts)}.")
     if (np.isnan(swept.value) & swept.known & ~swept.unstable).any():
         notes.append(
             "A line has gaps where the measure is undefined, or the system is past the size limits."

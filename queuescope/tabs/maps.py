@@ -1,6 +1,8 @@
 """One quantity over any two parameters. A click moves the sliders there."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
@@ -9,20 +11,21 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from queuescope.compute.grid import Grid, coarseness
+from queuescope.compute import borders
+from queuescope.compute.grid import Grid, coarseness, value_now
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Option
 from queuescope.model.inputs import Own
 from queuescope.model.sweeps import Layer, Sweeps
-from queuescope.model.tab import Content, Data, Setting, Tab
-from queuescope.render import figures, heat_maps
+from queuescope.model.tab import Content, Data, Job, Section, Setting, Tab
+from queuescope.render import figures, heat_maps, zones
 from queuescope.render.figures import Trace
 from queuescope.render.heat_maps import Plane
 from queuescope.tabs import offers
 from queuescope.text.markup import note
 from queuescope.text.units import Unit
-from solvers.arrays import Bools, Floats
+from solvers.arrays import Bools, Floats, Ints
 from solvers.errors import Refusal
 
 SIDE = 60
@@ -41,9 +44,15 @@ class Options(Generic[Own]):
     map_y_to: float | None
 
 
-def map_tab(sweeps: Sweeps[Own], name: str, axes: Callable[[Own], tuple[str, str]]) -> Tab[Own]:
+def map_tab(
+    sweeps: Sweeps[Own],
+    name: str,
+    axes: Callable[[Own], tuple[str, str]],
+    section: Section = Section.RULE,
+) -> Tab[Own]:
     """Shows `sweeps.layers`. `axes` gives the keys of the two that it opens with."""
-    return Tab("map", name, partial(_draw, sweeps), Options, partial(_offers, sweeps, axes))
+    draw, offered = partial(_draw, sweeps), partial(_offers, sweeps, axes)
+    return Tab("map", name, draw, Options, offered, section=section)
 
 
 def _offers(sweeps: Sweeps[Own], axes: Callable[[Own], tuple[str, str]], inputs: Own) -> Parameters:
@@ -73,7 +82,8 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         raise Refusal("map_y", "Choose two different parameters.")
     grid = Grid(sweeps, inputs, [across, up], [layer.series], layer.quantity)
     seconds = grid.seconds([x_span, y_span])
-    side = grid.affordable(_SLOW_SIDE if layer.quantity.slow else SIDE, seconds)
+    with_borders = 2 * seconds if layer.quantity.whole else seconds
+    side = grid.affordable(_SLOW_SIDE if layer.quantity.slow else SIDE, with_borders)
     x, y = across.grid(*x_span, side), up.grid(*y_span, side)
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     priority = np.maximum.outer(coarseness(len(y)), coarseness(len(x))).ravel()
@@ -89,8 +99,11 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         title=gauge.title,
         hover=f"{across.name_in_text} %{{x:.4~g}}, {up.name_in_text} %{{y:.4~g}}: ",
     )
+    words = f"Solved at {len(x)} × {len(y)} settings"
     if layer.quantity.whole:
-        traces = heat_maps.whole_cells(plane, layer.names, layer.colours)
+        traces, halvings = _zones(grid, layer, plane, seconds, job)
+        if halvings:
+            words += f", and along the borders to within 1/{2 ** (halvings + 1)} of a step"
     else:
         traces = heat_maps.shaded_cells(plane)
     if layer.boundaries and job.finished:
@@ -99,21 +112,43 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
         traces += heat_maps.boundaries(x, y, heights, layer.boundaries.name)
 
     figure = figures.chart(
-        [*traces, _here(across.current(inputs), up.current(inputs))],
-        _axis(across, x, setting.unit),
-        _axis(up, y, setting.unit),
+        [*traces, _here(sweeps, setting)],
+        _axis(across, x, setting.unit, layer.quantity.whole),
+        _axis(up, y, setting.unit, layer.quantity.whole),
         showlegend=True,
         meta={"click": [_click(setting, across), _click(setting, up)]},
     )
+    if layer.quantity.whole:
+        figure = figures.titled(
+            figure, plane.title if setting.narrow else layer.title or plane.title
+        )
     figure = figures.gauged(figure, "x", across.gauge(setting.typed, setting.unit))
     figure = figures.gauged(figure, "y", up.gauge(setting.typed, setting.unit))
-    words = f"Solved at {len(x)} × {len(y)} settings. Click one to move the sliders there."
+    words += ". Click a setting to move the sliders there."
     if (np.isnan(plane.z) & known & ~plane.unstable).any():
         words += " Blank cells are undefined, or past the size limits."
     rows = np.column_stack([points, swept.value[0], ~swept.unstable[0]])[known.ravel()]
     data = Data([across.key, up.key, layer.key, "stable"], rows.tolist())
     cautions = [note(axis.parameter.caution) for axis in (across, up) if axis.parameter.caution]
     return Content(figure, [cautions, note(words)], data=data)
+
+
+def _zones(
+    grid: Grid[Own], layer: Layer[Own], plane: Plane, seconds: float, job: Job
+) -> tuple[list[Trace], int]:
+    """With the number of times that the steps along their borders were halved."""
+    zoning = zones.Zoning.of(plane, layer.names, layer.colours)
+
+    def ranks_at(points: Floats) -> Ints | None:
+        if not job.finished:
+            return None
+        swept = grid.at(points, seconds, job)
+        return zoning.ranks(swept.value[0], swept.unstable[0]) if job.finished else None
+
+    across, up = (axis.parameter.whole for axis in grid.axes)
+    sides = borders.Side(plane.x, across), borders.Side(plane.y, up)
+    found = borders.borders(*sides, zoning.ranks(plane.z, plane.unstable), ranks_at)
+    return zones.traces(plane, zoning, found.outlines), found.halvings
 
 
 def _spread(by_point: NDArray[Cell], known: Bools) -> NDArray[Cell]:
@@ -128,16 +163,28 @@ def _spread(by_point: NDArray[Cell], known: Bools) -> NDArray[Cell]:
     return result
 
 
-def _here(x: float, y: float) -> Trace:
-    trace = figures.points([x], [y], "Your setting", "#fff", size=13, hoverinfo="skip")
+def _here(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Trace:
+    """With its own number, since its zone may hold several."""
+    inputs, options, name = setting.inputs, setting.options, "Your setting"
+    layer = options.layer
+    if layer.quantity.whole and not layer.colours:
+        with suppress(Refusal):  # it may be past the limits
+            value = value_now(sweeps, inputs, layer.series, layer.quantity, setting.job)
+            name += f": {value:,.0f}" if value is not None and math.isfinite(value) else ""
+    x, y = options.map_x.current(inputs), options.map_y.current(inputs)
+    trace = figures.points([x], [y], name, "#fff", size=13, hoverinfo="skip")
     trace["marker"]["line"] = {"color": "#111", "width": 3}
     return trace
 
 
-def _axis(axis: Axis, points: Floats, unit: Unit) -> dict[str, Any]:
+def _axis(axis: Axis, points: Floats, unit: Unit, has_zones: bool) -> dict[str, Any]:
+    """Cells reach half a step past the last point, and zones end there."""
     log = axis.parameter.log and points[0] > 0
     at = np.log10(points) if log else points
     edges = [1.5 * at[0] - 0.5 * at[1], 1.5 * at[-1] - 0.5 * at[-2]]
+    if has_zones:
+        ends = borders.Side(points, axis.parameter.whole).drawn()[[0, -1]]
+        edges = (np.log10(ends) if log else ends).tolist()
     whole = {"dtick": 1} if axis.parameter.whole and points[-1] - points[0] <= 8 and not log else {}
     return figures.axis(axis.title(unit), log, range=edges, showgrid=False, **whole)
 

@@ -15,7 +15,7 @@ from queuescope.inputs.forms import Parameters
 from queuescope.model.inputs import Own
 from queuescope.model.measures import Series
 from queuescope.model.sweeps import Quantity, Sweeps
-from queuescope.model.tab import Content, Data, Setting, Tab
+from queuescope.model.tab import Content, Data, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.render.figures import Trace
 from queuescope.tabs import offers
@@ -24,6 +24,7 @@ from queuescope.text.markup import note
 from solvers.arrays import Bools, Floats
 
 _CHANGE = 0.1
+_LARGEST_CHANGE = 0.15  # in the chart. A whole step that is larger would dwarf the others.
 _LOWER, _HIGHER = range(2)
 
 
@@ -41,6 +42,15 @@ class _Effect(NamedTuple):
     ends: Floats
     values: Floats
     unstable: Bools
+    name: str  # for a sentence
+
+    @property
+    def is_small(self) -> bool:
+        low, high = self.ends
+        return bool(high - low <= _LARGEST_CHANGE * abs(high + low))
+
+    def change(self, side: int, base: float) -> str:
+        return "unstable" if self.unstable[side] else wording.change(self.values[side], base)
 
     def size(self, base: float) -> tuple[bool, float]:
         """For sorting. Rounding error does not order the parameters that have no effect."""
@@ -51,7 +61,7 @@ class _Effect(NamedTuple):
 def sensitivity_tab(sweeps: Sweeps[Own]) -> Tab[Own]:
     """A bar for each parameter that is lowered, and one for each that is raised."""
     draw, offered = partial(_draw, sweeps), partial(_offers, sweeps)
-    return Tab("sensitivity", "What matters", draw, Options, offered)
+    return Tab("sensitivity", "What matters", draw, Options, offered, section=Section.WHAT_IF)
 
 
 def _offers(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
@@ -76,9 +86,10 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     given = (a for a in sweeps.axes(inputs) if forms.value_of(inputs, a.name) is not None)
     axes = [axis for axis in given if 0 < _step(axis, inputs) < math.inf]
     effects = sorted((_effect(sweeps, setting, axis) for axis in axes), key=lambda e: e.size(base))
+    alike = [effect for effect in effects if effect.is_small] or effects
     traces = [
-        _bars(effects, base, _LOWER, "Lowered by 10%, or by the step shown", figures.ORANGE),
-        _bars(effects, base, _HIGHER, "Raised likewise", figures.BLUE),
+        _bars(alike, base, _LOWER, "Lowered by 10%", figures.ORANGE),
+        _bars(alike, base, _HIGHER, "Raised by 10%", figures.BLUE),
     ]
     longest = max(abs(x) for trace in traces for x in trace["x"])
     reach = (1.6 if setting.narrow else 1.2) * longest or 1
@@ -87,7 +98,14 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     return Content(
         figures.chart(traces, x_axis, figures.axis("", showgrid=False, dtick=1), showlegend=True),
         note("The policy is solved again after each change. An unlimited parameter is left out."),
-        f"{now}, and responds most to {effects[-1].label}.",
+        [
+            f"{now}, and responds most to {alike[-1].label}.",
+            *(
+                _whole_step(effect, base)
+                for effect in reversed(effects)
+                if not any(effect is e for e in alike)
+            ),
+        ],
         Data(
             ["parameter", "lower", "higher", "now", "at_lower", "at_higher"],
             [[e.key, *e.ends, base, *e.values] for e in reversed(effects)],
@@ -110,7 +128,14 @@ def _effect(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]], axis: Axis
     if rules.whole:
         label += f" (by {step:.0f})"
     values = np.where(allowed, swept.value[0], np.nan)
-    return _Effect(axis.key, label, ends, values, swept.unstable[0])
+    return _Effect(axis.key, label, ends, values, swept.unstable[0], rules.brief.lower())
+
+
+def _whole_step(effect: _Effect, base: float) -> str:
+    """As in " Servers: +40% with 1 and −12% with 3."."""
+    sides = (side for side in (_LOWER, _HIGHER) if effect.change(side, base) != "–")
+    changes = [f"{effect.change(side, base)} with {effect.ends[side]:,.0f}" for side in sides]
+    return f" {wording.sentence_case(effect.name)}: {wording.listing(changes)}." if changes else ""
 
 
 def _bars(effects: Sequence[_Effect], base: float, side: int, name: str, colour: str) -> Trace:
@@ -120,10 +145,7 @@ def _bars(effects: Sequence[_Effect], base: float, side: int, name: str, colour:
         name,
         colour,
         orientation="h",
-        text=[
-            "unstable" if e.unstable[side] else wording.change(e.values[side], base)
-            for e in effects
-        ],
+        text=[effect.change(side, base) for effect in effects],
         textposition="outside",
         cliponaxis=False,
         constraintext="none",

@@ -14,7 +14,7 @@ from queuescope.inputs.axes import axes_of
 from queuescope.model.inputs import Own
 from queuescope.model.page import SIMULATION, Json
 from queuescope.model.subjects import Observations, RunOptions, Subjects
-from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Setting, Tab
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import button, join, note, strong, table, tag, term, warning
@@ -36,6 +36,7 @@ def simulate_tab(subjects: Subjects[Own]) -> Tab[Own]:
         RunOptions,
         offers=lambda inputs: forms.declared(RunOptions),
         api=lambda options: ApiRequest(include=SIMULATION, with_options=True),
+        section=Section.RUN,
     )
 
 

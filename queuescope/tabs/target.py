@@ -21,11 +21,11 @@ from queuescope.model.inputs import Edit, Own
 from queuescope.model.measures import SHARE, Series
 from queuescope.model.page import Json
 from queuescope.model.sweeps import Quantity, Sweeps
-from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Setting, Tab
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Section, Setting, Tab
 from queuescope.render import figures
-from queuescope.tabs import offers
+from queuescope.tabs import offers, target_question
 from queuescope.text import wording
-from queuescope.text.markup import button, join, note, strong, warning
+from queuescope.text.markup import button, changer, join, note, strong, warning
 from solvers.arrays import Bools
 from solvers.errors import Refusal
 
@@ -54,7 +54,17 @@ class Options(Generic[Own]):
 def target_tab(sweeps: Sweeps[Own]) -> Tab[Own]:
     """The largest or smallest value of a parameter that keeps a measure within a bound."""
     draw, offered = partial(_draw, sweeps), partial(parameters, sweeps)
-    return Tab("target", "Target", draw, Options, offered, _api_request)
+    opening = partial(target_question.opening, sweeps)
+    return Tab(
+        "target",
+        "Target",
+        draw,
+        Options,
+        offered,
+        _api_request,
+        section=Section.WHAT_IF,
+        opening=opening,
+    )
 
 
 def parameters(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
@@ -180,6 +190,10 @@ def _verdict(
     spelling = axis.spelling(setting.typed, setting.unit)
     at = found.rounded(found.best, spelling)
     there = _moved(setting.inputs, axis, at)
+    if setting.options.bound is None and math.isclose(
+        at, axis.current(setting.inputs), rel_tol=1e-4
+    ):
+        return _ask_for_a_bound(found, setting)
     cautions = sweeps.cautions(there, setting.options.policy)
     return join(
         f"The {setting.options.goal} {name} that keeps {demand} is ",
@@ -194,6 +208,17 @@ def _verdict(
             value=axis.written(there, setting.typed, setting.unit),
         ),
         (warning(f" With that value, {words}") for words in cautions),
+    )
+
+
+def _ask_for_a_bound(found: Search, setting: Setting[Own, Options[Own]]) -> Markup:
+    """With none, the answer is often the user's own value."""
+    measure = setting.options.measure
+    bound = target_question.looser(measure, found.goal.bound, setting.unit)
+    return join(
+        f"Your own {found.axis.name_in_text} is already the {setting.options.goal} that keeps {measure.name} as it is now. ",
+        "Type a bound to see how much room there is. ",
+        changer(f"Try {bound}", {"bound": bound}),
     )
 
 

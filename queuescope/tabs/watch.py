@@ -1,6 +1,5 @@
 """A simulated trace for `assets/watch.js` to play, with no further request."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,11 +7,13 @@ from queuescope.compute.cache import cached
 from queuescope.inputs.forms import Parameters
 from queuescope.model.inputs import Own
 from queuescope.model.measures import Series
+from queuescope.model.sketch import Sketch, Voice
 from queuescope.model.subjects import SEED, Subject, Subjects
-from queuescope.model.tab import Content, Data, Setting, Tab
+from queuescope.model.tab import Content, Data, Section, Setting, Tab
+from queuescope.render.picture import picture
 from queuescope.tabs import offers
 from queuescope.tabs.simulate import NOTHING_STABLE
-from queuescope.text.markup import note
+from queuescope.text.markup import note, strong, tag
 from queuescope.text.units import Unit
 from solvers.arrays import Floats
 from solvers.simulation import events, experiment
@@ -38,7 +39,8 @@ class Options:
 
 def watch_tab(subjects: Subjects[Own]) -> Tab[Own]:
     """Animates the recommended policy, beside a rival if the page has any."""
-    return Tab("watch", "Watch", partial(_draw, subjects), Options, partial(_offers, subjects))
+    draw, offered = partial(_draw, subjects), partial(_offers, subjects)
+    return Tab("watch", "Watch", draw, Options, offered, section=Section.RUN)
 
 
 def _offers(subjects: Subjects[Own], inputs: Own) -> Parameters:
@@ -61,15 +63,20 @@ def _draw(subjects: Subjects[Own], setting: Setting[Own, Options]) -> Content:
     details = note(
         f"A simulation of {CUSTOMERS:,} customers, from an empty system. ",
         "Both policies get the same customers, with the same work. " if len(shown) > 1 else "",
-        "A server is drawn larger the faster it is. A cross is a failed retry (at most three are "
-        "drawn between other events) or a lost customer; one under the line has given up.",
+        "At most three failed retries are drawn between other events. Where a group has more than "
+        "36 servers or a fleet more than 100 members, each shape stands for several.",
     )
+    voice = Voice(type(setting.inputs), setting.typed, setting.unit)
+    systems = [
+        _system(subject, subjects.sketch(setting.inputs, voice, subject.series), trace)
+        for subject, trace in traces
+    ]
     rival_is_missing = versus is not None and len(shown) == 1
     return Content(
         details=details,
         verdict="The other policy is unstable at this setting." if rival_is_missing else None,
         data=Data(["policy", "time", "event", "line", "server"], rows),
-        scene={"clock": _clock(setting.unit), "systems": [_system(*pair) for pair in traces]},
+        scene={"clock": _clock(setting.unit), "systems": systems},
     )
 
 
@@ -78,20 +85,16 @@ def _clock(unit: Unit) -> list[tuple[str, float]]:
     return [(shown.plural, unit.per(shown)) for shown in _CLOCK_UNITS]
 
 
-def _system(subject: Subject, trace: Floats) -> dict[str, object]:
+def _system(subject: Subject, sketch: Sketch, trace: Floats) -> dict[str, object]:
     facility, (time, what, line, server) = subject.facility, trace.T
+    caption = tag("figcaption", strong(subject.series.label), tag("span"))
+    look = f"--own: {subject.series.colour}"
     return {
-        "name": subject.series.label,
+        "figure": tag("figure", caption, picture(sketch.without_means()), style=look),
         "colour": subject.series.colour,
         "exact": subject.mean_in_system,
-        "orbit": math.isfinite(facility.retrial_rates[0]),
-        "servers": facility.servers.tolist(),
-        "speeds": facility.speeds.tolist(),
+        "servers": len(facility.speeds),
         "schedule": facility.schedule[:, 0].tolist(),
-        "marks": [
-            sorted({float(mark) for mark in marks if 1 < mark < math.inf})
-            for marks in subject.marks
-        ],
         "time": time.tolist(),
         "what": what.astype(int).tolist(),
         "line": line.astype(int).tolist(),

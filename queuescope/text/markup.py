@@ -43,9 +43,9 @@ def button(words: str, **attributes: object) -> Markup:
     return tag("button", words, type="button", **attributes)
 
 
-def changer(words: str, changes: Mapping[str, str]) -> Markup:
+def changer(words: str, changes: Mapping[str, str], **attributes: object) -> Markup:
     """A button that sets several parameters at once."""
-    return button(words, data_changes=json.dumps(dict(changes)))
+    return button(words, data_changes=json.dumps(dict(changes)), **attributes)
 
 
 @lru_cache(512)

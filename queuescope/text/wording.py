@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import groupby
 
 from queuescope.text import units
 from queuescope.text.units import Unit
@@ -127,8 +128,9 @@ def subscript(index: int) -> str:
 def levels(values: Sequence[float]) -> str:
     """A short list of whole numbers, in which infinity is "never"."""
     words = ["never" if math.isinf(level) else number(level, 7) for level in values]
-    if len(words) > 10:
-        return (
-            f"all {words[0]}" if len(set(words)) == 1 else ", ".join([*words[:3], "…", *words[-3:]])
-        )
-    return ", ".join(words)
+    if len(words) <= 10:
+        return ", ".join(words)
+    runs = [f"{len(list(run))} × {word}" for word, run in groupby(words)]
+    if len(runs) == 1:
+        return f"all {words[0]}"
+    return ", ".join(runs if len(runs) <= 4 else [*words[:3], "…", *words[-3:]])

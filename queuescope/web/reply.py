@@ -21,7 +21,7 @@ from queuescope.model.inputs import Own
 from queuescope.model.page import Headline, Json, Page
 from queuescope.model.state import State, resolve
 from queuescope.model.tab import Content, Setting
-from queuescope.render import regions
+from queuescope.render import lessons, regions
 from queuescope.render.answer import answer
 from queuescope.text.markup import tag, warning
 from solvers.errors import Refusal
@@ -73,7 +73,8 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
     except Unavailable as trouble:
         return {"refused": str(trouble)}
     state, headline, pinned = solved
-    drawing = _drawn_in_time(page, state, request)
+    is_held = state.frame.holds_the_answer_back
+    drawing = _Drawing(Content()) if is_held else _drawn_in_time(page, state, request)
     content, problems, done, total = drawing or _Drawing(Content(), total=1)
     return {
         "serial": request.serial,
@@ -86,10 +87,11 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
         "regions": {
             "panel": regions.panel(page, state, headline.suggestions),
             "tools": regions.tools(page, state, content.figure is not None),
-            "lesson": regions.lesson(page, state),
-            "answer": answer(page, state, headline, pinned),
-            "tabs": regions.tabs(state),
-            "options": regions.options(state, problems, content.verdict),
+            "lesson": lessons.lesson(page, state),
+            "answer": "" if is_held else answer(page, state, headline, pinned),
+            "tabs": "" if is_held else regions.tabs(state),
+            "options": "" if is_held else regions.options(state, problems, content.verdict),
+            "picture": regions.picture(page, state),
             "progress": regions.progress(done, total),
             "details": tag("div", content.details),
         },

@@ -51,7 +51,7 @@ class Document:
 
 def index(pages: Iterable[Page[Any]], documents: Iterable[Document], root: str, logo: bytes) -> str:
     """The HTML around Dash. The header is in it, so that it shows before any script has loaded."""
-    links = [(page.slug, page.title) for page in pages]
+    links = [(page.address, page.title) for page in pages]
     links += [(document.slug, document.title) for document in documents if document.title]
     header = tag(
         "header",
@@ -62,8 +62,9 @@ def index(pages: Iterable[Page[Any]], documents: Iterable[Document], root: str, 
             href=root,
             class_="brand",
         ),
+        tag("button", "Pages", type="button", data_do="pages", aria_expanded="false"),
         tag(
-            "nav", (tag("a", title, href=root + slug) for slug, title in links), aria_label="Pages"
+            "nav", (tag("a", title, href=root + path) for path, title in links), aria_label="Pages"
         ),
         tag(
             "button",
@@ -102,7 +103,8 @@ def workbench(page: Page[Any]) -> Layout:
             dcc.Store(id="reply"),
         ]
         panel = html.Aside(id="panel", **{"aria-label": "Parameters"})  # type: ignore[arg-type]
-        return html.Div([panel, _empty_regions(page), *stores], className="workbench")
+        handle = html.Button("Hide the sliders", id="handle", **{"data-do": "sliders"})  # type: ignore[arg-type]
+        return html.Div([handle, panel, _empty_regions(page), *stores], className="workbench model")
 
     return layout
 
@@ -129,7 +131,11 @@ def _start(page: Page[Any], typed: Query) -> dict[str, object]:
 
 
 def _empty_regions(page: Page[Any]) -> html.Main:
-    view = [html.Div(id=name) for name in ("options", "progress", "chart", "scene", "details")]
+    view = [
+        *(html.Div(id=name) for name in ("options", "progress")),
+        html.Div([html.Div(id="picture"), html.Div(id="chart")], id="stage"),
+        *(html.Div(id=name) for name in ("scene", "details")),
+    ]
     return html.Main(
         [
             html.Div([html.H1(page.question), html.Div(id="tools")], className="title-row"),

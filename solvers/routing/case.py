@@ -54,6 +54,14 @@ class Summary:
     pattern: Pattern | None = None
 
 
+class Queue(NamedTuple):
+    """One of the two, under some split."""
+
+    thresholds: list[list[float]]  # [position of the next arrival][server]
+    mean_waiting: float
+    utilisation: list[float]  # by server
+
+
 def summarise(case: Case) -> Summary:
     """The means, and the split that gives them."""
     found = policies.solve(case.network, case.policy, case.own)
@@ -75,6 +83,20 @@ def summarise(case: Case) -> Summary:
 def runs(case: Case, best: Summary) -> list[Run | None]:
     """Each queue under a stable summary's split; None for one that gets no customers."""
     return queues.runs(case.network, case.policy, best.share, best.pattern)
+
+
+def each_queue(case: Case, best: Summary) -> list[Queue | None]:
+    """For a stable summary. None for a queue that gets no customers."""
+    return [
+        Queue(
+            run.thresholds_by_position[0].tolist(),
+            run.mean_waiting.item(),
+            run.utilisation[0].tolist(),
+        )
+        if run
+        else None
+        for run in runs(case, best)
+    ]
 
 
 def thresholds(case: Case, best: Summary) -> list[list[list[int | None]]]:

@@ -14,7 +14,7 @@ from pages.pool.policies import NO_DISTRIBUTION, POLICIES
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Option
 from queuescope.model.measures import Series
-from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Setting, Tab
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, Job, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.tabs import cases, offers
 from queuescope.text import wording
@@ -175,4 +175,5 @@ BUSY_PERIOD = Tab(
     Options,
     _offers,
     api=lambda _: ApiRequest(include=results.WITH_PEAKS),
+    section=Section.WORST_CASES,
 )

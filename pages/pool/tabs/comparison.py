@@ -1,19 +1,21 @@
 """All policies side by side, and the map of the optimal threshold."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from pages.pool import cautions, results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import EXCESS, measures
 from pages.pool.policies import POLICIES, THRESHOLD_HELP, YARDSTICKS
 from pages.pool.sweeps import SWEEPS
-from pages.pool.tabs import number_present
+from pages.pool.tabs import follow_ups, number_present
 from queuescope import tabs
 from queuescope.inputs.axes import MAX_ROWS
+from queuescope.inputs.parameters import always
 from queuescope.model.measures import Measure
 from queuescope.model.tab import Content, Data, Figure, NoOptions, Setting, Tab
-from queuescope.render import figures
+from queuescope.render import comparison, figures
+from queuescope.render.comparison import Bar
 from queuescope.text import wording
 from queuescope.text.markup import Node, note, table, term
 from solvers.engine import CUT_TOLERANCE
@@ -30,6 +32,11 @@ _PARTS = {  # of the cost
 
 Summaries = Mapping[Policy, Summary]
 _OWN_SERVERS = (Policy.PREEMPTIVE, Policy.EQUAL_SERVERS)  # so they say nothing of ours
+_IN_THE_TABLE_ALONE = (
+    Policy.ESTIMATE,
+    Policy.PREEMPTIVE_THRESHOLDS,
+    Policy.EQUAL_SERVERS,
+)  # unless chosen
 
 
 def _compare(setting: Setting[PoolInputs, NoOptions]) -> Content:
@@ -39,19 +46,15 @@ def _compare(setting: Setting[PoolInputs, NoOptions]) -> Content:
     best = results.summary(inputs, Policy.OPTIMAL)
     if inputs.has_no_choice:
         return _own_measures(setting, best)._replace(data=_data(found))
-    if best.stable is not False or any(found[p].stable for p in found if p not in _OWN_SERVERS):
-        figure = _means_chart(setting, found, best)
-    else:
-        figure = _limits_chart(setting, [p for p in found if not found[p].refusal])
     details = [_table(setting, found, best), _yardstick_note(found), _notes(inputs, found)]
-    return Content(figure, details, data=_data(found))
+    return Content(_chart(setting, found), details, follow_ups.links(setting), _data(found))
 
 
 def _own_measures(setting: Setting[PoolInputs, NoOptions], result: Summary) -> Content:
     """With equal servers there is nothing to compare."""
     inputs, catalogue = setting.inputs, measures(setting.inputs.nouns)
     if not result.stable:
-        return Content(_limits_chart(setting, [Policy.FASTEST_FREE]))
+        return Content(_chart(setting, {Policy.OPTIMAL: result}))
     values = {
         **_columns(inputs, result),
         catalogue.mean_waiting: result.mean_waiting,
@@ -68,7 +71,7 @@ def _own_measures(setting: Setting[PoolInputs, NoOptions], result: Summary) -> C
         table("This queue", ["Measure", "Value"], [*rows, *_parts_rows(setting, result)]),
         _notes(inputs, {Policy.OPTIMAL: result}),
     ]
-    return Content(figure, details)
+    return Content(figure, details, follow_ups.links(setting))
 
 
 def _parts_rows(setting: Setting[PoolInputs, NoOptions], result: Summary) -> list[list[Node]]:
@@ -81,53 +84,58 @@ def _parts_rows(setting: Setting[PoolInputs, NoOptions], result: Summary) -> lis
     ]
 
 
-def _means_chart(
-    setting: Setting[PoolInputs, NoOptions], found: Summaries, best: Summary
-) -> Figure:
-    def label(policy: Policy, result: Summary) -> str:
-        if not result.stable:
-            return _trouble(result)
-        if not best.stable:
-            return wording.number(result.cost)
-        distance = wording.change(result.cost, best.cost)
-        if policy == Policy.OPTIMAL:
-            distance = "optimal"
-        elif policy in YARDSTICKS and not setting.narrow:
-            distance += f", {YARDSTICKS[policy]}"
-        return f"{wording.number(result.cost)}  ({distance})"
+def _chart(setting: Setting[PoolInputs, NoOptions], found: Summaries) -> Figure:
+    """Of what the sentence speaks of. It keeps its measure when the system turns unstable."""
+    inputs, catalogue = setting.inputs, measures(setting.inputs.nouns)
+    measure = catalogue.mean_sojourn if inputs.is_about_time else catalogue.objective(inputs)
 
-    figure = figures.ranking(
-        [POLICIES[policy] for policy in found],
-        [result.cost for result in found.values()],
-        [label(policy, result) for policy, result in found.items()],
-        measures(setting.inputs.nouns).objective(setting.inputs).title(setting.unit)
-        + ", less is better",
-        setting.narrow,
-    )
-    if setting.inputs.has_costs or setting.inputs.is_impatient:
-        bills = [result.cost_parts or {} for result in found.values()]
-        parts = {look: [bill.get(part, 0) for bill in bills] for part, look in _PARTS.items()}
-        return figures.in_parts(
-            figure, {look: sizes for look, sizes in parts.items() if any(sizes)}
+    def value(result: Summary) -> float:
+        if result.stable is False:
+            return math.inf
+        return _columns(inputs, result).get(measure, math.nan)
+
+    def bar(policy: Policy, result: Summary) -> Bar:
+        pinned = _at_the_baseline(setting, policy)
+        bill = result.cost_parts if measure == catalogue.cost else None
+        return Bar(
+            POLICIES[policy],
+            value(result),
+            "" if result.stable else _trouble_in_full(setting, policy, result),
+            is_yardstick=policy in YARDSTICKS,
+            before=value(pinned) if pinned and pinned.stable else math.nan,
+            parts={_PARTS[part]: size for part, size in (bill or {}).items() if size},
         )
-    return figure
+
+    charted = [p for p in found if inputs.policies or p not in _IN_THE_TABLE_ALONE]
+    ways = dict.fromkeys(YARDSTICKS[p] for p in charted if p in YARDSTICKS)
+    return comparison.chart(
+        [bar(policy, found[policy]) for policy in charted],
+        POLICIES[Policy.OPTIMAL],
+        measure,
+        setting.unit,
+        setting.narrow,
+        apart=f"Yardstick only: {' or '.join(ways)}",
+    )
+
+
+def _at_the_baseline(setting: Setting[PoolInputs, NoOptions], policy: Policy) -> Summary | None:
+    pinned = setting.baseline
+    if pinned is None or pinned == setting.inputs or policy not in pinned.shown():
+        return None
+    return results.summary(pinned, policy)
 
 
 def _trouble(result: Summary) -> str:
     return "past the limits" if result.refusal else "unstable"
 
 
-def _limits_chart(setting: Setting[PoolInputs, NoOptions], shown: Sequence[Policy]) -> Figure:
-    inputs = setting.inputs
-    limits = [results.stability_limit(inputs, policy) for policy in shown]
-    return figures.ranking(
-        [POLICIES[policy] for policy in shown],
-        limits,
-        [wording.number(limit) for limit in limits],
-        f"Most arrivals it can carry (per {setting.unit})",
-        setting.narrow,
-        figures.now(inputs.arrival_rate, (0, 1.35 * max(limits))),
-    )
+def _trouble_in_full(
+    setting: Setting[PoolInputs, NoOptions], policy: Policy, result: Summary
+) -> str:
+    if result.refusal:
+        return _trouble(result)
+    limit = results.stability_limit(setting.inputs, policy)
+    return f"unstable from λ = {wording.rate(limit, setting.unit)}"
 
 
 def _table(setting: Setting[PoolInputs, NoOptions], found: Summaries, best: Summary) -> Node:
@@ -146,7 +154,7 @@ def _table(setting: Setting[PoolInputs, NoOptions], found: Summaries, best: Summ
 
     head = [
         "Policy",
-        term("Thresholds", THRESHOLD_HELP),
+        term("Thresholds, by server", THRESHOLD_HELP),
         term("From the optimum", EXCESS.help),
         *(term(m.heading, m.help) for m in _columns(setting.inputs, best)),
     ]
@@ -213,5 +221,5 @@ def _map_axes(inputs: PoolInputs) -> tuple[str, str]:
     return "arrival_rate", f"service_rates.{inputs.server_numbers()[-1]}"
 
 
-COMPARE = Tab("compare", "Compare", _compare)
+COMPARE = Tab("compare", "Compare", _compare, pictured=always)
 THRESHOLD_MAP = tabs.map_tab(SWEEPS, "Threshold map", _map_axes)

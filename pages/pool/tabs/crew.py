@@ -12,7 +12,7 @@ from pages.pool.fleet import Speed
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from queuescope.model.measures import Measure
-from queuescope.model.tab import ApiRequest, Content, Data, Figure, NoOptions, Setting, Tab
+from queuescope.model.tab import ApiRequest, Content, Data, Figure, NoOptions, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import Node, changer, join, note, strong, table, term
@@ -25,7 +25,7 @@ CrewSetting = Setting[PoolInputs, NoOptions]
 
 _MOST_GROUPS = 6  # that are varied; the slowest ones
 _NOTABLE = 1e-3
-_OFF_THE_SCALE = 2.5  # times the shortest bar
+_OFF_THE_SCALE = 2.5  # times the bar of the present crew, or else the shortest
 
 
 class _Crew(NamedTuple):
@@ -200,13 +200,14 @@ def _figure(study: _Study, crews: Sequence[_Crew]) -> Figure:
 
 
 def _bars(study: _Study, crews: Sequence[_Crew], measure: Measure) -> Figure:
-    """The present crew is grey, and the best by this measure stands out."""
+    """The present crew is dark, and the best by this measure stands out."""
     unit, values = study.setting.unit, [_columns(study, one)[measure] for one in crews]
     least = min((value for value in values if math.isfinite(value)), default=math.nan)
-    colours = [figures.GREY] + [figures.SKY] * (len(crews) - 1)
+    colours = [figures.SOFT] + [figures.QUIET] * (len(crews) - 1)
     if least in values:
         colours[values.index(least)] = figures.BLUE
-    gauge, longest = measure.gauge(unit, values), _OFF_THE_SCALE * least
+    gauge = measure.gauge(unit, values)
+    longest = _OFF_THE_SCALE * (values[0] if math.isfinite(values[0]) else least)
     texts = [
         _trouble(one)
         or wording.number(gauge.factor * value) + (" (off scale)" if value > longest > 0 else "")
@@ -246,4 +247,10 @@ def _data(study: _Study, crews: Sequence[_Crew]) -> Data:
     return Data(head, [[one.name, *one.counts, *_columns(study, one).values()] for one in crews])
 
 
-CREW = Tab("crew", "Crew", _draw, api=lambda _: ApiRequest(include=results.WITH_CREW))
+CREW = Tab(
+    "crew",
+    "Crew",
+    _draw,
+    api=lambda _: ApiRequest(include=results.WITH_CREW),
+    section=Section.WHAT_IF,
+)

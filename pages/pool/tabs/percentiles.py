@@ -15,7 +15,7 @@ from pages.pool.tabs import number_present, tails
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Option
 from queuescope.model.measures import Series
-from queuescope.model.tab import ApiRequest, Content, Setting, Tab
+from queuescope.model.tab import ApiRequest, Content, Section, Setting, Tab
 from queuescope.tabs import offers
 from queuescope.text import units, wording
 from queuescope.text.markup import join, note, strong, table, term
@@ -92,10 +92,11 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
         return Content(verdict="Solving…")
     rows = [row for row in solved if row.policy in inputs.distinct(stable)]
     verdict = join(
-        f"{rows[0].series.label}: ",
-        strong(wording.percent(rows[0].tail.share_within)),
+        f"{rows[0].series.label}: {_HIGH}%",
         " of those served" if inputs.turns_away or inputs.is_impatient else None,
-        f" have a {view.words} of at most {view.time(within)}. ",
+        f" have a {view.words} of at most ",
+        strong(view.time(rows[0].tail.percentiles[inputs.levels().index(_HIGH)])),
+        f", and {wording.percent(rows[0].tail.share_within)} of at most {view.time(within)}. ",
         _mean_against_tail(view, rows),
     )
     details = [_table(view, rows), note(_small_print(inputs))]
@@ -148,4 +149,6 @@ def _mean_against_tail(view: _View, rows: Sequence[_Row]) -> Markup | None:
     )
 
 
-PERCENTILES = Tab("percentiles", "Percentiles", _draw, Options, _offers, _api_request)
+PERCENTILES = Tab(
+    "percentiles", "Percentiles", _draw, Options, _offers, _api_request, section=Section.WORST_CASES
+)

@@ -14,7 +14,7 @@ from pages.pool.policies import NO_OPTIMUM, POLICIES
 from queuescope.compute.cache import cached
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Option
-from queuescope.model.tab import Content, Figure, Setting, Tab
+from queuescope.model.tab import Content, Figure, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.tabs import offers
 from queuescope.text import wording
@@ -80,10 +80,6 @@ def _action_chart(inputs: PoolInputs, found: Inspection) -> Figure:
         hovertemplate="%{x} waiting: %{text}<extra></extra>",
         hoverongaps=False,
     )
-    key = [
-        figures.points([np.nan], [np.nan], f"Use the {server}", figures.BLUE, "square", 14),
-        figures.points([np.nan], [np.nan], "Wait", "rgba(138,143,152,0.45)", "square", 14),
-    ]
     x_axis = figures.axis("Number waiting", type="category", showgrid=False, nticks=12, tickangle=0)
     y_axis = figures.axis(
         f"{'Fastest idle' if _goes_by_speed(inputs) else 'Next'} {server}",
@@ -91,7 +87,7 @@ def _action_chart(inputs: PoolInputs, found: Inspection) -> Figure:
         autorange="reversed",
         showgrid=False,
     )
-    return figures.chart([cells, *key], x_axis, y_axis, showlegend=True)
+    return figures.titled(figures.chart([cells], x_axis, y_axis), "Use it (blue) or wait (grey)")
 
 
 def _threshold_chart(setting: Setting[PoolInputs, Options], server: int, best: Summary) -> Figure:
@@ -103,23 +99,28 @@ def _threshold_chart(setting: Setting[PoolInputs, Options], server: int, best: S
     means = np.concatenate([np.zeros(0), *setting.job.run(slices, seconds * len(levels))])
     tried, series = levels[:, server - 1], POLICIES[Policy.OPTIMAL]
     others = figures.stroke("Other thresholds", figures.GREY)
-    return figures.chart(
+    figure = figures.chart(
         [
-            figures.line(tried[: len(means)], means, others, mode="lines+markers"),
+            figures.line(
+                tried[: len(means)], means, others, mode="lines+markers", showlegend=False
+            ),
             figures.star(best.thresholds[server - 1], best.cost, series.label, series.colour),
         ],
         figures.whole_axis(f"Threshold of {inputs.nouns.server} {server}", tried[-1]),
         figures.axis(measures(inputs.nouns).objective(inputs).title(setting.unit)),
+        showlegend=True,
     )
+    return figures.titled(figure, "What other thresholds give")
 
 
 def _length_chart(inputs: PoolInputs, found: Inspection) -> Figure:
     name, line = "Share of the time", "orbit" if inputs.has_orbit else "queue"
-    return figures.chart(
+    figure = figures.chart(
         [figures.bars(found.lengths, 100 * found.shares, name, figures.BLUE, showlegend=False)],
         figures.whole_axis(f"Number in the {line}", float(np.ptp(found.lengths))),
         figures.axis(f"{name} (%)"),
     )
+    return figures.titled(figure, "How many are waiting")
 
 
 def _action_table(inputs: PoolInputs, found: Inspection) -> Markup:
@@ -152,4 +153,4 @@ def _picture(busy: Ints, sizes: tuple[int, ...]) -> str:
     return "".join("●" * count + "○" * (size - count) for count, size in pairs)
 
 
-POLICY = Tab("policy", "Policy", _draw, Options, _offers)
+POLICY = Tab("policy", "Policy", _draw, Options, _offers, section=Section.RULE)

@@ -12,7 +12,7 @@ from pages.pool.sweeps import SWEEPS
 from queuescope.compute.grid import Grid
 from queuescope.inputs.axes import Axis
 from queuescope.inputs.forms import Parameters
-from queuescope.model.tab import Content, Data, Setting, Tab
+from queuescope.model.tab import Content, Data, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.tabs import offers
 from queuescope.text.markup import note
@@ -74,4 +74,4 @@ def _draw(setting: Setting[PoolInputs, Options]) -> Content:
     return Content(figure, note(f"A line stops where its {server} is never used."), data=data)
 
 
-STAIRCASE = Tab("staircase", "Staircase", _draw, Options, _offers)
+STAIRCASE = Tab("staircase", "Staircase", _draw, Options, _offers, section=Section.RULE)

@@ -4,7 +4,7 @@ from typing import Any
 
 from pages.retry_rate.inputs import RetryInputs
 from pages.retry_rate.policies import classes, index_of
-from queuescope.model.tab import Content, Figure, NoOptions, Setting, Tab
+from queuescope.model.tab import Content, Figure, NoOptions, Section, Setting, Tab
 from queuescope.render import figures
 from solvers.retry import curves
 from solvers.retry.curves import BestRates
@@ -45,4 +45,4 @@ def _chart(
     )
 
 
-BEST_RATE = Tab("rate", "Best rate", _draw)
+BEST_RATE = Tab("rate", "Best rate", _draw, section=Section.RULE)

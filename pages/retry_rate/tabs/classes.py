@@ -12,6 +12,7 @@ from pages.retry_rate.results import ClassResult
 from pages.retry_rate.tabs import server
 from queuescope.inputs import forms
 from queuescope.inputs.forms import Parameters, declare
+from queuescope.inputs.parameters import always
 from queuescope.model.subjects import CUSTOMERS, SEED
 from queuescope.model.tab import Content, Data, Figure, Setting, Tab
 from queuescope.render import figures
@@ -115,5 +116,11 @@ def _accuracy(inputs: RetryInputs, found: Sequence[ClassResult]) -> str:
 
 
 CLASSES = Tab(
-    "classes", "Classes", _draw, Options, _offers, applies=lambda inputs: inputs.classes > 1
+    "classes",
+    "Classes",
+    _draw,
+    Options,
+    _offers,
+    applies=lambda inputs: inputs.classes > 1,
+    pictured=always,
 )

@@ -104,7 +104,7 @@ def _truth(
     formula: CostCurve,
 ) -> _Truth:
     pace, own = case.inputs.pace(), moving[0]
-    look = figures.stroke(case.name or "Total cost", case.colour)
+    look = figures.stroke(case.name or "Total cost", case.colour)._replace(leads=not case.name)
     if case.inputs.classes > 2:
         return _simulated(setting, case, moving, formula)
     if _is_exact(case.inputs, formula):
@@ -199,7 +199,7 @@ def _figure(
         shapes.append(figures.rule(now, f"now: pause {wording.duration(1 / now, setting.unit)}"))
     return figures.chart(
         traces,
-        figures.axis(f"γ, retries per {setting.unit} (the mean pause is 1/γ)", range=[0, reach]),
+        figures.axis(f"γ, retries per {setting.unit}", range=[0, reach]),
         figures.axis("Cost" if inputs.classes == 1 else f"Cost of class {own + 1}", range=[0, top]),
         shapes,
         showlegend=True,
@@ -238,4 +238,6 @@ def _table(
     return table(f"The best retries per {setting.unit}, against the paper's formula", head, rows)
 
 
-COST = Tab("cost", "Cost", _draw, Options, _offers)
+COST = Tab(
+    "cost", "Cost", _draw, Options, _offers, pictured=lambda options: options.cases_of is None
+)

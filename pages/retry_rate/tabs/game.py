@@ -11,7 +11,7 @@ from pages.retry_rate import results
 from pages.retry_rate.inputs import RetryInputs
 from pages.retry_rate.sweeps import SWEEPS
 from queuescope import tabs
-from queuescope.model.tab import ApiRequest, Content, Figure, NoOptions, Setting, Tab
+from queuescope.model.tab import ApiRequest, Content, Figure, NoOptions, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.text import wording
 from queuescope.text.markup import join, note, strong, table
@@ -119,7 +119,9 @@ def _spelled_out(inputs: RetryInputs) -> RetryInputs:
     return replace(inputs, retrial_rates=tuple(float(f"{rate:.6g}") for rate in rates))
 
 
-_MAP = tabs.map_tab(SWEEPS, "Stability", lambda inputs: ("retrial_rates.1", "retrial_rates.2"))
+_MAP = tabs.map_tab(
+    SWEEPS, "Stability", lambda inputs: ("retrial_rates.1", "retrial_rates.2"), Section.WORST_CASES
+)
 STABILITY = replace(
     _MAP,
     draw=lambda setting: _MAP.draw(replace(setting, inputs=_spelled_out(setting.inputs))),
@@ -132,4 +134,5 @@ REPLIES = Tab(
     _replies,
     api=lambda _: ApiRequest(include=results.WITH_EQUILIBRIUM),
     applies=_has_two,
+    section=Section.RULE,
 )

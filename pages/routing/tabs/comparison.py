@@ -2,20 +2,30 @@
 
 import math
 
-from pages.routing import measures
+from pages.routing import measures, results
 from pages.routing.inputs import RoutingInputs
 from pages.routing.policies import POLICIES, bits
-from pages.routing.results import summary
+from pages.routing.results import ranked, summary
+from queuescope.inputs.parameters import always
 from queuescope.model.measures import Measure, Series
-from queuescope.model.tab import Content, Data, NoOptions, Setting, Tab
-from queuescope.render import figures
+from queuescope.model.tab import Content, Data, Figure, NoOptions, Setting, Tab
+from queuescope.render import comparison
+from queuescope.render.comparison import Bar
 from queuescope.text import wording
-from queuescope.text.markup import Node, table, term
+from queuescope.text.markup import Node, changer, table, tag, term
 from queuescope.text.units import Unit
+from solvers.routing import Policy
 from solvers.routing.case import Summary
 
 _MEAN = measures.MEAN_IN_SYSTEM
 _MISSING = (math.nan, math.nan)
+_SPELLED_OUT = 12  # the longest pattern that stands beside its bar
+_FOLLOW_UPS = tag(
+    "span",
+    changer("What is p99?", {"tab": "percentiles"}),
+    changer("What if the router could see the queues?", {"tab": "sighted"}),
+    class_="follow-ups",
+)
 
 
 def _compare(setting: Setting[RoutingInputs, NoOptions]) -> Content:
@@ -23,7 +33,12 @@ def _compare(setting: Setting[RoutingInputs, NoOptions]) -> Content:
     found = {POLICIES[policy]: summary(inputs, policy) for policy in inputs.distinct()}
     best = min((r.mean_in_system for r in found.values() if r.stable), default=math.nan)
     shown = _columns(Summary(stable=False))
-    head = ["Policy", "Pattern", "From the best", *(term(m.heading, m.help) for m in shown)]
+    head = [
+        "Policy",
+        term("Pattern", "1 sends a customer to queue 1, and 0 to queue 2."),
+        "From the best",
+        *(term(m.heading, m.help) for m in shown),
+    ]
     details = table(
         "All policies", head, (_row(s, result, best, unit) for s, result in found.items())
     )
@@ -31,17 +46,24 @@ def _compare(setting: Setting[RoutingInputs, NoOptions]) -> Content:
         ["policy", "pattern", *(m.key for m in shown)],
         [[s.key, bits(r.pattern), *_columns(r).values()] for s, r in found.items()],
     )
-    if math.isnan(best):
-        verdict = "No policy shown is stable. The Curves tab shows where each one's limit is."
-        return Content(None, details, verdict, data)
-    figure = figures.ranking(
-        [s if setting.narrow else _with_pattern(s, result) for s, result in found.items()],
-        [result.mean_in_system for result in found.values()],
-        [_bar_text(result, best) for result in found.values()],
-        _MEAN.title(unit) + ", less is better",
-        setting.narrow,
+    return Content(_chart(setting), details, _FOLLOW_UPS, data)
+
+
+def _chart(setting: Setting[RoutingInputs, NoOptions]) -> Figure:
+    """The estimated thresholds are left to the table, unless the user has chosen the policies."""
+    inputs, pinned = setting.inputs, setting.baseline
+    charted = [p for p in inputs.distinct() if inputs.policies or not p.estimates_thresholds]
+    bars = {}
+    for policy in charted:
+        result, before = summary(inputs, policy), math.nan
+        if pinned and pinned != inputs and policy in pinned.offered():
+            before = summary(pinned, policy).mean_sojourn
+        time, trouble = (result.mean_sojourn, "") if result.stable else (math.inf, "unstable")
+        bars[policy] = Bar(_with_pattern(POLICIES[policy], result), time, trouble, before=before)
+    best = next((bars[policy].series for policy, _ in ranked(inputs, charted)), None)
+    return comparison.chart(
+        list(bars.values()), best, measures.MEAN_SOJOURN, setting.unit, setting.narrow
     )
-    return Content(figure, details, data=data)
 
 
 def _columns(result: Summary) -> dict[Measure, float]:
@@ -71,17 +93,15 @@ def _distance(result: Summary, best: float) -> str:
     return wording.change(result.mean_in_system, best)
 
 
-def _bar_text(result: Summary, best: float) -> str:
-    distance = _distance(result, best)
-    return (
-        f"{wording.number(result.mean_in_system, 4)}  ({distance})" if result.stable else distance
-    )
-
-
 def _with_pattern(series: Series, result: Summary) -> Series:
-    if not result.pattern:
+    """As the picture has it: the queues in turn."""
+    if (
+        not result.pattern
+        or len(turn := results.turn(Policy(series.key), result.pattern)) > _SPELLED_OUT
+    ):
         return series
-    return series._replace(name=f"{series.name} ({bits(result.pattern)})")
+    queues = " ".join(str(2 - bit) for bit in turn)
+    return series._replace(name=f"{series.name}: {queues}")
 
 
-COMPARE = Tab("compare", "Compare", _compare)
+COMPARE = Tab("compare", "Compare", _compare, pictured=always)

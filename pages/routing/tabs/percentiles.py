@@ -10,7 +10,7 @@ from pages.routing.measures import DELAYS
 from pages.routing.policies import POLICIES, bits
 from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import named
-from queuescope.model.tab import ApiRequest, Content, Setting, Tab
+from queuescope.model.tab import ApiRequest, Content, Section, Setting, Tab
 from queuescope.tabs import offers
 from queuescope.text import wording
 from queuescope.text.markup import join, note, strong, table, term
@@ -69,4 +69,5 @@ PERCENTILES = Tab(
     Options,
     _offers,
     lambda _: ApiRequest(include=results.WITH_PERCENTILES),
+    section=Section.WORST_CASES,
 )

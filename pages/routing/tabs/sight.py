@@ -10,8 +10,9 @@ from pages.routing.inputs import RoutingInputs
 from pages.routing.measures import MEAN_IN_SYSTEM, MEAN_SOJOURN
 from pages.routing.policies import POLICIES
 from queuescope.model.measures import Series
-from queuescope.model.tab import ApiRequest, Content, Data, NoOptions, Setting, Tab
-from queuescope.render import figures
+from queuescope.model.tab import ApiRequest, Content, Data, NoOptions, Section, Setting, Tab
+from queuescope.render import comparison, figures
+from queuescope.render.comparison import Bar
 from queuescope.text import wording
 from queuescope.text.markup import join, note, strong, table, term
 from solvers.routing import Policy
@@ -48,15 +49,10 @@ def _draw(setting: Setting[RoutingInputs, NoOptions]) -> Content:
         for policy, result in blind
     }
     found |= {_ROUTERS[router]: sight for router, sight in sights.items() if sight.stable}
-    times = [result.mean_sojourn for result in found.values()]
-    gauge, shown = MEAN_SOJOURN.gauge(unit, times), (MEAN_IN_SYSTEM, MEAN_SOJOURN)
-    figure = figures.ranking(
-        list(found),
-        [time * gauge.factor for time in times],
-        [wording.duration(time, unit) for time in times],
-        gauge.title,
-        setting.narrow,
-    )
+    shown = MEAN_IN_SYSTEM, MEAN_SOJOURN
+    bars = [Bar(s, r.mean_sojourn, is_yardstick=isinstance(r, Sight)) for s, r in found.items()]
+    apart = "With sight of the queues"
+    figure = comparison.chart(bars, bars[0].series, MEAN_SOJOURN, unit, setting.narrow, apart)
     rows = (
         [
             term(s.label, s.help),
@@ -105,4 +101,10 @@ def _effect(time: float, blind: float) -> str:
     return f"takes {wording.percent(time / blind - 1, 2)} longer"
 
 
-SIGHT = Tab("sighted", "With sight", _draw, api=lambda _: ApiRequest(include=results.WITH_SIGHT))
+SIGHT = Tab(
+    "sighted",
+    "With sight",
+    _draw,
+    api=lambda _: ApiRequest(include=results.WITH_SIGHT),
+    section=Section.WHAT_IF,
+)

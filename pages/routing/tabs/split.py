@@ -7,7 +7,7 @@ from pages.routing.inputs import RoutingInputs
 from pages.routing.policies import POLICIES
 from pages.routing.results import seconds, summary
 from queuescope.compute.cache import cached
-from queuescope.model.tab import Content, NoOptions, Setting, Tab
+from queuescope.model.tab import Content, NoOptions, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.render.figures import Shape, Trace
 from queuescope.text.markup import note
@@ -67,4 +67,4 @@ def _star(at: float, best: Summary, policy: Policy) -> Trace:
     return figures.star(at, best.mean_in_system, "Best", POLICIES[policy].colour, showlegend=False)
 
 
-SPLIT = Tab("split", "Split", _split)
+SPLIT = Tab("split", "Split", _split, section=Section.RULE)

@@ -8,7 +8,7 @@ from pages.routing.policies import POLICIES, bits
 from pages.routing.results import summary, thresholds
 from queuescope.inputs.forms import Parameters
 from queuescope.model.measures import Series
-from queuescope.model.tab import Content, Setting, Tab
+from queuescope.model.tab import Content, Section, Setting, Tab
 from queuescope.render import figures
 from queuescope.tabs import offers
 from queuescope.text.markup import note
@@ -76,4 +76,4 @@ def _slower_servers(
     return found
 
 
-THRESHOLDS = Tab("thresholds", "Thresholds", _draw, Options, _offers)
+THRESHOLDS = Tab("thresholds", "Thresholds", _draw, Options, _offers, section=Section.RULE)

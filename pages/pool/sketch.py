@@ -1,0 +1,110 @@
+"""The picture of a pool."""
+
+import math
+from itertools import accumulate, groupby
+from statistics import fmean
+
+from pages.pool import results
+from pages.pool.inputs import PoolInputs
+from pages.pool.parameters import Nouns
+from queuescope.model.measures import NOTABLE_SHARE, Series
+from queuescope.model.sketch import Fleet, Line, Servers, Sketch, Source, Station, Voice
+from queuescope.text import wording
+from solvers.pool import Policy
+from solvers.pool.case import Summary
+
+
+def sketch(inputs: PoolInputs, voice: Voice, series: Series | None = None) -> Sketch:
+    """Under one policy; by default the optimal one."""
+    policy = Policy(series.key) if series else Policy.OPTIMAL
+    found = results.summary(inputs, policy)
+    station = Station([_line(inputs, voice, found)], _servers(inputs, voice, policy, found))
+    return Sketch(_source(inputs, voice, found), [station])
+
+
+def servers_named(noun: str, first: int, last: int) -> str:
+    """As in "server 2" and "servers 9–12"."""
+    return f"{noun} {first}" if first == last else f"{noun}s {first}–{last}"
+
+
+def rule_in_words(level: float) -> str:
+    """A threshold, for beside its server."""
+    if math.isinf(level):
+        return "never used"
+    return f"from {level:,.0f} waiting" if level > 1 else "used at once"
+
+
+def _source(inputs: PoolInputs, voice: Voice, found: Summary) -> Source:
+    nouns, pace = inputs.nouns, voice.rate("arrival_rate", inputs.arrival_rate)
+    if not inputs.has_population:
+        return Source(f"{nouns.arrival}s".capitalize(), f"λ: {pace}")
+    outside = found.population.mean_working if found.population else math.nan
+    fleet = Fleet(int(inputs.sources), outside, nouns.returning)
+    outcome = f", {wording.number(outside)} {nouns.outside}" if found.population else ""
+    return Source(
+        wording.count(inputs.sources, nouns.customer), f"λ of each: {pace}", fleet, outcome
+    )
+
+
+def _line(inputs: PoolInputs, voice: Voice, found: Summary) -> Line:
+    gone = {"give up": found.p_abandon, "are turned away": found.p_loss}
+    outcomes = [
+        f"{wording.percent(p, 2)} {words}" for words, p in gone.items() if p >= NOTABLE_SHARE
+    ]
+    retries = ""
+    if inputs.has_orbit:
+        whose = "γ of each" if inputs.each_retries else "γ"
+        retries = f"{whose}: {voice.rate('retrial_rate', inputs.retrial_rate)}"
+    return Line(
+        "Orbit" if inputs.has_orbit else "Queue",
+        retries,
+        waiting=math.inf if found.stable is False else found.mean_waiting,
+        marks=[level for level in found.thresholds if level > 1],
+        capacity=inputs.capacity,
+        outcomes=outcomes,
+    )
+
+
+def _servers(inputs: PoolInputs, voice: Voice, policy: Policy, found: Summary) -> list[Servers]:
+    """Those of one speed and one threshold are a group."""
+    speeds, nouns = inputs.service_rates, inputs.nouns
+    if policy == Policy.EQUAL_SERVERS:
+        pace = wording.rate(fmean(speeds), voice.unit)
+        return [
+            Servers(_name(nouns, 1, len(speeds), len(speeds)), len(speeds), fmean(speeds), pace)
+        ]
+    levels = found.thresholds or [math.nan] * len(speeds)
+    groups = []
+    for _, members in groupby(
+        _in_order_of_use(inputs, policy), lambda j: (speeds[j], str(levels[j]))
+    ):
+        first, *_ = places = list(members)
+        busy = fmean(found.utilisation[j] for j in places) if found.utilisation else math.nan
+        is_decided = not (inputs.has_no_choice or math.isnan(levels[first]))
+        groups.append(
+            Servers(
+                _name(nouns, first + 1, places[-1] + 1, len(speeds)),
+                len(places),
+                speeds[first],
+                voice.rate("service_rates", speeds[first], first),
+                [rule_in_words(levels[first])] if is_decided else [],
+                are_held_back=levels[first] > 1,
+                busy=busy,
+            )
+        )
+    return groups
+
+
+def _name(nouns: Nouns, first: int, last: int, total: int) -> str:
+    if last - first + 1 == total:
+        return wording.count(total, nouns.server)
+    return servers_named(nouns.server, first, last).capitalize()
+
+
+def _in_order_of_use(inputs: PoolInputs, policy: Policy) -> list[int]:
+    """Fastest first, but the optimum begins with the group whose service costs least."""
+    places, system = range(len(inputs.service_rates)), inputs.pool
+    if policy != Policy.OPTIMAL or (base := int(system.base_server[0])) <= 0:
+        return list(places)
+    end = next(end for end in accumulate(system.class_sizes) if end > base)
+    return sorted(places, key=lambda j: not base <= j < end)

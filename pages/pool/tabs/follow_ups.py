@@ -1,0 +1,41 @@
+"""The questions that people ask next, each with a click that answers it."""
+
+from itertools import groupby
+
+from markupsafe import Markup
+
+from pages.pool.inputs import PoolInputs
+from queuescope.inputs import forms, lists
+from queuescope.model.tab import NoOptions, Setting
+from queuescope.text.markup import address, changer, tag
+
+_OUTAGE = {"tab": "surge", "surge_load": "1", "surge_speed": "0"}
+
+
+def links(setting: Setting[PoolInputs, NoOptions]) -> Markup:
+    """For above the first view."""
+    return tag(
+        "span",
+        changer("What is p99?", {"tab": "percentiles"}),
+        changer("What if there is an outage?", _OUTAGE),
+        changer(f"More or fewer {setting.inputs.nouns.server}s?", {"tab": "crew"}),
+        _weights(setting),
+        class_="follow-ups",
+    )
+
+
+def _weights(setting: Setting[PoolInputs, NoOptions]) -> Markup | None:
+    """Two kinds of server, as two queues behind a load balancer. That page has no other options."""
+    inputs, unit = setting.inputs, setting.unit
+    kinds = [tuple(same) for _, same in groupby(inputs.service_rates)]
+    if len(kinds) != 2 or inputs.has_orbit or inputs.has_population or not inputs.is_about_time:
+        return None
+    typed = forms.rewrite(forms.declared(type(inputs)), inputs, setting.typed, unit)
+    speeds = forms.parameter_of(type(inputs), "service_rates")
+    texts = {
+        speeds.loosely(text, unit).value: text for text in speeds.texts(typed["service_rates"])
+    }
+    query = {"arrival_rate": typed["arrival_rate"], "unit": unit}
+    for queue, kind in enumerate(kinds, 1):
+        query[f"queue{queue}_rates"] = lists.join([lists.Row(len(kind), texts[kind[0]])])
+    return tag("a", "Which load-balancer weights?", href=address("routing", query), class_="button")

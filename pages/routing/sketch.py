@@ -1,0 +1,67 @@
+"""The picture of the router and its two queues."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+from pages.pool.sketch import rule_in_words, servers_named
+from pages.routing import results
+from pages.routing.inputs import RoutingInputs
+from queuescope.model.measures import Series
+from queuescope.model.sketch import Line, Router, Servers, Sketch, Source, Station, Voice
+from queuescope.text import wording
+from solvers.routing import Policy
+from solvers.routing.case import Queue, Summary
+
+
+def sketch(inputs: RoutingInputs, voice: Voice, series: Series | None = None) -> Sketch:
+    """Under one policy, with its pattern as it is played; by default as the sentence has it."""
+    source = Source("Arrivals", f"λ: {voice.rate('arrival_rate', inputs.arrival_rate)}")
+    if series:
+        policy, found = Policy(series.key), results.summary(inputs, Policy(series.key))
+    elif best := results.best_split(inputs):
+        policy, found = best
+    else:
+        stations = [_station(inputs, voice, queue, None, math.inf) for queue in (1, 2)]
+        return Sketch(source, stations, Router("No split keeps up"))
+    queues = enumerate(results.queues(inputs, policy), 1)
+    stations = [_station(inputs, voice, number, queue, 0) for number, queue in queues]
+    return Sketch(source, stations, _router(policy, found, as_played=series is not None))
+
+
+def _router(policy: Policy, found: Summary, as_played: bool) -> Router:
+    if found.pattern is None:
+        return Router(f"A coin sends {wording.percent(found.share, 2)} to queue 1")
+    turn = found.pattern if as_played else results.turn(policy, found.pattern)
+    return Router("The router repeats:", [2 - bit for bit in turn])
+
+
+def _station(
+    inputs: RoutingInputs, voice: Voice, number: int, queue: Queue | None, otherwise: float
+) -> Station:
+    """`otherwise` is how many wait in a queue that has no solution."""
+    speeds, groups, marks = inputs.queues[number - 1], [], []
+    for speed, members in groupby(range(len(speeds)), speeds.__getitem__):
+        first, *_ = places = list(members)
+        levels = [by_server[first] for by_server in queue.thresholds] if queue else []
+        is_held = any(level > 1 for level in levels)
+        marks += levels if is_held else []
+        groups.append(
+            Servers(
+                servers_named("Server", first + 1, places[-1] + 1),
+                len(places),
+                speed,
+                voice.rate(f"queue{number}_rates", speed, first),
+                [_rule(levels)] if is_held else [],
+                is_held,
+                queue.utilisation[first] if queue else math.nan,
+            )
+        )
+    line = Line(f"Queue {number}", waiting=queue.mean_waiting if queue else otherwise, marks=marks)
+    return Station([line], groups)
+
+
+def _rule(levels: Sequence[float]) -> str:
+    """The threshold can depend on the place in the pattern."""
+    low, high = min(levels), max(levels)
+    return rule_in_words(low) if low == high else f"from {low:,.0f}–{high:,.0f} waiting"

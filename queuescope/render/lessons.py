@@ -1,0 +1,85 @@
+"""A lesson's open step. It asks first, and answers only when told to."""
+
+from typing import Any
+
+from markupsafe import Markup
+
+from queuescope.model.inputs import Own
+from queuescope.model.page import UNIT, Page
+from queuescope.model.state import GUESS, INTRODUCTION, LESSON, PRESENT, Frame, State
+from queuescope.text.markup import address, button, changer, join, tag
+from queuescope.text.units import Unit
+
+
+def lesson(page: Page[Own], state: State[Own]) -> Markup:
+    """`assets/workbench.js` gives the keys of a clicker to `data-clicker`."""
+    frame = state.frame
+    if (number := frame.lesson) is None:
+        return join()
+    last = len(page.lesson) - 1
+    where = f"Step {number} of {last}" if number else "Introduction"
+    close = changer("Close", {LESSON: "", GUESS.name: ""}, class_="link")
+    if frame.guess:
+        words = join("What do you think?")
+        back = number and _link(page, frame, "Previous", number - 1, "back", guess=False)
+        forward = _guess("Show the answer", "", "forward")
+    else:
+        words = _answer(page, state, number)
+        back = _guess("Hide the answer", "1", "back")
+        forward = (
+            _link(page, frame, "Next step", number + 1, "forward") if number < last else join()
+        )
+    return tag(
+        "section",
+        tag("h2", tag("span", where), page.lesson[number].question),
+        tag("div", forward, back or None, close, class_="steps"),
+        tag("p", words, aria_live="polite"),
+        class_="lesson",
+    )
+
+
+def start(page: Page[Any], frame: Frame[Any]) -> Markup | None:
+    """For among the tools."""
+    if not page.lesson or frame.lesson is not None:
+        return None
+    return _link(page, frame, "Lesson", 0)
+
+
+def step_address(
+    page: Page[Any],
+    number: int,
+    present: bool = False,
+    guess: bool = True,
+    unit: Unit | None = None,
+) -> str:
+    """Step 0 is the introduction."""
+    query = {**page.lesson[number].query, LESSON: str(number or INTRODUCTION)}
+    if unit and unit != UNIT.default:
+        query[UNIT.name] = unit
+    switches = {GUESS.name: guess, PRESENT.name: present}
+    return address(page.slug, query | {name: "1" for name in switches if switches[name]})
+
+
+def _answer(page: Page[Own], state: State[Own], number: int) -> Markup:
+    step, frame = page.lesson[number], state.frame
+    inputs = page.read({UNIT.name: frame.unit, **step.query})
+    if page.write(inputs) == page.write(state.inputs):
+        return join(step.notice(inputs, frame.unit))
+    there = step_address(page, number, frame.present, guess=False, unit=frame.unit)
+    return join(
+        step.notice(inputs, frame.unit),
+        " (That is for the step's own setting. ",
+        tag("a", "Go back to it", href=there, data_step=True),
+        ".)",
+    )
+
+
+def _link(
+    page: Page[Any], frame: Frame[Any], words: str, to: int, key: str = "", guess: bool = True
+) -> Markup:
+    there = step_address(page, to, frame.present, guess, frame.unit)
+    return tag("a", words, href=there, class_="button", data_step=True, data_clicker=key or None)
+
+
+def _guess(words: str, value: str, key: str) -> Markup:
+    return button(words, data_set=GUESS.name, value=value, data_clicker=key)

@@ -1,0 +1,5 @@
+"""The picture of a system, as SVG. `assets/picture.css` colours it, and `assets/watch.js` moves it."""
+
+from queuescope.render.picture.layout import picture
+
+__all__ = ["picture"]

@@ -1,0 +1,140 @@
+"""Where each part of a picture goes: the source at the top left, and the servers at the right."""
+
+import math
+from collections.abc import Iterator
+
+from markupsafe import Markup
+
+from queuescope.model.sketch import Fleet, Router, Sketch, Station
+from queuescope.render.picture import lines, servers, shapes
+from queuescope.render.picture.servers import MIDDLE, TRUNK
+from queuescope.render.picture.shapes import LEADING, Point
+from queuescope.text.markup import tag
+
+WIDTH, HEIGHT = 450, 350
+
+_DOOR = 14  # the x at which arrivals come down from the source
+_HEAD = 206  # of a queue
+_SOURCE_BOTTOM = 42
+_FLEET_HEIGHT = 44
+_MOST_SQUARES = 100  # in a larger fleet, each stands for several
+
+
+def picture(sketch: Sketch) -> Markup:
+    """The whole of it, with a description for those who cannot see it."""
+    source = sketch.source
+    door = Point(_DOOR, _SOURCE_BOTTOM + (_FLEET_HEIGHT + 4 if source.fleet else 0))
+    fastest = max(group.speed for station in sketch.stations for group in station.servers)
+    if sketch.router:
+        body = _routed(sketch, sketch.router, door, fastest)
+    elif sketch.stations[0].lines[0].retries:
+        body = _with_orbits(sketch.stations[0], door, fastest)
+    else:
+        body = _with_a_queue(sketch.stations[0], door, fastest)
+    return tag(
+        "svg",
+        _source(sketch),
+        body,
+        viewBox=f"0 0 {WIDTH} {HEIGHT}",
+        class_="picture",
+        role="img",
+        aria_label=_description(sketch),
+    )
+
+
+def _source(sketch: Sketch) -> Iterator[Markup]:
+    source = sketch.source
+    room = TRUNK - 12 if source.fleet or sketch.router else WIDTH - 8
+    yield shapes.text(Point(4, 15), source.title + source.outcome, room, "name title")
+    yield shapes.text(Point(4, 15 + LEADING), source.detail, room)
+    if source.fleet:
+        yield _fleet(source.fleet)
+
+
+def _fleet(fleet: Fleet) -> Markup:
+    """A square for each member, hollow for those who are away, and their way back."""
+    count, width = min(fleet.size, _MOST_SQUARES), _HEAD - 4
+    rows = math.ceil(math.sqrt(count * _FLEET_HEIGHT / width))
+    across = math.ceil(count / rows)
+    pitch = min(width / across, _FLEET_HEIGHT / rows, 22)
+    outside = count if math.isnan(fleet.outside) else round(count * fleet.outside / fleet.size)
+    squares = (
+        shapes.box(
+            Point(4 + pitch * (i % across), _SOURCE_BOTTOM + pitch * (i // across)),
+            0.78 * pitch,
+            0.78 * pitch,
+            "member" if i < outside else "member away",
+        )
+        for i in range(count)
+    )
+    return tag(
+        "g",
+        squares,
+        shapes.path(f"M{MIDDLE} 40V22q0 -11 -11 -11H{TRUNK + 2}", "way back"),
+        shapes.arrowhead(Point(TRUNK + 2, 11), "left"),
+        shapes.text(Point(MIDDLE + 10, 24), fleet.returning, 170),
+        class_="fleet",
+        data_count=fleet.size,
+    )
+
+
+def _with_a_queue(station: Station, door: Point, fastest: float) -> Iterator[Markup]:
+    head, left = Point(_HEAD, 190), 44
+    way_in = f"M{door}V{head.y - 12}q0 12 12 12H{left - 1}"
+    yield lines.queue(station.lines[0], left, head, way_in)
+    yield servers.column(station.servers, head, 42, HEIGHT - 4, fastest)
+
+
+def _with_orbits(station: Station, door: Point, fastest: float) -> Iterator[Markup]:
+    """Customers try the servers first, so the road leads past the rings. At most two fit."""
+    road = door.y + 26 if door.y > _SOURCE_BOTTOM else 96
+    fork = Point(TRUNK - 8, road)
+    yield shapes.path(f"M{door}V{road - 12}q0 12 12 12H{fork.x}", "way road")
+    yield shapes.arrowhead(Point(52, road))
+    yield lines.orbit(station.lines[0], Point(112, road + 110), road)
+    if len(station.lines) > 1:
+        yield lines.orbit(station.lines[1], Point(338, road + 136), road, detour=TRUNK - 26)
+    yield servers.column(station.servers, fork, 42, HEIGHT - 4, fastest)
+
+
+def _routed(sketch: Sketch, router: Router, door: Point, fastest: float) -> Iterator[Markup]:
+    top, left = 46, 70
+    height = (HEIGHT - top) / 2
+    switch = Point(_DOOR + 8, top + height - 24)
+    for row, station in enumerate(sketch.stations):
+        upper = top + height * row
+        head = Point(_HEAD, upper + height / 2 - 10)
+        way_in = f"M{switch.x} {door.y}V{switch.y}H46V{head.y}H{left - 1}"
+        yield lines.queue(station.lines[0], left, head, way_in)
+        yield servers.column(station.servers, head, upper, upper + height, fastest)
+    yield shapes.path(f"M{switch}m-16 0l16 -16l16 16l-16 16z", "router")
+    yield _pattern(router)
+
+
+def _pattern(router: Router) -> Markup:
+    """Beside the source: the queues in turn."""
+    left = TRUNK - 4
+    pitch = min((WIDTH - left - 2) / max(len(router.pattern), 1), 24)
+    turns = (
+        tag(
+            "g",
+            shapes.box(Point(left + pitch * i, 22), pitch - 1.5, 19, f"to-{queue}"),
+            shapes.text(
+                Point(left + pitch * (i + 0.5) - 0.75, 36), str(queue), pitch - 3, "centred"
+            ),
+            class_="turn-taken",
+        )
+        for i, queue in enumerate(router.pattern)
+    )
+    return tag("g", shapes.text(Point(left, 15), router.words, WIDTH - left, "rule"), turns)
+
+
+def _description(sketch: Sketch) -> str:
+    source = sketch.source
+    parts = [f"{source.title}{source.outcome}, {source.detail}".strip(", ")]
+    if sketch.router:
+        parts.append(" ".join([sketch.router.words, *map(str, sketch.router.pattern)]))
+    for station in sketch.stations:
+        parts += [", ".join(filter(None, [line.name, line.retries])) for line in station.lines]
+        parts += [", ".join(filter(None, [g.name, g.pace, *g.rule])) for g in station.servers]
+    return f"The system. {'. '.join(parts)}."

@@ -1,0 +1,55 @@
+"""The few SVG elements that a picture is made of.
+
+They are formatted directly, since a picture has about a hundred and is drawn at each slider step.
+"""
+
+from html import escape
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+LEADING = 16  # from one line of text to the next
+
+_FONT_SIZE = 13
+_LETTER_WIDTH = 0.56  # of the font size, in the widest of the usual fonts
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+
+    def __str__(self) -> str:
+        return f"{self.x:.1f} {self.y:.1f}"
+
+
+def text(at: Point, words: str, room: float, classes: str = "") -> Markup:
+    """In smaller type if it would be wider than `room`."""
+    width = len(words) * _LETTER_WIDTH * (1.12 if "name" in classes or "rule" in classes else 1)
+    size = min(_FONT_SIZE, room / max(width, 1))
+    place = f'x="{at.x:.1f}" y="{at.y:.1f}" font-size="{size:.1f}"'
+    return Markup(f'<text {place} class="{classes}">{escape(words)}</text>')
+
+
+def circle(centre: Point, radius: float, classes: str) -> Markup:
+    return Markup(
+        f'<circle cx="{centre.x:.1f}" cy="{centre.y:.1f}" r="{radius:.1f}" class="{classes}"/>'
+    )
+
+
+def box(corner: Point, width: float, height: float, classes: str) -> Markup:
+    size = f'width="{width:.1f}" height="{height:.1f}" rx="{min(height / 5, 5):.1f}"'
+    return Markup(f'<rect x="{corner.x:.1f}" y="{corner.y:.1f}" {size} class="{classes}"/>')
+
+
+def path(steps: str, classes: str = "way") -> Markup:
+    return Markup(f'<path d="{steps}" class="{classes}"/>')
+
+
+def arrowhead(tip: Point, towards: str = "right") -> Markup:
+    barbs = {
+        "right": "m-6 -5l6 5l-6 5",
+        "left": "m6 -5l-6 5l6 5",
+        "up": "m-5 6l5 -6l5 6",
+        "down": "m-5 -6l5 6l5 -6",
+    }
+    return path(f"M{tip}{barbs[towards]}")

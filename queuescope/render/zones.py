@@ -1,0 +1,148 @@
+"""A map of a whole number: a zone for each value, with the value written in it."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from queuescope.render import figures
+from queuescope.render.figures import Trace
+from queuescope.render.heat_maps import Plane
+from solvers.arrays import Bools, Floats, Ints
+
+_COLOURS = 6  # that take turns, as --zone-0 and so on
+_FEW_VALUES = 8  # each of these keeps its zone, however thin
+_MOST_ZONES = 16
+_RASTER = 60  # cells a side, for finding room for a label
+_ROOM, _ROOM_FOR_A_RANGE = 2, 3  # cells from the middle of a label to the border, at least
+
+
+class Zone(NamedTuple):
+    label: str
+    colour: str
+
+
+class Zoning(NamedTuple):
+    """Values that are too close together on the map to be labelled share a zone."""
+
+    starts: Floats  # the least value of each zone of numbers
+    zones: Sequence[Zone]  # those, and then the ones for never, unstable and no value
+
+    @classmethod
+    def of(cls, plane: Plane, names: Mapping[int, str], colours: Mapping[int, str]) -> "Zoning":
+        """Some values may have a name and a colour of their own."""
+        present = np.unique(plane.z[np.isfinite(plane.z)])
+        starts = _starts(present, _raster(plane.z))
+        lasts = [*present[np.searchsorted(present, starts[1:]) - 1], *present[-1:]]
+        zones = []
+        for place, (first, last) in enumerate(zip(map(int, starts), map(int, lasts), strict=True)):
+            label = names.get(first, f"{first:,}") if first == last else f"{first:,}–{last:,}"
+            usual = f"--zone-{(int(starts[0]) + place) % _COLOURS}"
+            zones.append(Zone(label, colours.get(first, usual)))
+        others = Zone("never", figures.QUIET), Zone("unstable", "--grid"), Zone("", figures.SURFACE)
+        return cls(starts, [*zones, *others])
+
+    def ranks(self, values: Floats, unstable: Bools) -> Ints:
+        """The place of each value's zone."""
+        count = len(self.starts)
+        numbers = (np.searchsorted(self.starts, values, side="right") - 1).clip(min=0)
+        special = [unstable, np.isinf(values), np.isnan(values)]
+        return np.select(special, [count + 1, count, count + 2], numbers)
+
+
+def traces(plane: Plane, zoning: Zoning, outlines: Sequence[Floats]) -> list[Trace]:
+    """The cells, unseen, for the pointer; each zone over the last; and the labels."""
+    ranks = zoning.ranks(plane.z, plane.unstable)
+    shown = np.unique(ranks).tolist()
+    areas = [_area(outlines[rank], zoning.zones[rank]) for rank in shown]
+
+    raster, at = _raster(ranks), []
+    for rank in shown:
+        depth = _depth(raster == rank)
+        deepest = np.argwhere(depth == depth.max())
+        at.append(deepest[np.abs(deepest - deepest.mean(axis=0)).sum(axis=1).argmin()])
+    rows, columns = np.transpose(at)
+    words = [f"<b>{zoning.zones[rank].label}</b>" for rank in shown]
+    labels = figures.texts(_along(plane.x, columns), _along(plane.y, rows), words, "middle center")
+    return [_cells(plane, zoning, ranks), *areas, labels]
+
+
+def _cells(plane: Plane, zoning: Zoning, ranks: Ints) -> Trace:
+    """Each has its own value, even where a zone has several."""
+    values, which = np.unique(np.nan_to_num(plane.z, posinf=0), return_inverse=True)
+    words = np.array([f"{value:,.0f}" for value in values], object)[which.reshape(ranks.shape)]
+    for rank, zone in enumerate(zoning.zones):
+        if "–" not in zone.label:
+            words[ranks == rank] = zone.label
+    return {
+        "type": "heatmap",
+        "x": plane.x.tolist(),
+        "y": plane.y.tolist(),
+        "z": ranks.tolist(),
+        "text": words.tolist(),
+        "opacity": 0,
+        "showscale": False,
+        "hovertemplate": plane.hover + "%{text}<extra></extra>",
+    }
+
+
+def _area(outline: Floats, zone: Zone) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": figures.plain(outline[:, 0]),
+        "y": figures.plain(outline[:, 1]),
+        "name": zone.label,
+        "fill": "toself",
+        "fillcolor": zone.colour,
+        "line": {"color": figures.SURFACE, "width": 2},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _starts(present: Floats, raster: Floats) -> Floats:
+    """A zone takes in further values until it has room for its label."""
+    if len(present) <= _FEW_VALUES:
+        return present
+    finite = np.sort(raster[np.isfinite(raster)])
+    fewest_cells = len(finite) / _MOST_ZONES if len(present) > 2 * _MOST_ZONES else 0
+
+    def has_room(zone: Bools) -> bool:
+        room = _ROOM_FOR_A_RANGE if zone.any() and np.ptp(raster[zone]) else _ROOM
+        return bool(_depth(zone, room).max() == room)
+
+    starts = [present[0]]
+    for value in np.unique(finite[:: len(finite) // 200 + 1])[1:]:
+        zone, rest = (
+            (starts[-1] <= raster) & (raster < value),
+            np.isfinite(raster) & (raster >= value),
+        )
+        if zone.sum() >= fewest_cells and has_room(zone) and has_room(rest):
+            starts.append(value)
+    return np.array(starts)
+
+
+def _raster(cells: np.ndarray) -> np.ndarray:
+    """The same picture, in cells of one size."""
+    rows, columns = (np.arange(_RASTER) * count // _RASTER for count in cells.shape)
+    return cells[np.ix_(rows, columns)]
+
+
+def _along(points: Floats, places: Ints) -> Floats:
+    """From places in the raster to coordinates."""
+    return np.interp((places + 0.5) * len(points) / _RASTER - 0.5, np.arange(len(points)), points)
+
+
+def _depth(zone: Bools, most: int = _RASTER) -> Ints:
+    """How many layers of cells lie between each and the outside, itself included."""
+    depth, core = np.zeros(zone.shape, int), zone
+    for _ in range(most):
+        if not core.any():
+            break
+        depth += core
+        inner = np.zeros_like(core)
+        inner[1:-1, 1:-1] = core[1:-1, 1:-1] & core[:-2, 1:-1] & core[2:, 1:-1]
+        inner[1:-1, 1:-1] &= core[1:-1, :-2] & core[1:-1, 2:]
+        core = inner
+    return depth
