@@ -1,4 +1,4 @@
-// The chart: drawing it, and saving it as a picture. `theme.js` dresses it, and `labels.js` names its lines.
+// The chart: drawing it on the page. `theme.js` dresses it, and `labels.js` names its lines.
 //
 // Plotly is called directly. Going through dcc.Graph would cost a third of a slider step.
 window.qs = window.qs || {};
@@ -22,16 +22,14 @@ qs.loadPlotly = (src) =>
 
 (() => {
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
-  const SLIDE = { width: 1280, height: 720, size: 17 };
 
-  async function draw(chart, { data, layout, labels }) {
+  // Gives the layer of its labels.
+  qs.draw = async (chart, { data, layout, labels }) => {
     const own = (chart.drawing = {});
     await Plotly.react(chart, data, layout, CONFIG);
-    if (!labels.length || chart.drawing !== own) return;
-    const font = { ...layout.template.layout.font };
-    const added = qs.placeLabels(chart, labels, { ...font, size: font.size - 1 });
-    await Plotly.relayout(chart, { annotations: [...(layout.annotations ?? []), ...added] });
-  }
+    const { font } = layout.template.layout;
+    return chart.drawing === own && qs.placeLabels(chart, labels, { ...font, size: font.size - 1 });
+  };
 
   // While a slider is held, an axis only ever grows. So it is the bars that move, not the scale.
   function holdAxes(layout, before) {
@@ -60,36 +58,9 @@ qs.loadPlotly = (src) =>
     chart.style.setProperty("--shape", width / height);
     Object.assign(dressed.layout, { width, height });
     if (qs.held && !fresh) holdAxes(dressed.layout, chart.layout);
-    const drawn = draw(chart, dressed);
+    const drawn = qs.draw(chart, dressed);
     if (fresh) chart.on("plotly_click", onClick);
     await drawn;
-  };
-
-  const wrapped = (text, letters) => text.match(new RegExp(`\\S.{0,${letters}}(?=\\s|$)`, "g"))?.slice(0, 4) ?? [];
-
-  // In the shape of a slide, under its title, the answer and the setting.
-  qs.saveChart = async (figure, format, filename, { title, answer, setting }) => {
-    const { width, height, size } = SLIDE;
-    const dressed = qs.dress(figure, size, width * height * 0.7);
-    const lines = [...wrapped(answer, 135), ...wrapped(setting, 135)];
-    const header = 62 + 20 * lines.length;
-    const text = { font: { size: 15, color: qs.colour("--soft") }, text: lines.map(qs.plainText).join("<br>") };
-    Object.assign(dressed.layout, {
-      width,
-      height,
-      title: { text: qs.plainText(title), font: { size: 22, weight: "bold" }, x: 0.02, y: 0.955, yanchor: "bottom", subtitle: text },
-      margin: { t: header + (dressed.legendEntries ? 64 : 34), l: 30, r: 30, b: 30 },
-      legend: { ...dressed.layout.legend, x: 0.015, y: 1 - header / height },
-    });
-    const slide = Object.assign(document.createElement("div"), { className: "off-screen", ariaHidden: "true" });
-    document.body.append(slide);
-    try {
-      await draw(slide, dressed);
-      await Plotly.downloadImage(slide, { format, filename, width, height, scale: format === "png" ? 2 : 1 });
-    } finally {
-      Plotly.purge(slide);
-      slide.remove();
-    }
   };
 })();
 

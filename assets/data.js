@@ -123,11 +123,7 @@ window.qs = window.qs || {};
     if (menu) card.querySelector("p").textContent = menu.selectedOptions[0].dataset.about;
   }
 
-  function saveCsv() {
-    const href = URL.createObjectURL(new Blob([views[openView].csv], { type: "text/csv" }));
-    Object.assign(document.createElement("a"), { href, download: `queuescope-data-${openView}.csv` }).click();
-    setTimeout(URL.revokeObjectURL, 10000, href);
-  }
+  const saveCsv = () => qs.download(new Blob([views[openView].csv], { type: "text/csv" }), `queuescope-data-${openView}.csv`);
 
   const on = (name, action) => addEventListener(name, (event) => settings() && action(event));
   on("shown", () => new URLSearchParams(location.search).has("example") && !file && openExample());

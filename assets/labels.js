@@ -103,15 +103,28 @@ window.qs = window.qs || {};
           const leader = [0.3, 0.6, 0.9].map((share) => around(x + (edge[0] - x) * share, y + (edge[1] - y) * share, 8, 8));
           for (const other of taken) cost += 400 * overlap(box, other) + 20 * leader.some((part) => overlap(part, other));
           for (const part of leaders) cost += 20 * overlap(box, part);
-          if (cost < best.cost) best = { cost, anchor: [x, y], edge, centre, box, leader, dx, dy };
+          if (cost < best.cost) best = { cost, anchor: [x, y], edge, centre, box, leader };
         }
       }
     }
     return best;
   }
 
-  // `labels` has { index, text, colour, bold } for each trace to name. Gives Plotly's annotations.
+  // On a line the leader ends in a dot, which says which line is meant. At a marker it stops short.
+  function drawn({ text, colour, bold }, { anchor: [x, y], edge, centre }, font, isLine) {
+    const gap = isLine ? 0 : 6 / Math.hypot(edge[0] - x, edge[1] - y);
+    const leader = qs.svg("path", { d: `M${x + gap * (edge[0] - x)} ${y + gap * (edge[1] - y)}L${edge}`, stroke: colour, "stroke-width": 1.2 });
+    const type = { "font-family": font.family, "font-size": font.size, "font-weight": bold ? "bold" : "normal", "text-anchor": "middle" };
+    const words = qs.svg("text", { x: centre[0], y: centre[1] + 0.35 * font.size, fill: qs.legible(colour), ...type }, text);
+    return [leader, words, ...(isLine ? [qs.svg("circle", { cx: x, cy: y, r: 2.5, fill: colour })] : [])];
+  }
+
+  // `labels` has { index, text, colour, bold } for each trace to name. Gives the group that it adds.
+  // Plotly's own annotations would take a second pass over the whole chart.
   qs.placeLabels = (chart, labels, font) => {
+    const layer = chart.querySelector(".labels") ?? chart.querySelectorAll(".main-svg")[1].appendChild(qs.svg("g", { class: "labels" }));
+    layer.replaceChildren();
+    if (!labels.length) return layer;
     const frames = chart.data.map((trace) => frameOf(chart, trace));
     const isZone = ({ fill, hoverinfo }, i) => fill && hoverinfo === "skip" && !labels.some(({ index }) => index === i);
     const isDrawn = (trace, i) => trace.type === "scatter" && trace.mode !== "text" && !isZone(trace, i);
@@ -126,32 +139,18 @@ window.qs = window.qs || {};
     chart.labelled = {};
     // Single points have the least choice, so they go first.
     const turns = labels.toSorted((a, b) => (courses[a.index].length > 1) - (courses[b.index].length > 1));
-    return turns.flatMap(({ index, text, colour, bold }) => {
+    for (const label of turns) {
+      const { index, text, bold } = label;
       ruler.font = `${bold ? "bold " : ""}${font.size}px ${font.family}`;
       const size = { width: ruler.measureText(text).width + 8, height: font.size + 5 };
       const frame = frames[index];
       const place = bestPlace({ points: courses[index], frame, index, ...size, before: earlier[text] }, ink, taken, leaders);
-      if (!place.box) return [];
+      if (!place.box) continue;
       taken.push(place.box);
       leaders.push(...place.leader);
       chart.labelled[text] = place.centre;
-      const [x, y] = place.anchor;
-      return {
-        text: qs.plainText(text),
-        font: { size: font.size, color: qs.legible(colour), weight: bold ? "bold" : "normal" },
-        xref: `${frame.x._id} domain`,
-        yref: `${frame.y._id} domain`,
-        x: (x - frame.left) / (frame.right - frame.left),
-        y: (frame.bottom - y) / (frame.bottom - frame.top),
-        ax: place.edge[0] - x + 0.4, // Plotly drops a line that runs at exactly 45° to a corner
-        ay: place.edge[1] - y,
-        xanchor: ["right", "center", "left"][place.dx + 1],
-        yanchor: ["bottom", "middle", "top"][place.dy + 1],
-        arrowcolor: colour,
-        arrowwidth: 1.2,
-        arrowhead: chart.data[index].mode.includes("lines") ? 6 : 0, // a dot, which says which line is meant
-        standoff: chart.data[index].mode.includes("lines") ? 0 : 5,
-      };
-    });
+      layer.append(...drawn(label, place, font, chart.data[index].mode.includes("lines")));
+    }
+    return layer;
   };
 })();

@@ -43,6 +43,13 @@ window.qs = window.qs || {};
     while (parent.childNodes.length > fresh.length) parent.lastChild.remove();
   }
 
+  qs.svg = (name, attributes, text = "") => {
+    const made = document.createElementNS("http://www.w3.org/2000/svg", name);
+    for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
+    made.textContent = text;
+    return made;
+  };
+
   qs.patch = (id, html, always = false) => {
     const region = document.getElementById(id);
     if (!region || html === undefined || (shown.get(region) === html && !always)) return;

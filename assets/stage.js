@@ -23,12 +23,6 @@ window.qs = window.qs || {};
     return points.at(-1);
   }
 
-  const element = (name, attributes) => {
-    const made = document.createElementNS("http://www.w3.org/2000/svg", name);
-    for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
-    return made;
-  };
-
   qs.Stage = class {
     constructor(svg) {
       const all = (selector, within = svg) => [...within.querySelectorAll(selector)];
@@ -47,7 +41,7 @@ window.qs = window.qs || {};
       });
       this.fleet = { members: all(".member"), size: Number(svg.querySelector(".fleet")?.dataset.count), way: pointsOf(svg.querySelector(".back")) };
       this.turns = all(".turn-taken");
-      this.moving = svg.appendChild(element("g", { class: "moving" }));
+      this.moving = svg.appendChild(qs.svg("g", { class: "moving" }));
     }
 
     // The last ring stands for all further classes.
@@ -100,8 +94,8 @@ window.qs = window.qs || {};
       const marks = flights.flatMap(({ route, progress, inVain }) => {
         if (!route.length || (progress >= 1 && !inVain)) return [];
         const { x, y } = along(route, inVain ? 1.6 * progress : progress);
-        if (inVain && (progress > 0.6 || route.length === 1)) return element("path", { d: `M${x - 6} ${y - 6}l12 12m0 -12l-12 12`, class: "cross" });
-        return element("circle", { cx: x, cy: y, r: 5.5, class: "customer" });
+        if (inVain && (progress > 0.6 || route.length === 1)) return qs.svg("path", { d: `M${x - 6} ${y - 6}l12 12m0 -12l-12 12`, class: "cross" });
+        return qs.svg("circle", { cx: x, cy: y, r: 5.5, class: "customer" });
       });
       this.moving.replaceChildren(...marks);
     }

@@ -9,9 +9,6 @@ window.qs = window.qs || {};
   const known = {}; // asking for a style makes the browser work out all that have changed
   qs.colour = (name) => (known[root.dataset.theme + name] ||= getComputedStyle(root).getPropertyValue(name).trim());
 
-  // Plotly reads tags in any text.
-  qs.plainText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-
   // A line's colour, moved towards that of text until its name is easy to read.
   qs.legible = (colour) => {
     if (!/^#\w{6}$/.test(colour)) return qs.colour("--ink");

@@ -17,8 +17,8 @@ window.qs = window.qs || {};
     timers[name] = setTimeout(action, delay);
   };
 
-  let page, query, good, changed, inFlight, seen, cancelled, figure, limit, drawnTab;
-  let [serial, refusals] = [0, 0];
+  let page, query, good, changed, inFlight, seen, cancelled, figure, limit, drawnTab, callback;
+  let refusals = 0;
 
   qs.unit = () => query?.unit;
   qs.narrow = () => innerWidth < 760;
@@ -26,12 +26,21 @@ window.qs = window.qs || {};
   function send() {
     if (inFlight || !page) return;
     const progress = { polling: seen !== null, seen: seen ?? 0 };
-    inFlight = { page, query: { ...query }, changed: [...changed], good, narrow: qs.narrow(), ...progress, serial: ++serial };
+    inFlight = { page, query: { ...query }, changed: [...changed], good, narrow: qs.narrow(), ...progress };
     changed = new Set();
     later("slow", 400, () => document.body.classList.add("solving"));
     byId("view").ariaBusy = "true";
-    watchOver(inFlight);
-    dash_clientside.set_props("request", { data: inFlight });
+    post(inFlight);
+  }
+
+  // Straight to Dash's callback. Its renderer would add a sixth to a slider step.
+  async function post(request) {
+    const body = JSON.stringify({ ...callback.body, inputs: [{ ...callback.body.inputs[0], value: request }] });
+    const reply = await fetch(callback.route, { method: "POST", headers: { "Content-Type": "application/json" }, body })
+      .then((response) => response.json())
+      .then(({ response }) => response.reply.data)
+      .catch(() => null);
+    if (inFlight === request) reply ? receive(reply) : tryAgain(request);
   }
 
   function set(changes) {
@@ -65,11 +74,9 @@ window.qs = window.qs || {};
   }
 
   function receive(reply) {
-    if (!inFlight || (reply.serial !== inFlight.serial && !reply.refused)) return;
     const { polling } = inFlight;
     [inFlight, refusals] = [null, 0];
     clearTimeout(timers.slow);
-    clearTimeout(timers.lost);
     document.body.classList.remove("solving");
     byId("offline").textContent = reply.refused ?? "";
     if (reply.refused) return changed.size ? send() : giveUp();
@@ -121,10 +128,9 @@ window.qs = window.qs || {};
     plotted.then(() => later("rest", ONE_FRAME, () => (paintTheRest(), own === paintings && markBusy())));
   }
 
-  // A failed request brings no reply. Send it again, unless the server is well and only fails this one.
-  function watchOver(request) {
+  // Unless the server is well, and only fails this request.
+  function tryAgain(request) {
     later("lost", RETRY_PAUSE, async () => {
-      if (qs.dashIsWaiting()) return watchOver(request);
       const serverIsWell = await fetch("health").then(({ ok }) => ok, () => false);
       if (inFlight !== request) return;
       request.changed.forEach((name) => changed.add(name));
@@ -307,7 +313,7 @@ window.qs = window.qs || {};
   });
 
   function start(data) {
-    [page, query, good, limit] = [data.page, data.query, {}, data.limit];
+    [page, query, good, limit, callback] = [data.page, data.query, {}, data.limit, data.callback];
     [changed, inFlight, seen, cancelled] = [new Set(), null, null, false];
     for (const [id, html] of Object.entries(data.regions)) qs.patch(id, html);
     qs.loadPlotly(data.plotly);
@@ -317,7 +323,7 @@ window.qs = window.qs || {};
   // Dash may call back before React has put the page into the document.
   const onceThere = (id, action) => function attempt(data) {
     if (!byId(id)) setTimeout(attempt, 10, data);
-    else if (qs.address && qs.fields && qs.patch && qs.plot && qs.dress && qs.placeLabels && qs.Stage && qs.watch) {
+    else if (qs.address && qs.fields && qs.patch && qs.plot && qs.dress && qs.placeLabels && qs.saveChart && qs.Stage && qs.watch) {
       action(data);
       byId("unloaded")?.remove();
     }
@@ -325,5 +331,4 @@ window.qs = window.qs || {};
   };
   const show = onceThere("document", (html) => (qs.patch("document", html), dispatchEvent(new Event("shown"))));
   window.dash_clientside = { ...window.dash_clientside, queuescope: { show, start: onceThere("view", start) } };
-  qs.receive = receive;
 })();

@@ -1,7 +1,8 @@
 """Fitting a log of a million rows, against pandas only reading it and against a tenth of the rows."""
 
 import io
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -28,12 +29,18 @@ def rows() -> Iterator[Row]:
     large, small = (b"".join(lines[: 1 + count]) for count in (ROWS, ROWS // 10))
     with gunicorn("--workers", "1") as (url, _):
         works = partial(_post, url, large), partial(_post, url, small), partial(_read, large)
-        turns = [[timed(work)[0] for work in works] for _ in range(7)]
+        turns = [[_after_a_pause(work) for work in works] for _ in range(7)]
     ours, tenth, theirs = np.median(turns, axis=0)
     yield Row("Fitting a million rows, against `pandas.read_csv`", ours, theirs, at_most=3)
     yield Row("Fitting a million rows against 100,000: time", ours, tenth, at_most=12)
     ours, tenth = map(_in_a_new_process, (large, small))
     yield Row("Fitting a million rows against 100,000: memory", ours, tenth, at_most=12, unit="MB")
+
+
+def _after_a_pause(work: Callable[[], None]) -> float:
+    """After a log, the server starts a process for the next. That must not slow pandas down."""
+    time.sleep(1.5)
+    return timed(work)[0]
 
 
 def _post(url: str, data: bytes) -> None:

@@ -1,5 +1,6 @@
 """Compile the kernels, or load them from disk. `python -m solvers.warm_up` does it ahead of time."""
 
+import gc
 import logging
 import os
 import subprocess
@@ -63,6 +64,7 @@ def _prepare() -> None:
     except Exception:
         log.exception("The kernels could not be prepared, so each is compiled when first needed.")
     finally:
+        gc.freeze()  # Numba's many objects stay for good, and a collection that walks them shows in a drag
         compiled.ready.set()
 
 

@@ -33,7 +33,7 @@ def study(data: bytes, choices: Choices) -> Study:
 
 def _read(data: bytes, choices: Choices) -> Reading:
     try:
-        return apart.call(partial(logs.read, data, choices))
+        return apart.call(partial(logs.read, data, choices), needs=logs.READER)
     except apart.Failed:
         message = (
             f"The file could not be read. It may be damaged, or take more than {apart.MAX_SECONDS} seconds "

@@ -14,14 +14,18 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 Result = TypeVar("Result")
+Process = subprocess.Popen[bytes]
 
 MAX_SECONDS = 60
 _MAX_MEMORY_BYTES = 6 * 2**30
 _MOST_THREADS = 4
+_SPARE_SECONDS = 120
 
 log = logging.getLogger(__name__)
 
@@ -34,25 +38,42 @@ class _Fault(NamedTuple):
     where: str  # without the exception's message, which may quote the file
 
 
-def call(work: Callable[[], Result]) -> Result:
-    """`work` is a `functools.partial` of a named function, since it is pickled."""
-    settings = {
-        "PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)]),
-        "POLARS_MAX_THREADS": str(min(os.cpu_count() or 1, _MOST_THREADS)),
-        "POLARS_THP": "1",  # large pages: a new process spends a fifth of its time getting memory
-    }
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | settings,
-        pipesize=2**20,
-    )
+class _Spare:
+    """A process that has started and done its imports, for the call that tends to follow another."""
+
+    def __init__(self) -> None:
+        self._process: Process | None = None
+        self._lock = threading.Lock()
+
+    def take(self) -> Process | None:
+        with self._lock:
+            process, self._process = self._process, None
+        return process if process and process.poll() is None else None
+
+    def prepare(self, module: str) -> None:
+        with self._lock:
+            if self._process is None:
+                self._process = _start(module)
+                _later(_SPARE_SECONDS, partial(self._dismiss, self._process))
+
+    def _dismiss(self, process: Process) -> None:
+        with self._lock:
+            if self._process is process:
+                self._process = None
+                _end(process)
+
+
+_spare = _Spare()
+
+
+def call(work: Callable[[], Result], needs: str = __name__) -> Result:
+    """`work` is a `functools.partial` of a named function, since it is pickled.
+
+    `needs` is the module that takes long to import, which the next process then does in advance.
+    """
+    process = _spare.take() or _start(needs)
     assert process.stdin and process.stdout
-    deadline = threading.Timer(MAX_SECONDS, process.kill)
-    deadline.daemon = True
-    deadline.start()
+    deadline = _later(MAX_SECONDS, process.kill)
     try:
         with process.stdin:
             pickle.dump(work, process.stdin, pickle.HIGHEST_PROTOCOL)
@@ -61,18 +82,18 @@ def call(work: Callable[[], Result]) -> Result:
         raise Failed from None
     finally:
         deadline.cancel()
-        process.kill()
-        process.stdout.close()
-        process.wait()
+        _end(process)
+        _spare.prepare(needs)
     if isinstance(result, _Fault):
         log.error("Work on a file failed: %s", result.where)
         raise Failed
     return result
 
 
-def serve() -> None:
-    """What the other process runs."""
+def serve(needs: str) -> None:
+    """What the other process runs. If the server goes away first, the end of its input ends it."""
     _restrain()
+    import_module(needs)
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
     try:
         result = pickle.load(sys.stdin.buffer)()
@@ -82,6 +103,37 @@ def serve() -> None:
         result = _Fault(f"{type(error).__name__} at {places}")
     pickle.dump(result, replies, pickle.HIGHEST_PROTOCOL)
     replies.flush()
+
+
+def _start(needs: str) -> Process:
+    settings = {
+        "PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)]),
+        "POLARS_MAX_THREADS": str(min(os.cpu_count() or 1, _MOST_THREADS)),
+        "POLARS_THP": "1",  # large pages: a new process spends a fifth of its time getting memory
+    }
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({needs!r})"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | settings,
+        pipesize=2**20,
+    )
+
+
+def _end(process: Process) -> None:
+    process.kill()
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            pipe.close()
+    process.wait()
+
+
+def _later(seconds: float, action: Callable[[], None]) -> threading.Timer:
+    timer = threading.Timer(seconds, action)
+    timer.daemon = True
+    timer.start()
+    return timer
 
 
 def _restrain() -> None:

@@ -81,6 +81,11 @@ def attempt(
     return None if errand.was_abandoned else errand.future.result()
 
 
+def start(key: Hashable, work: Callable[[], Result], seconds: float) -> None:
+    """Get it going, for an `attempt` that will follow within so many seconds."""
+    _join(key, work, seconds)
+
+
 def share_done(key: Hashable) -> float:
     """How far the solver has come in the errand with this key, from 0 to 1."""
     errand = _errands.get(key)

@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
-from queuescope.compute import jobs
+from queuescope.compute import in_pairs, jobs
 from queuescope.inputs.axes import Axis, batches
 from queuescope.inputs.numbers import Span
 from queuescope.model.inputs import Own
@@ -24,6 +24,8 @@ BUDGET_SECONDS = 25.0
 _CHAIN_SECONDS = 2e-3  # to build a chain, which each new whole number needs
 _SLOW_SLICE = 4
 _FEWEST_POINTS = 4
+_WORTH_SHARING = 0.02  # seconds, between two cores
+_MANY_POINTS = 400  # enough to share out those of a single series
 
 
 class Swept(NamedTuple):
@@ -33,7 +35,7 @@ class Swept(NamedTuple):
     unstable: Bools
     refused: Bools
     known: Bools
-    policies: list[list[tuple[float, ...]]]
+    policies: list[list[tuple[float, ...]]]  # along a single axis
 
     @classmethod
     def unknown(cls, series: int, points: int) -> "Swept":
@@ -94,8 +96,10 @@ class Grid(Generic[Own]):
             order = np.argsort(priority, kind="stable")
         parts = [order[start : start + size] for start in range(0, len(order), size)]
         keys = [axis.key for axis in self.axes], self.quantity.key
+        # A long job keeps to one core, so that the others stay free for sliders.
+        in_a_hurry = _WORTH_SHARING < seconds * len(points) <= jobs.LONG_SECONDS
         slices = [
-            partial(_slice, self.sweeps, self.inputs, self.series, *keys, points[part])
+            partial(_slice, self.sweeps, self.inputs, self.series, *keys, points[part], in_a_hurry)
             for part in parts
         ]
         swept = Swept.unknown(len(self.series), len(points))
@@ -128,12 +132,20 @@ class Grid(Generic[Own]):
             found.append(float(low + high) / 2)
         return found
 
-    def solve(self, points: Floats) -> Swept:
+    def solve(self, points: Floats, on_two_cores: bool = False) -> Swept:
         """Here and now, with no cache."""
         swept = Swept.unknown(len(self.series), len(points))
         swept.known[:] = True
-        for index in range(len(self.series)):
-            self._solve_rows(swept, index, points, np.arange(len(points)))
+        parts = np.array_split(np.arange(len(points)), 2 if len(points) >= _MANY_POINTS else 1)
+        pieces = [
+            partial(self._solve_rows, swept, index, points, rows)
+            for index, rows in product(range(len(self.series)), parts)
+        ]
+        if on_two_cores:
+            in_pairs.run(pieces)
+        else:
+            for piece in pieces:
+                piece()
         return swept
 
     def _solve_rows(self, swept: Swept, index: int, points: Floats, wanted: Ints) -> None:
@@ -152,7 +164,7 @@ class Grid(Generic[Own]):
                     swept.refused[index, rows] = True
                 continue
             swept.value[index, rows] = column.values
-            if column.policy is not None:
+            if column.policy is not None and len(self.axes) == 1:  # a map has no use for them
                 for row, policy in zip(rows.tolist(), column.policy.tolist(), strict=True):
                     swept.policies[index][row] = tuple(policy)
 
@@ -203,8 +215,11 @@ def _slice(
     axis_keys: Sequence[str],
     quantity_key: str,
     points: Floats,
+    on_two_cores: bool,
 ) -> Swept:
     """Axes and quantities hold code that cannot be pickled, so they come as their keys."""
     axes = {axis.key: axis for axis in sweeps.axes(inputs)}
     chosen = [axes[key] for key in axis_keys]
-    return Grid(sweeps, inputs, chosen, series, sweeps.quantity(inputs, quantity_key)).solve(points)
+    return Grid(sweeps, inputs, chosen, series, sweeps.quantity(inputs, quantity_key)).solve(
+        points, on_two_cores
+    )

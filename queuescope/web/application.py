@@ -103,4 +103,3 @@ def _add_callbacks(app: dash.Dash, pages: Mapping[str, Page[Any]]) -> None:
         app.clientside_callback(
             ClientsideFunction("queuescope", name), Output(region, "title"), Input(name, "data")
         )
-    app.renderer = dash_internals.RENDERER

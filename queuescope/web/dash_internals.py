@@ -5,21 +5,24 @@
 
 from dash import Dash
 
-# 1. `request_post` sees a reply a few milliseconds before a callback on its store would.
-# 2. A failed request brings no reply at all. Dash keeps this element while it is still waiting.
-RENDERER = (
-    "new DashRenderer({request_post: (_, data) => data?.reply && qs.receive(data.reply.data)});"
-    "qs.dashIsWaiting = () => Boolean(document.querySelector('._dash-loading-callback'));"
-)
-
-# 3. What Dash shows until its own scripts have started, and where a page's layout will go.
+# 1. What Dash shows until its own scripts have started, and where a page's layout will go.
 STYLE = (
     "<style>._dash-loading, #_pages_content:empty::before { display: block; padding: 2rem; color: var(--soft); }"
     '#_pages_content:empty::before { content: "Loading…"; }</style>'
 )
 
-# 4. The route that callbacks are posted to, and the shape of what is posted.
+# 2. The route that callbacks are posted to, and the shape of what is posted.
+# `assets/workbench.js` posts each slider step itself, with its request as the input's value.
 CALLBACK_ROUTE = "/_dash-update-component"
+SLIDER_CALLBACK = {
+    "route": CALLBACK_ROUTE.removeprefix("/"),  # relative, so that it holds under a path prefix
+    "body": {
+        "output": "reply.data",
+        "outputs": {"id": "reply", "property": "data"},
+        "inputs": [{"id": "request", "property": "data"}],
+        "changedPropIds": ["request.data"],
+    },
+}
 
 
 def is_callback(app: Dash, body: object) -> bool:
@@ -48,5 +51,5 @@ def is_callback(app: Dash, body: object) -> bool:
 
 
 def finish_set_up(app: Dash) -> None:
-    """5. Dash leaves part of it to the first request, which is not safe among several threads."""
+    """3. Dash leaves part of it to the first request, which is not safe among several threads."""
     app.server.test_client().get(app.config.routes_pathname_prefix)

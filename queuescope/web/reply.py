@@ -40,7 +40,6 @@ class Request(BaseModel):
     narrow: bool = False
     polling: bool = False  # nothing has changed; the browser is waiting for the tab
     seen: int = Field(default=0, ge=0)  # slices of a long job
-    serial: int = Field(default=0, ge=0, lt=2**53)
 
 
 class _Solved(NamedTuple, Generic[Own]):
@@ -68,16 +67,20 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
     key, work = (page, *state.query.items()), partial(_solved, page, state, request.good)
     try:
         is_slow = any(inputs and inputs.is_slow for inputs in (state.inputs, state.baseline))
+        if not (
+            is_slow or state.frame.holds_the_answer_back or state.frame.tab.pictured(state.options)
+        ):
+            # The first view needs the sentence's own results. Any other is drawn meanwhile.
+            errands.start(*_drawing(page, state, request), _STEP_SECONDS)
         if (solved := _in_time(key, work, request) if is_slow else work()) is None:
             return _unsolved(page, state, request, errands.share_done(key))
     except Unavailable as trouble:
         return {"refused": str(trouble)}
     state, headline, pinned = solved
     is_held = state.frame.holds_the_answer_back
-    drawing = _Drawing(Content()) if is_held else _drawn_in_time(page, state, request)
+    drawing = _Drawing(Content()) if is_held else _in_time(*_drawing(page, state, request), request)
     content, problems, done, total = drawing or _Drawing(Content(), total=1)
     return {
-        "serial": request.serial,
         "query": state.query,
         "stale": bool(state.errors),
         "seen": None if done == total else max(done, request.seen),
@@ -101,7 +104,6 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
 def _unsolved(page: Page[Own], state: State[Own], request: Request, share: float) -> Json:
     """The last answer stays, faded, while the controls keep up."""
     return {
-        "serial": request.serial,
         "query": state.query,
         "stale": bool(state.errors),
         "seen": request.seen,
@@ -131,11 +133,14 @@ def _pinned(page: Page[Own], state: State[Own]) -> Headline | None:
         return None
 
 
-def _drawn_in_time(page: Page[Own], state: State[Own], request: Request) -> _Drawing | None:
+def _drawing(
+    page: Page[Own], state: State[Own], request: Request
+) -> tuple[Hashable, Callable[[], _Drawing]]:
+    """The key of the errand that draws the open tab, and its work."""
     frame, options = state.frame, tuple(forms.write(state.offered, state.options).items())
     typed = tuple(forms.typed(parameter, state.query) for parameter in page.parameters)
     key = page, frame.tab.key, frame.unit, state.inputs, typed, options, state.baseline
-    return _in_time((key, request.narrow, request.seen), partial(_draw, state, request), request)
+    return (key, request.narrow, request.seen), partial(_draw, state, request)
 
 
 def _in_time(key: Hashable, work: Callable[[], Result], request: Request) -> Result | None:

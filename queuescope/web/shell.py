@@ -97,14 +97,10 @@ def workbench(page: Page[Any]) -> Layout:
 
     def layout(**given: str | list[str]) -> html.Div:
         typed = {name: text[-1] if isinstance(text, list) else text for name, text in given.items()}
-        stores = [
-            dcc.Store(id="start", data=_start(page, typed)),
-            dcc.Store(id="request"),
-            dcc.Store(id="reply"),
-        ]
+        start = dcc.Store(id="start", data=_start(page, typed))
         panel = html.Aside(id="panel", **{"aria-label": "Parameters"})  # type: ignore[arg-type]
         handle = html.Button("Hide the sliders", id="handle", **{"data-do": "sliders"})  # type: ignore[arg-type]
-        return html.Div([handle, panel, _empty_regions(page), *stores], className="workbench model")
+        return html.Div([handle, panel, _empty_regions(page), start], className="workbench model")
 
     return layout
 
@@ -119,6 +115,7 @@ def _start(page: Page[Any], typed: Query) -> dict[str, object]:
         "query": state.query,
         "limit": MAX_ADDRESS_BYTES,
         "plotly": PLOTLY_ADDRESS,
+        "callback": dash_internals.SLIDER_CALLBACK,
         "regions": {
             "panel": regions.panel(page, state, {}),
             "answer": tag("p", "Solving…", class_="sentence waiting"),

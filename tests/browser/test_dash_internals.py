@@ -3,31 +3,8 @@
 from urllib.parse import urlsplit
 
 import dash
-from playwright.sync_api import expect
 
 from queuescope.web import dash_internals
-
-CALLBACKS = f"**{dash_internals.CALLBACK_ROUTE}*"
-
-
-def test_the_renderer_hook_hands_over_each_reply(visit):
-    page = visit("retrial").page
-    page.evaluate("() => { qs.receive = (reply) => (window.handed = reply.query.arrival_rate) }")
-    page.locator("#field-arrival_rate").fill("0.7")
-    page.wait_for_function("() => window.handed === '0.7'")
-
-
-def test_dash_shows_whether_it_is_still_waiting(visit):
-    user, held = visit("retrial"), []
-    page = user.page
-    page.wait_for_function("() => !qs.dashIsWaiting()")
-    page.route(CALLBACKS, lambda route: held.append(route))
-    with page.expect_request(CALLBACKS):
-        page.locator("#field-arrival_rate").fill("0.1")
-    page.wait_for_function("() => qs.dashIsWaiting()")
-    held[0].continue_()
-    expect(user.sentence).to_contain_text("5 customers")
-    page.wait_for_function("() => !qs.dashIsWaiting()")
 
 
 def test_dash_has_its_placeholder_under_the_class_that_we_style(client):

@@ -8,6 +8,8 @@
 from queuescope.inputs.logs.choices import Choices
 from queuescope.inputs.logs.reading import Reading
 
+READER = f"{__name__}.reader"  # the module that `read` loads
+
 
 def read(data: bytes, choices: Choices) -> Reading:
     """As much as can be made of the file. What stopped it, if anything, is in `problem`."""
