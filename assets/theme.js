@@ -3,6 +3,7 @@ window.qs = window.qs || {};
 
 (() => {
   const MOST_LABELLED = 0.2; // of a chart's area. With more to name, it gets a legend after all.
+  const SMALL_AREA = 150_000; // px², below which lines go by their short names
   const DATA = new Set(["x", "y", "z", "text", "meta"]);
 
   const root = document.documentElement;
@@ -62,8 +63,8 @@ window.qs = window.qs || {};
   function emphasise(data, scale) {
     if (!data.some((trace) => trace.meta?.leads)) return;
     for (const trace of data.filter(({ meta, fill, line }) => meta && !fill && line.width === undefined)) {
-      trace.line.width = scale * (trace.meta.leads ? 3.5 : 1.3);
-      trace.opacity ??= trace.meta.leads ? 1 : 0.75;
+      trace.line.width = scale * (trace.meta.leads ? 3.5 : 1.5);
+      trace.opacity ??= trace.meta.leads ? 1 : 0.85;
     }
   }
 
@@ -74,7 +75,7 @@ window.qs = window.qs || {};
     );
     const fit = (texts) => texts.join("").length * size * size < MOST_LABELLED * area;
     const [long, short] = [named.map(([, trace]) => trace.name), named.map(([, trace]) => trace.meta?.short || trace.name)];
-    const texts = [long, short].find((choice, i) => fit(choice) && (i || named.length < 5 || area > 2e5));
+    const texts = [long, short].find((choice, i) => fit(choice) && (i || area > SMALL_AREA));
     return named.slice(0, texts ? undefined : 0).map(([index, trace], i) => {
       const colour = trace.mode.includes("lines") ? trace.line.color : trace.marker.color;
       return { index, text: texts[i], colour: /^#\w{6}$/.test(colour) ? colour : qs.colour("--soft"), bold: trace.meta?.leads };

@@ -139,7 +139,7 @@ def _distribution(setting: Setting[SpeedInputs, DistributionOptions]) -> Content
 
 
 def _money(setting: Setting[SpeedInputs, NoOptions]) -> Content:
-    traces = []
+    traces, rows, money = [], [], f"Money per {setting.unit}"
     for series, outcome in results.outcomes(setting.inputs).items():
         parts = {
             measures.INCOME: outcome.income.item(),
@@ -149,19 +149,25 @@ def _money(setting: Setting[SpeedInputs, NoOptions]) -> Content:
         }
         traces.append(
             figures.bars(
-                [measure.heading.replace(" when", "<br>when") for measure in parts],
                 list(parts.values()),
+                [measure.heading.replace(" when", "<br>when") for measure in parts],
                 series.label,
                 series.colour if series.leads else figures.QUIET,
                 text=[wording.number(amount, 4) for amount in parts.values()],
+                orientation="h",
+                constraintext="none",
                 textposition="outside",
                 cliponaxis=False,
             )
         )
+        rows += [[series.label, "Part of the profit", m.heading, money, parts[m]] for m in parts]
+    amounts = [0, *(amount for trace in traces for amount in trace["x"])]
+    low, high = min(amounts), max(amounts)
+    room = 0.4 * (high - low) or 1  # for the labels
     figure = figures.chart(
         traces,
-        figures.axis("Part of the profit"),
-        figures.axis(f"Money per {setting.unit}", zeroline=True),
+        figures.axis(money, zeroline=True, range=[low - room, high + room]),
+        figures.axis("", autorange="reversed", showgrid=False),
         showlegend=True,
     )
     return Content(
@@ -169,6 +175,7 @@ def _money(setting: Setting[SpeedInputs, NoOptions]) -> Content:
         note(
             "The fines are paid for time: while an arrival would be lost, and while it would have to join the orbit."
         ),
+        data=Data(["series", "x_title", "x", "y_title", "y"], rows),
     )
 
 

@@ -136,7 +136,7 @@ def _day_chart(setting: StaffingSetting, plans: Plans) -> Figure:
     hours = [time_of(inputs, setting.unit, i) / 3600 for i in range(len(plans.chosen.servers) + 1)]
     ours = figures.stroke(
         "Your plan" if inputs.plan else "The fewest that meet the target", figures.BLUE
-    )._replace(leads=True)
+    )
     looks = {_CALCULATOR: plans.steady, ours: plans.chosen}
 
     def steps(values: Sequence[float], series: Series, **settings: object) -> Trace:

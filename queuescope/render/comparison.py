@@ -16,7 +16,7 @@ from solvers.arrays import Floats
 
 _THICKNESS = 0.36  # of a bar, in rows
 _APART = 0.8  # from the last policy to the first yardstick, in rows
-_FEWEST_ROWS = 4.5  # so that a few bars are no thicker than many
+_FEWEST_ROWS = 3.5  # so that a few bars are no thicker than many
 _CLEAR = "rgba(0,0,0,0)"
 
 
@@ -71,7 +71,7 @@ def chart(
         shapes,
         barmode="overlay",
         showlegend=any(trace.get("showlegend", True) for trace in traces),
-        meta={"rows": max(1, (len(bars) + 1) / 7)},
+        meta={"rows": max(0.75, (float(rows[-1]) + 1.7) / 6.5)},
     )
 
 

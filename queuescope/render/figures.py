@@ -239,7 +239,6 @@ def shade(low: float, high: float, label: str = "unstable", upright: bool = True
         "y1": 1,
         "fillcolor": UNSTABLE,
         "line": {"width": 0},
-        "layer": "below",
         "label": {"text": label} | (_UPRIGHT if upright else _AT_THE_TOP),
     }
 
@@ -350,7 +349,7 @@ def _with_ticks(own: dict[str, Any], traces: Sequence[Trace], name: str) -> dict
     elif high - low >= 1:
         ticks["dtick"] = "D2"  # 1, 2, 5, 10, …
     else:
-        ticks["nticks"] = 6
+        ticks["nticks"] = 5
     return ticks | own
 
 

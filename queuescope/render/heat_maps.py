@@ -75,6 +75,7 @@ def boundaries(x: Floats, y: Floats, level: Floats, name: str) -> list[Trace]:
         "y": figures.plain(a if sideways else b),
         "name": name,
         "line": _BOUNDARY,
+        "meta": {"short": "Estimate"},
         "hoverinfo": "skip",
     }
     return [trace]

@@ -22,6 +22,14 @@ class Zone(NamedTuple):
     colour: str
 
 
+class _Box(NamedTuple):
+    """Of a label, in cells of the raster."""
+
+    row: float
+    column: float
+    half_width: float
+
+
 class Zoning(NamedTuple):
     """Values that are too close together on the map to be labelled share a zone."""
 
@@ -29,10 +37,12 @@ class Zoning(NamedTuple):
     zones: Sequence[Zone]  # those, and then the ones for never, unstable and no value
 
     @classmethod
-    def of(cls, plane: Plane, names: Mapping[int, str], colours: Mapping[int, str]) -> "Zoning":
+    def of(
+        cls, plane: Plane, names: Mapping[int, str], colours: Mapping[int, str], narrow: bool
+    ) -> "Zoning":
         """Some values may have a name and a colour of their own."""
         present = np.unique(plane.z[np.isfinite(plane.z)])
-        starts = _starts(present, _raster(plane.z))
+        starts = _starts(present, _raster(plane.z), narrow)
         lasts = [*present[np.searchsorted(present, starts[1:]) - 1], *present[-1:]]
         zones = []
         for place, (first, last) in enumerate(zip(map(int, starts), map(int, lasts), strict=True)):
@@ -50,21 +60,41 @@ class Zoning(NamedTuple):
         return np.select(special, [count + 1, count, count + 2], numbers)
 
 
-def traces(plane: Plane, zoning: Zoning, outlines: Sequence[Floats]) -> list[Trace]:
-    """The cells, unseen, for the pointer; each zone over the last; and the labels."""
+def traces(
+    plane: Plane,
+    zoning: Zoning,
+    outlines: Sequence[Floats],
+    taken: tuple[float, float],
+    narrow: bool,
+) -> list[Trace]:
+    """The cells, unseen, for the pointer; each zone over the last; and labels, off the point `taken`."""
     ranks = zoning.ranks(plane.z, plane.unstable)
     shown = np.unique(ranks).tolist()
     areas = [_area(outlines[rank], zoning.zones[rank]) for rank in shown]
-
-    raster, at = _raster(ranks), []
-    for rank in shown:
-        depth = _depth(raster == rank)
-        deepest = np.argwhere(depth == depth.max())
-        at.append(deepest[np.abs(deepest - deepest.mean(axis=0)).sum(axis=1).argmin()])
-    rows, columns = np.transpose(at)
-    words = [f"<b>{zoning.zones[rank].label}</b>" for rank in shown]
-    labels = figures.texts(_along(plane.x, columns), _along(plane.y, rows), words, "middle center")
+    words = {rank: zoning.zones[rank].label for rank in shown}
+    marker = _Box(_place(plane.y, taken[1]), _place(plane.x, taken[0]), half_width=2)
+    rows, columns, _ = np.transpose(_label_boxes(_raster(ranks), words, marker, narrow))
+    bold = [f"<b>{label}</b>" for label in words.values()]
+    labels = figures.texts(_along(plane.x, columns), _along(plane.y, rows), bold, "middle center")
     return [_cells(plane, zoning, ranks), *areas, labels]
+
+
+def _label_boxes(raster: Ints, words: Mapping[int, str], marker: _Box, narrow: bool) -> list[_Box]:
+    """Each deep inside its zone, and clear of the rest. The smallest zones choose first."""
+    rows, columns = np.indices(raster.shape)
+    boxes: dict[int, _Box] = {}
+    for rank in sorted(words, key=lambda rank: np.count_nonzero(raster == rank)):
+        half = len(words[rank]) * (1 if narrow else 0.45)
+        is_clear = (columns >= half) & (columns < _RASTER - half)
+        for box in (marker, *boxes.values()):
+            is_clear &= (abs(rows - box.row) > 4) | (
+                abs(columns - box.column) > half + box.half_width
+            )
+        merit = _depth(raster == rank) * np.where(is_clear, 1, 0.1)
+        best = np.argwhere(merit == merit.max())
+        row, column = best[np.abs(best - best.mean(axis=0)).sum(axis=1).argmin()]
+        boxes[rank] = _Box(row, column, half)
+    return [boxes[rank] for rank in words]
 
 
 def _cells(plane: Plane, zoning: Zoning, ranks: Ints) -> Trace:
@@ -101,7 +131,7 @@ def _area(outline: Floats, zone: Zone) -> Trace:
     }
 
 
-def _starts(present: Floats, raster: Floats) -> Floats:
+def _starts(present: Floats, raster: Floats, narrow: bool) -> Floats:
     """A zone takes in further values until it has room for its label."""
     if len(present) <= _FEW_VALUES:
         return present
@@ -109,7 +139,8 @@ def _starts(present: Floats, raster: Floats) -> Floats:
     fewest_cells = len(finite) / _MOST_ZONES if len(present) > 2 * _MOST_ZONES else 0
 
     def has_room(zone: Bools) -> bool:
-        room = _ROOM_FOR_A_RANGE if zone.any() and np.ptp(raster[zone]) else _ROOM
+        is_range = zone.any() and np.ptp(raster[zone]) > 0
+        room = _ROOM_FOR_A_RANGE + narrow if is_range else _ROOM
         return bool(_depth(zone, room).max() == room)
 
     starts = [present[0]]
@@ -132,6 +163,11 @@ def _raster(cells: np.ndarray) -> np.ndarray:
 def _along(points: Floats, places: Ints) -> Floats:
     """From places in the raster to coordinates."""
     return np.interp((places + 0.5) * len(points) / _RASTER - 0.5, np.arange(len(points)), points)
+
+
+def _place(points: Floats, at: float) -> float:
+    """The other way."""
+    return float(np.interp(at, points, np.arange(len(points)) + 0.5)) * _RASTER / len(points)
 
 
 def _depth(zone: Bools, most: int = _RASTER) -> Ints:

@@ -18,7 +18,7 @@ from queuescope.inputs.forms import Parameters
 from queuescope.inputs.parameters import Option
 from queuescope.model.inputs import Own
 from queuescope.model.sweeps import Layer, Sweeps
-from queuescope.model.tab import Content, Data, Job, Section, Setting, Tab
+from queuescope.model.tab import Content, Data, Section, Setting, Tab
 from queuescope.render import figures, heat_maps, zones
 from queuescope.render.figures import Trace
 from queuescope.render.heat_maps import Plane
@@ -101,7 +101,7 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     )
     words = f"Solved at {len(x)} × {len(y)} settings"
     if layer.quantity.whole:
-        traces, halvings = _zones(grid, layer, plane, seconds, job)
+        traces, halvings = _zones(grid, plane, seconds, setting)
         if halvings:
             words += f", and along the borders to within 1/{2 ** (halvings + 1)} of a step"
     else:
@@ -134,10 +134,11 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
 
 
 def _zones(
-    grid: Grid[Own], layer: Layer[Own], plane: Plane, seconds: float, job: Job
+    grid: Grid[Own], plane: Plane, seconds: float, setting: Setting[Own, Options[Own]]
 ) -> tuple[list[Trace], int]:
     """With the number of times that the steps along their borders were halved."""
-    zoning = zones.Zoning.of(plane, layer.names, layer.colours)
+    layer, job = setting.options.layer, setting.job
+    zoning = zones.Zoning.of(plane, layer.names, layer.colours, setting.narrow)
 
     def ranks_at(points: Floats) -> Ints | None:
         if not job.finished:
@@ -148,7 +149,8 @@ def _zones(
     across, up = (axis.parameter.whole for axis in grid.axes)
     sides = borders.Side(plane.x, across), borders.Side(plane.y, up)
     found = borders.borders(*sides, zoning.ranks(plane.z, plane.unstable), ranks_at)
-    return zones.traces(plane, zoning, found.outlines), found.halvings
+    x, y = (axis.current(grid.inputs) for axis in grid.axes)
+    return zones.traces(plane, zoning, found.outlines, (x, y), setting.narrow), found.halvings
 
 
 def _spread(by_point: NDArray[Cell], known: Bools) -> NDArray[Cell]:

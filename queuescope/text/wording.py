@@ -117,7 +117,8 @@ def listing(items: Sequence[str], link: str = "and") -> str:
 
 def sentence_case(text: str) -> str:
     """A symbol at the start keeps its case."""
-    return text[:1].upper() + text[1:] if text[:1].isascii() and text[1:2] != "," else text
+    is_symbol = not text[:1].isascii() or text[1:2] == "," or "₀" <= text[1:2] <= "₉"  # as in c₁
+    return text if is_symbol else text[:1].upper() + text[1:]
 
 
 def subscript(index: int) -> str:

@@ -1,10 +1,13 @@
 """Real Chromium against a real server. Every test also fails on a console error or outside request."""
 
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from harness import chromium
 from harness.processes import gunicorn
+from pages import PAGES
 
 expect.set_options(timeout=20_000)
 
@@ -55,6 +58,22 @@ class Visitor:
     def press(self, name, role="button"):
         self.page.get_by_role(role, name=name, exact=True).click()
         return self.settle()
+
+    def show(self, name):
+        """A view, by its tab and then its own button."""
+        slug = urlsplit(self.page.url).path.rpartition("/")[2]
+        view = next(view for view in PAGES[slug].tabs if view.name == name)
+        self.press(view.section.value, "tab")
+        if self.page.locator(".views").count():
+            self.page.locator(".views").get_by_role("button", name=name, exact=True).click()
+        return self.settle()
+
+    def download(self, name, role="button"):
+        self.page.get_by_text("Share", exact=True).click()
+        with self.page.expect_download() as waiting:
+            self.page.get_by_role(role, name=name).click()
+        self.page.keyboard.press("Escape")
+        return waiting.value.path().read_bytes()
 
     def value(self, name):
         return self.page.locator(f"#field-{name}").input_value()

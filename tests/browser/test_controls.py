@@ -35,7 +35,7 @@ def test_a_copied_address_reload_and_back_restore_the_page(visit):
     user = visit("retrial", permissions=["clipboard-read", "clipboard-write"])
     user.type("arrival_rate", "0,9").type("service_rates", "0.3; 4").choose("unit", "h")
     user.page.get_by_label("ordinary queue").check()
-    user.settle().press("Curves", "tab").choose("measure", "mean_wait")
+    user.settle().show("Curves").choose("measure", "mean_wait")
     user.page.get_by_text("Share", exact=True).click()
     user.page.get_by_role("button", name="Copy the link").click()
     link = user.page.evaluate("navigator.clipboard.readText()")
@@ -98,7 +98,7 @@ def test_the_keyboard_alone_moves_a_slider_opens_a_tab_and_reads_a_symbol(visit)
     page.get_by_role("tab", name="Compare").focus()
     page.keyboard.press("ArrowRight")
     expect(page.get_by_role("tab", name="Curves", selected=True)).to_be_focused()
-    user.settle().press("Compare", "tab")
+    user.settle().show("Compare")
     page.locator("#details").get_by_text("Preemptive (PS)").hover()
     expect(page.get_by_role("tooltip")).to_contain_text("lower bound")
 
@@ -157,5 +157,5 @@ def test_the_app_works_under_a_path_prefix(visit):
 def test_back_undoes_a_click(visit):
     user = visit("repair?tab=target&goal=smallest&vary=servers&measure=availability&bound=0.9")
     assert user.press("Use this value").query("service_rates") == "20,8,4"
-    user.press("Curves", "tab").page.go_back()
+    user.show("Curves").page.go_back()
     expect(user.page.get_by_role("tab", selected=True)).to_have_text("Target")

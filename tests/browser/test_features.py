@@ -8,14 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 
-def download(user, name, role="button"):
-    user.page.get_by_text("Share", exact=True).click()
-    with user.page.expect_download() as waiting:
-        user.page.get_by_role(role, name=name).click()
-    user.page.keyboard.press("Escape")
-    return waiting.value.path().read_bytes()
-
-
 def test_a_pinned_baseline_shows_the_change_and_lives_in_the_address(visit):
     user = visit("retrial?tab=curves").press("Pin as baseline").type("retrial_rate", "1.5")
     expect(user.page).to_have_url(re.compile("retrial_rate=1.5.*pin="))
@@ -23,7 +15,8 @@ def test_a_pinned_baseline_shows_the_change_and_lives_in_the_address(visit):
     expect(user.page.locator(".figures")).to_contain_text(
         "4.53+169% from 1.68"
     )  # two reference cases
-    assert sum(trace.get("opacity", 1) < 1 for trace in user.settle().traces()) == 7
+    expect(user.settle().page.locator("#chart .labels")).to_contain_text("OTP at the baseline")
+    expect(user.show("Compare").page.locator("#chart .legend")).to_have_text("At the baseline")
     user.press("Unpin baseline")
     expect(user.page.locator(".figures small")).to_have_count(0)
 
@@ -45,7 +38,7 @@ def test_what_matters_most_matches_the_closed_form_of_mm1(visit):
 def test_the_data_and_the_chart_can_be_taken_away(visit):
     user = visit("retrial").type("retrial_rate", "1.5")
     rows = list(
-        csv.reader(io.StringIO(download(user, "Download the data", "link").decode("utf-8-sig")))
+        csv.reader(io.StringIO(user.download("Download the data", "link").decode("utf-8-sig")))
     )
     assert ["# retrial_rate", "1.5"] in rows
     head, first, *_ = (row for row in rows if not row[0].startswith("#"))
@@ -53,8 +46,8 @@ def test_the_data_and_the_chart_can_be_taken_away(visit):
     assert (optimal["policy"], optimal["thresholds"]) == ("otp", "1 2")
     assert float(optimal["mean_in_system"]) == pytest.approx(4.529883092)  # a reference case
 
-    assert download(user, "Save the chart (PNG)").startswith(b"\x89PNG")
-    assert b"Optimal (OTP)" in download(user, "Save the chart (SVG)")
+    assert user.download("Save the chart (PNG)").startswith(b"\x89PNG")
+    assert b"Optimal (OTP)" in user.download("Save the chart (SVG)")
 
 
 def test_a_printed_page_has_the_answer_and_the_values_but_no_controls(visit):
@@ -70,23 +63,11 @@ def test_presenter_mode(visit):
     user = visit("retrial?tab=curves").press("Present")
     for hidden in ("#tabs", ".figures", "header", "#details"):
         expect(user.page.locator(hidden)).to_be_hidden()
-    expect(user.sentence).to_have_css("font-size", "30px")
-    expect(user.page.locator("#chart .scatterlayer .js-line").first).to_have_css(
-        "stroke-width", "5px"
-    )
+    expect(user.sentence).to_have_css("font-size", "28px")
+    expect(user.page.locator("#chart .xtitle")).to_have_css("font-size", "18px")
     expect(user.page.get_by_role("slider").first).to_be_visible()
     user.page.keyboard.press("Escape")
     expect(user.page.locator("#tabs")).to_be_visible()
-
-
-def test_a_lesson_is_reached_from_home_and_sets_the_sliders(visit):
-    page = visit("").page
-    page.get_by_role("link", name="steps: Slow server").click()
-    expect(page.locator(".lesson")).to_contain_text("keeps 1.85 customers")
-    for step in ("Step 2", "Step 3"):
-        page.get_by_role("link", name="Next step").click()
-        expect(page.locator(".lesson")).to_contain_text(step)
-    expect(page.locator("#field-arrival_rate")).to_have_value("2")
 
 
 def test_verification_gives_reasons_and_links_to_the_setting(visit):
@@ -146,11 +127,53 @@ def test_the_animation_plays_steps_and_settles_without_the_server(visit):
     user.press("Play")
     expect(page.get_by_role("button", name="Pause")).to_be_visible()
     expect(page.get_by_role("button", name="Play")).to_be_visible(timeout=90_000)
-    pairs = re.findall(r"([\d.]+) \(exact ([\d.]+)\)", clock.inner_text())
+    pairs = re.findall(
+        r"([\d.]+) in system so far \(exact ([\d.]+)\)", page.locator(".players").inner_text()
+    )
     assert [exact for _, exact in pairs] == ["1.68", "1.85"]
     for running, exact in pairs:
         assert float(running) == pytest.approx(float(exact), rel=0.25)  # 3 standard errors
     assert user.requests[asked:] == []
+
+
+@pytest.mark.parametrize("slug", ["retrial", "repair", "routing", "service-rate", "retry-rate"])
+def test_in_motion_the_picture_adds_up_and_no_customer_covers_a_label(visit, slug):
+    page = visit(f"{slug}?tab=watch").page
+    page.get_by_label("Speed", exact=True).fill("4")
+    frames = page.evaluate(
+        """async () => {
+          const svg = document.querySelector(".players .picture"), frames = [];
+          const all = (selector) => [...svg.querySelectorAll(selector)];
+          const boxes = (selector) => all(selector).map((part) => part.getBBox()).filter(({ width }) => width);
+          const touch = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+          while (frames.length < 90) {
+            await new Promise(requestAnimationFrame);
+            frames.push({
+              moving: all(".moving *").length,
+              covered: boxes(".moving *").some((dot) => boxes("text").some((text) => touch(dot, text))),
+              taken: all(".line").map((line) => line.querySelectorAll(".taken").length),
+              said: all(".line").map((line) => Math.min(parseInt(line.querySelector(".length").textContent), line.querySelectorAll(".place").length)),
+            });
+          }
+          return frames;
+        }"""
+    )
+    assert sum(frame["moving"] for frame in frames) > 30
+    assert not any(frame["covered"] for frame in frames)
+    assert all(frame["taken"] == frame["said"] for frame in frames)
+    expect(page.locator(".key")).to_be_in_viewport()
+
+
+def test_an_axis_holds_still_while_a_slider_is_held(visit):
+    user = visit("retrial?arrival_rate=1.8")
+    page, reach = user.page, "document.getElementById('chart').layout.xaxis.range[1]"
+    before, box = page.evaluate(reach), page.get_by_role("slider").first.bounding_box()
+    page.mouse.move(box["x"] + box["width"] * 0.4, box["y"] + 12)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] * 0.38, box["y"] + 12)
+    user.settle()
+    assert user.traces()[0]["x"][0] < before / 2
+    assert page.evaluate(reach) == before
 
 
 def test_a_curve_is_drawn_for_the_cases_that_one_types(visit):

@@ -1,6 +1,8 @@
 """The jobs that must be easy, each from the home page."""
 
 import re
+import struct
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
@@ -15,47 +17,41 @@ def set_row(user, row, count, value):
 
 
 def test_hosts(visit):
-    user = visit("").press("When is a slow server worth using?", "link")
-    user.page.get_by_label("ordinary queue").check()
-    user.settle().type("arrival_rate", "120 requests/s")
-    set_row(set_row(user, 1, 8, "60 ms"), 2, 4, "240 ms")
+    """The example is spoiled first, so that it is the typing that gives the answers."""
+    user = visit("").press("A fleet of hosts", "link").type("arrival_rate", "7/s")
+    set_row(set_row(user, 1, 2, "1 s"), 2, 1, "2 s")
+    set_row(set_row(user, 1, 8, "60 ms"), 2, 4, "240 ms").type("arrival_rate", "120 requests/s")
     expect(user.sentence).to_contain_text("Bring in servers 9–12 once 5 customers are waiting")
+    expect(user.page.locator("#picture")).to_contain_text("240 ms eachfrom 5 waiting")
 
-    verdict = user.press("Crew", "tab").page.locator(".verdict")
+    verdict = user.press("What is p99?").page.locator(".verdict")
+    expect(verdict).to_contain_text(re.compile(r"99% have a time in system of at most \d+ ms"))
+    user.show("Compare").press("More or fewer servers?")
     expect(verdict).to_contain_text("Dropping all at 240 ms improves the 99th percentile")
     expect(verdict).to_contain_text("It worsens the mean, from 85 ms")
 
-    user.press("Surge", "tab").press("Try an outage").type("surge_length", "30 s")
+    user.show("Compare").press("What if there is an outage?").type("surge_length", "30 s")
     expect(verdict).to_contain_text("After an outage of 30 s, recovery takes")
     expect(verdict).to_contain_text("peaks at 3,610")  # the usual 10, and 30 s × 120/s
     # A fluid would drain 3,600 at 150 − 120 a second, in 2 min. Chance adds to that.
     assert 2 < float(re.search(r"takes ([\d.]+) min", verdict.inner_text())[1]) < 2.6
 
-
-def test_hosts_get_their_weights(visit):
-    user = visit("").press("How should I split traffic when I cannot see the queues?", "link")
-    for queue, hosts in ((1, "8x60ms"), (2, "4x240ms")):
-        user.press(f"Remove μ queue {queue}, services, row 2").type(f"queue{queue}_rates", hosts)
-    user.type("arrival_rate", "120 requests/s")
-    expect(user.sentence).to_contain_text("Period 11 beats the coin")
-    user.press("Use period 11")
+    user.show("Compare").press("Which load-balancer weights?", "link").press("Use period 11")
     expect(user.sentence).to_contain_text("Send 10 of every 11 to queue 1, spread evenly.")
-    verdict = user.press("Percentiles", "tab").page.locator(".verdict")
-    expect(verdict).to_contain_text("99% have a time in system of at most")
-    user.press("With sight", "tab")
+    user.press("What if the router could see the queues?")
     expect(verdict).to_contain_text("one shared queue saves")
 
 
 def test_support_line(visit):
     """The steady numbers are those of the reference case "Erlang A", and the day's of "a morning peak"."""
-    user = visit("").press("How many servers do I need, hour by hour?", "link")
+    user = visit("").press("A support line", "link")
     user.type("arrival_rate", "200 calls an hour").type("service_time", "5 min").type(
         "patience", "2m"
     )
     expect(user.sentence).to_have_text(
         "You need 19 agents. 83% of calls are answered within 20 s, and 6% hang up."
     )
-    verdict = user.press("A day", "tab").page.locator(".verdict")
+    verdict = user.show("A day").page.locator(".verdict")
     expect(verdict).to_contain_text(re.compile(r"You need \d+ to \d+ agents, with the most at 12:"))
 
     user.type("service_time", "6 min").type("patience", "3 min").type("within", "30 s")
@@ -64,10 +60,7 @@ def test_support_line(visit):
     expect(user.sentence).to_contain_text(
         "fail in 2 of 5 intervals (12:30–13:30), where it falls to 64%"
     )
-    user.page.get_by_text("Share", exact=True).click()
-    with user.page.expect_download() as download:
-        user.page.get_by_role("link", name="Download the data").click()
-    assert "1,12:00,12:30,240,46,46,0.81164" in download.value.path().read_text("utf-8-sig")
+    assert b"1,12:00,12:30,240,46,46,0.81164" in user.download("Download the data", "link")
 
     user.type("plan", "13\n24\n40\n40\n18")
     expect(user.sentence).to_contain_text("Your plan fails in 1 of 5 intervals (12:00–12:30)")
@@ -84,8 +77,13 @@ def test_a_support_line_is_carried_over_to_unequal_servers(visit):
     expect(user.sentence).to_contain_text("83.2% start within 20 s. 6% give up")
 
 
-def test_trucks(visit, client):
-    user = visit("").press("Which repairer should take the next broken machine?", "link")
+def test_trucks(visit):
+    user = visit("").press("A repair shop", "link").press("Whom should we employ?")
+    expect(user.page.locator(".verdict")).to_contain_text("Employ 2 who take 6 h.")
+
+
+def test_trucks_typed_in_from_nothing(visit):
+    user = visit("repair")
     user.type("arrival_rate", "every 200 h").type("sources", "40")
     user.type("service_rates", "2x6 h, 15 h").page.get_by_text("Costs", exact=True).click()
     assert user.type("holding_cost", "$150/h").value("unit") == "h"
@@ -109,6 +107,72 @@ def test_trucks(visit, client):
     assert (user.query("service_rates"), user.query("server_costs")) == ("2x6 h", "$70/h")
 
 
+def test_lecture(visit):
+    user = visit("").press("Present it: Slow server", "link")
+    page, lesson = user.page, user.page.locator(".lesson")
+    page.evaluate("window.neverReloaded = true")
+
+    def click(*keys):
+        for key in keys:
+            page.keyboard.press(key)
+
+    expect(page.locator("#picture")).to_contain_text("Orbit")
+    expect(lesson).not_to_contain_text("Into the orbit")
+    click("PageDown")
+    expect(lesson).to_contain_text("Into the orbit, the ring in the picture")
+    click("ArrowRight")
+    expect(lesson).to_contain_text("The slow server is free")
+    expect(user.sentence).to_have_count(0)
+    click("ArrowDown")
+    expect(user.sentence).to_contain_text("Keep the slow server idle until 3 customers")
+
+    page.get_by_role("slider").first.click()  # the clicker must not move it afterwards
+    user.settle()
+    click("ArrowRight", "PageDown", "PageDown", "PageDown")
+    expect(lesson).to_contain_text("Step 3 of 5")
+    expect(page.locator("#chart")).to_contain_text(
+        "How many must be waiting before server 2 is used"
+    )
+    expect(page.locator("header")).to_be_hidden()
+
+    slide = "".join(
+        ElementTree.fromstring(user.settle().download("Save the chart (SVG)")).itertext()
+    )
+    for words in (
+        "worth using? · Threshold map",
+        "until 2 customers",
+        "λ arrivals: 2",
+        "Your setting: 2",
+    ):
+        assert words in slide
+    assert struct.unpack(">II", user.download("Save the chart (PNG)")[16:24]) == (2560, 1440)
+
+    click("PageUp", "ArrowLeft")
+    expect(lesson).to_contain_text("The chart of other thresholds")
+    assert page.evaluate("window.neverReloaded")
+    assert (user.query("lesson"), user.query("present")) == ("2", "1")
+
+
+def test_phone(visit):
+    user = visit("", viewport={"width": 390, "height": 700}, has_touch=True, is_mobile=True)
+    user.press("Pages").press("Slow server", "link")
+    page, slider = user.page, user.page.get_by_role("slider").first
+    page.locator("#picture").scroll_into_view_if_needed()
+    box = slider.bounding_box()
+    for share, words in ((0.05, "Keep the slow server idle until 5"), (0.97, "Unstable")):
+        page.touchscreen.tap(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+        expect(user.settle().sentence).to_contain_text(words)
+        expect(user.sentence).to_be_in_viewport(ratio=0.99)
+        assert slider.bounding_box() == box  # it stays under the finger
+    expect(page.locator("#chart")).to_contain_text("unstable from λ = 2.11 per min")
+
+    assert page.locator(".table").evaluate("(table) => table.scrollWidth <= table.clientWidth")
+    page.get_by_text("Share", exact=True).click()
+    menu = page.locator(".menu").bounding_box()
+    assert 0 <= menu["x"] < menu["x"] + menu["width"] <= 390
+    expect(user.press("Hide the sliders").page.locator("#panel")).to_be_hidden()
+
+
 def test_a_large_fleet_does_not_freeze_the_page(visit):
     user = visit("retrial?retrial_rate=inf&arrival_rate=1&policies=otp,ffs")
     user.page.locator("#field-service_rates").fill("40x1, 30x0.6, 20x0.3")
@@ -118,7 +182,7 @@ def test_a_large_fleet_does_not_freeze_the_page(visit):
     expect(user.control("arrival_rate")).to_contain_text("52 per min")
     expect(user.page.locator(".figures")).to_contain_text("62.6")
     expect(user.sentence).to_contain_text("Solved by iteration")
-    assert user.settle().traces()[0]["x"][1] == pytest.approx(64.12172629)  # by sparse LU
+    assert user.settle().traces()[0]["x"][1] == pytest.approx(64.12172629 / 52)  # sparse LU, Little
 
 
 def test_the_options_are_folded_away_until_they_are_used(visit):

@@ -1,4 +1,4 @@
-"""Every tab of every page: it draws, it fits, and axe-core finds nothing serious."""
+"""Every view of every page: it draws, it fits, and axe-core finds nothing serious."""
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -11,6 +11,14 @@ SCREENS = {
     "desktop, light": {},
     "phone, dark": {"viewport": {"width": 390, "height": 844}, "color_scheme": "dark"},
 }
+
+
+# Any text of a chart or a picture that reaches past its edge.
+CLIPPED = """() => [...document.querySelectorAll("#chart.drawn, .picture")].flatMap((frame) => {
+  const { left, right, top, bottom } = frame.getBoundingClientRect();
+  const isOut = (box) => box.width && (box.left < left - 1 || box.right > right + 1 || box.top < top - 3 || box.bottom > bottom + 3);
+  return [...frame.querySelectorAll("text")].filter((text) => isOut(text.getBoundingClientRect())).map((text) => text.textContent);
+})"""
 
 
 def query_with_every_tab(page):
@@ -33,14 +41,15 @@ def assert_accessible(page):
 def test_every_tab(visit, slug, screen):
     path = address(slug, query_with_every_tab(PAGES[slug]))
     user = visit(path, reduced_motion="reduce", **SCREENS[screen])
-    names = user.page.get_by_role("tab").all_inner_texts()
-    assert names == [tab.name for tab in PAGES[slug].tabs]
-    for name in names:
-        user.press(name, "tab")
-        stage = user.page.locator("canvas" if name == "Watch" else "#chart.drawn")
+    for name in (tab.name for tab in PAGES[slug].tabs):
+        user.show(name)
+        stage = user.page.locator(
+            ".players .picture >> nth=0" if name == "Watch" else "#chart.drawn"
+        )
         expect(stage).to_be_visible()
         if name != "Watch":
             assert stage.locator(".point, .js-line, .hm image").count(), name
+        assert user.page.evaluate(CLIPPED) == [], name
         assert_accessible(user.page)
         if not SCREENS[screen]:
             for part in (stage, user.page.get_by_role("slider").last):
@@ -50,9 +59,19 @@ def test_every_tab(visit, slug, screen):
 
 @pytest.mark.parametrize("screen", SCREENS)
 @pytest.mark.parametrize(
-    "path", ["", "verification", "nowhere", "retrial?arrival_rate=x&lesson=1&pin=capacity=3"]
+    "path",
+    [
+        "",
+        "verification",
+        "nowhere",
+        "retrial?arrival_rate=x&lesson=1&pin=capacity=3",
+        "repair?lesson=intro&guess=1",
+        "retrial?present=1",
+        "repair?present=1&tab=map&lesson=2",
+    ],
 )
 def test_the_other_pages(visit, path, screen):
     user = visit(path, **SCREENS[screen])
     user.page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
+    assert user.page.evaluate(CLIPPED) == []
     assert_accessible(user.page)

@@ -70,7 +70,7 @@ def test_history_is_used_sparingly_and_a_refusal_blocks_nothing(visit):
     assert (len(calls) - 2) / (calls[-1] - calls[0]) < 100 / 30_000
 
     page.evaluate("window.refuseHistory = true")
-    user.press("Curves", "tab")
+    user.show("Curves")
     expect(page.get_by_role("tab", selected=True)).to_have_text("Curves")
     page.evaluate("window.refuseHistory = false")
     expect(page).to_have_url(re.compile("tab=curves"))

@@ -36,7 +36,7 @@ def test_every_parameter_and_key_is_documented(client, slug):
     """At the defaults and at every preset, and with each extra at the first that allows it."""
     page, found = PAGES[slug], set()
     extras = set(page.includes)
-    for preset in ({}, *page.presets.values()):
+    for preset in ({}, *page.scenarios.values(), *page.presets.values()):
         query = page.write(page.read(preset)) | {"customers": "1000"}
         for extra in ["", *extras]:
             response = client.get(address(f"/api/{slug}", query | {"include": extra}))

@@ -96,17 +96,11 @@ def test_retrial_curves(client, name):
 
 @presets("retrial", "Figure 1")
 def test_the_map_of_thresholds(client, name):
-    cells = next(
-        t
-        for t in drawn(client, "retrial", name)["figure"]["data"]
-        if "ticktext" in t.get("colorbar", {})
-    )
+    cells = drawn(client, "retrial", name)["figure"]["data"][0]
     for row, column in ((5, 30), (25, 50), (55, 10), (40, 40)):
         speeds = cells["x"][column], cells["y"][row]
         means = [models.pool(1, speeds, (1, t), 80, 8.5).mean(present) for t in range(1, 14)]
-        assert cells["colorbar"]["ticktext"][int(cells["z"][row][column])] == str(
-            1 + np.argmin(means)
-        )
+        assert cells["text"][row][column].split(":")[0] == str(1 + np.argmin(means))
 
 
 @presets("repair", "Figure")
@@ -149,7 +143,7 @@ def test_repair_tables_hold_every_printed_number_that_is_right(client, name):
 @presets("repair", "Example 1")
 def test_the_actions_of_example_1(client, name):
     words = re.sub("<[^>]*>", "", drawn(client, "repair", name)["regions"]["answer"])
-    assert ("1, 1, 3, 7, 18" if "0.3" in name else "1, 1, 2, 4, 9") in words
+    assert "Repairers 3–5 join at" + ("3, 7, 18" if "0.3" in name else "2, 4, 9") in words
 
 
 def queue_2_of(name):

@@ -18,6 +18,7 @@ def test_a_released_link_opens_as_it_did(link):
     state = resolve(page, link["query"])
     assert not state.errors
     assert state.frame.tab.key == link["tab"]
+    assert vars(state.frame).items() >= link.get("frame", {}).items()
     assert page.write(state.inputs).items() >= link["means"].items()
     options = {p.name: p.text(forms.value_of(state.options, p.name)) for p in state.offered}
     # An option may since have become a parameter of its page, as `within` has.

@@ -31,17 +31,24 @@ TABS = [
     for view in PAGES[slug].tabs
     if view.applies(PAGES[slug].read(query))
 ]
-LINKS = [(slug, dict(query)) for slug, page in PAGES.items() for query in page.presets.values()] + [
-    (slug, {**step.query, "lesson": str(number)})
+LINKS = [
+    (slug, dict(query))
     for slug, page in PAGES.items()
-    for number, step in enumerate(page.lesson, 1)
+    for query in (*page.scenarios.values(), *page.presets.values())
+] + [
+    (slug, {**step.query, "lesson": str(number or "intro")})
+    for slug, page in PAGES.items()
+    for number, step in enumerate(page.lesson)
 ]
 
 
 def assert_drawn(reply):
     assert not reply["stale"]
-    assert reply["scene"] or any(
-        value is not None for trace in reply["figure"]["data"] for value in trace["y"]
+    is_held_back = not reply["regions"]["answer"] and "<svg" in reply["regions"]["picture"]
+    assert (
+        is_held_back
+        or reply["scene"]
+        or any(value is not None for trace in reply["figure"]["data"] for value in trace["y"])
     )
     words = re.sub("<[^>]*>", " ", " ".join(reply["regions"].values()))
     assert not re.search(r"(?<!=)\b(nan|None|inf)\b|\{unit\}", words)

@@ -45,7 +45,7 @@ def _split(setting: Setting[RoutingInputs, NoOptions]) -> Content:
         f"k, ones in a pattern of {period}", period, range=[-0.03 * period, 1.03 * period]
     )
     by_coin = [
-        figures.line(100 * shares, by_share, POLICIES[Policy.COIN]),
+        figures.line(100 * shares, by_share, POLICIES[Policy.COIN]._replace(leads=True)),
         _star(100 * coin.share, coin, Policy.COIN),
     ]
     if inputs.share is not None and (own := summary(inputs, Policy.CUSTOM_COIN)).stable:

@@ -25,17 +25,19 @@ def picture(sketch: Sketch) -> Markup:
     source = sketch.source
     door = Point(_DOOR, _SOURCE_BOTTOM + (_FLEET_HEIGHT + 4 if source.fleet else 0))
     fastest = max(group.speed for station in sketch.stations for group in station.servers)
+    height = HEIGHT
     if sketch.router:
         body = _routed(sketch, sketch.router, door, fastest)
     elif sketch.stations[0].lines[0].retries:
         body = _with_orbits(sketch.stations[0], door, fastest)
     else:
-        body = _with_a_queue(sketch.stations[0], door, fastest)
+        height = min(int(door.y) + 130 + 60 * len(sketch.stations[0].servers), HEIGHT)
+        body = _with_a_queue(sketch.stations[0], door, height, fastest)
     return tag(
         "svg",
         _source(sketch),
         body,
-        viewBox=f"0 0 {WIDTH} {HEIGHT}",
+        viewBox=f"0 0 {WIDTH} {height}",
         class_="picture",
         role="img",
         aria_label=_description(sketch),
@@ -78,11 +80,11 @@ def _fleet(fleet: Fleet) -> Markup:
     )
 
 
-def _with_a_queue(station: Station, door: Point, fastest: float) -> Iterator[Markup]:
-    head, left = Point(_HEAD, 190), 44
+def _with_a_queue(station: Station, door: Point, height: float, fastest: float) -> Iterator[Markup]:
+    head, left = Point(_HEAD, max((38 + height) / 2, door.y + 50)), 44
     way_in = f"M{door}V{head.y - 12}q0 12 12 12H{left - 1}"
     yield lines.queue(station.lines[0], left, head, way_in)
-    yield servers.column(station.servers, head, 42, HEIGHT - 4, fastest)
+    yield servers.column(station.servers, head, 42, height - 4, fastest)
 
 
 def _with_orbits(station: Station, door: Point, fastest: float) -> Iterator[Markup]:

@@ -68,7 +68,7 @@ def orbit(line: Line, centre: Point, road: float, detour: float | None = None) -
         _length(line, Point(centre.x, centre.y + 13), 1.45 * _RING),
         (
             shapes.text(Point(centre.x, under + LEADING * row), words, 216, "centred")
-            for row, words in enumerate([line.retries, *line.outcomes])
+            for row, words in enumerate([line.retries, ", ".join(line.outcomes)])
         ),
         class_="line orbit",
     )
