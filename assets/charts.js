@@ -43,7 +43,7 @@ qs.loadPlotly = (src) =>
 
   qs.plot = async (figure, onClick) => {
     const chart = document.getElementById("chart");
-    const size = document.body.classList.contains("presenting") ? 18 : qs.narrow() ? 11 : 13;
+    const size = qs.narrow() ? 11 : document.body.classList.contains("presenting") ? 18 : 13;
     chart.classList.toggle("drawn", Boolean(figure));
     chart.style.setProperty("--rows", figure?.layout.meta?.rows ?? 1);
     // The chart, the picture or the animation takes what is left of the first screen.

@@ -87,7 +87,7 @@ window.qs = window.qs || {};
 
   function bestPlace({ points, frame, index, width, height, before }, ink, taken, leaders) {
     let best = { cost: Infinity };
-    const stride = Math.ceil(points.length / ANCHORS);
+    const stride = Math.ceil(points.length / ANCHORS) || 1;
     for (let i = Math.floor((stride - 1) / 2); i < points.length; i += stride) {
       const [x, y] = points[i];
       const atTheAnchor = ink.crowding(x, y, index) + (6 * (frame.right - x)) / (frame.right - frame.left);

@@ -72,7 +72,13 @@
   const closeMenus = (unless) => {
     for (const menu of document.querySelectorAll(".dropdown[open]")) if (!menu.contains(unless)) menu.open = false;
   };
-  addEventListener("keydown", ({ key }) => key === "Escape" && (explain(null), closeMenus(null), (pages.ariaExpanded = "false")));
+  addEventListener("keydown", (event) => {
+    if (event.key !== "Escape") return;
+    if (document.querySelector(".dropdown[open]")) event.preventDefault(); // so that it does not also end presenter mode
+    explain(null);
+    closeMenus(null);
+    pages.ariaExpanded = "false";
+  });
   addEventListener("click", ({ target }) => {
     closeMenus(target);
     pages.ariaExpanded = String(target === pages && pages.ariaExpanded === "false");

@@ -287,7 +287,7 @@ window.qs = window.qs || {};
 
   addEventListener("keydown", turnThePage);
   addEventListener("keydown", (event) => {
-    if (event.key === "Escape" && query?.present) set({ present: "" });
+    if (event.key === "Escape" && query?.present && !event.defaultPrevented) set({ present: "" });
     if (event.target.role !== "tab") return;
     const tabs = [...event.target.parentNode.children];
     const here = tabs.indexOf(event.target);

@@ -26,7 +26,10 @@ def test_a_drag_repaints_on_the_way_and_ends_on_its_last_value(visit, client):
     assert float(last) == float(slider.input_value()) < 0.4
     assert (
         user.traces()[0]["x"][0]
-        == client.get(f"/api/retrial?arrival_rate={last}").json["policies"]["otp"]["mean_in_system"]
+        == 60
+        * client.get(f"/api/retrial?arrival_rate={last}").json["policies"]["otp"][
+            "mean_sojourn"
+        ]  # in seconds
     )
     expect(page).to_have_url(re.compile(f"arrival_rate={last}&"))
 
@@ -43,7 +46,7 @@ def test_a_copied_address_reload_and_back_restore_the_page(visit):
 
     def assert_restored(other):
         expect(other.sentence).to_have_text(sentence)
-        expect(other.page.get_by_role("tab", selected=True)).to_have_text("Curves")
+        expect(other.page.get_by_role("button", pressed=True)).to_have_text("Curves")
         names = ("arrival_rate", "service_rates", "retrial_rate", "unit", "measure")
         assert [other.settle().query(name) for name in names] == [
             "0,9",
@@ -95,9 +98,9 @@ def test_the_keyboard_alone_moves_a_slider_opens_a_tab_and_reads_a_symbol(visit)
     page.keyboard.press("ArrowRight")
     assert user.settle().value("arrival_rate") == "1.31"
 
-    page.get_by_role("tab", name="Compare").focus()
+    page.get_by_role("tab", name="Overview").focus()
     page.keyboard.press("ArrowRight")
-    expect(page.get_by_role("tab", name="Curves", selected=True)).to_be_focused()
+    expect(page.get_by_role("tab", name="The rule", selected=True)).to_be_focused()
     user.settle().show("Compare")
     page.locator("#details").get_by_text("Preemptive (PS)").hover()
     expect(page.get_by_role("tooltip")).to_contain_text("lower bound")
@@ -158,4 +161,4 @@ def test_back_undoes_a_click(visit):
     user = visit("repair?tab=target&goal=smallest&vary=servers&measure=availability&bound=0.9")
     assert user.press("Use this value").query("service_rates") == "20,8,4"
     user.show("Curves").page.go_back()
-    expect(user.page.get_by_role("tab", selected=True)).to_have_text("Target")
+    expect(user.page.get_by_role("button", pressed=True)).to_have_text("Target")

@@ -34,7 +34,7 @@ def test_hosts(visit):
     expect(verdict).to_contain_text("After an outage of 30 s, recovery takes")
     expect(verdict).to_contain_text("peaks at 3,610")  # the usual 10, and 30 s × 120/s
     # A fluid would drain 3,600 at 150 − 120 a second, in 2 min. Chance adds to that.
-    assert 2 < float(re.search(r"takes ([\d.]+) min", verdict.inner_text())[1]) < 2.6
+    assert 120 < float(re.search(r"takes ([\d.]+) s", verdict.inner_text())[1]) < 156
 
     user.show("Compare").press("Which load-balancer weights?", "link").press("Use period 11")
     expect(user.sentence).to_contain_text("Send 10 of every 11 to queue 1, spread evenly.")

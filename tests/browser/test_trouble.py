@@ -71,7 +71,7 @@ def test_history_is_used_sparingly_and_a_refusal_blocks_nothing(visit):
 
     page.evaluate("window.refuseHistory = true")
     user.show("Curves")
-    expect(page.get_by_role("tab", selected=True)).to_have_text("Curves")
+    expect(page.get_by_role("button", pressed=True)).to_have_text("Curves")
     page.evaluate("window.refuseHistory = false")
     expect(page).to_have_url(re.compile("tab=curves"))
 
@@ -120,7 +120,7 @@ def test_the_sentence_follows_a_slider_while_the_old_map_stays_faded(visit):
     page = user.page
     page.locator("#field-service_rates").fill("20,14,10,7,5,3,2,1")
     page.keyboard.press("Enter")
-    expect(page.locator(".figures dd").first).to_have_text(re.compile(r"^(\d+, ){7}\d+$"))
+    expect(page.locator(".figures dt").first).to_have_text(re.compile(r"–8 join at$"))
     expect(page.locator("progress")).to_be_visible()
     expect(page.locator("#chart .hm image")).to_be_visible()
     page.locator("#field-service_rates").fill("20; 8")

@@ -1,12 +1,14 @@
 """The examples in the docs run, and the API page names everything that the API has."""
 
 import re
+from urllib.parse import parse_qsl
 
 import pytest
 
 from harness.processes import ROOT
 from pages import PAGES
 from queuescope.text.markup import address
+from tests.web.callbacks import settled
 
 API = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 
@@ -14,6 +16,21 @@ API = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 @pytest.mark.parametrize("path", re.findall(r"^GET (\S+)", API, re.MULTILINE))
 def test_an_example_request_is_answered(client, path):
     assert client.get(path).status_code == 200
+
+
+JOBS = (ROOT / "docs" / "jobs.md").read_text(encoding="utf-8")
+QUOTES = re.findall(r"\(http://127.0.0.1:8050/(\S+)\)[^>\[]*\n> (.+)", JOBS)
+
+
+def test_every_quote_of_the_worked_examples_follows_a_link():
+    assert len(QUOTES) == JOBS.count("\n> ") > 5
+
+
+@pytest.mark.parametrize(("link", "quote"), QUOTES)
+def test_a_worked_example_gives_the_answer_that_it_quotes(client, link, quote):
+    slug, _, query = link.partition("?")
+    regions = settled(client, slug, dict(parse_qsl(query)))["regions"]
+    assert quote in re.sub("<[^>]*>", "", " ".join(regions.values()))
 
 
 def documented():

@@ -128,7 +128,9 @@ def test_the_label_of_a_narrow_band_stands_beside_it():
 def test_a_whole_step_is_told_rather_than_drawn_among_changes_of_a_tenth(client):
     reply = settled(client, "retry-rate", {"tab": "sensitivity", "arrival_rates": "1,1"})
     assert not [label for label in reply["figure"]["data"][0]["y"] if "classes" in label]
-    assert "Classes: −69% with 1." in reply["regions"]["options"]  # from 5.39 to the closed form, 5/3
+    assert (
+        "Classes: −69% with 1." in reply["regions"]["options"]
+    )  # from 5.39 to the closed form, 5/3
 
 
 @pytest.mark.parametrize("slug", PAGES)
