@@ -17,6 +17,17 @@ window.qs = window.qs || {};
   const isNew = (row) => row.classList.contains("new");
   const threeDigits = (number) => Number(number.toPrecision(3));
 
+  // A number that is typed over "200/h" keeps the words around it, or it would be in the page's unit.
+  addEventListener("focusin", ({ target }) => {
+    const { before, after } = target.parentNode?.querySelector(":scope > [type=range]")?.dataset ?? {};
+    target.words = target.type === "text" && after && after !== "%" ? { before, after } : null;
+  });
+  const typedIn = ({ value, words }) => (words && /^\d+(\.\d+)?$/.test(value.trim()) ? words.before + value.trim() + words.after : value);
+  addEventListener("focusout", ({ target }) => {
+    if (target.words) target.value = typedIn(target);
+    target.words = null;
+  });
+
   // As `join` in queuescope/inputs/lists.py: with separators that no value can be mistaken for.
   function listText(pieces) {
     if (pieces.some((piece) => /,| ([\d.]|every )/i.test(piece))) return pieces.join("; ") + (pieces.length > 1 ? "" : ";");
@@ -25,7 +36,7 @@ window.qs = window.qs || {};
   }
 
   function piece(row) {
-    const [count, text] = [Number(countOf(row).value), boxOf(row).value.trim()];
+    const [count, text] = [Number(countOf(row).value), typedIn(boxOf(row)).trim()];
     return count === 1 || REPEATED.test(text) ? text : `${count}x${text}`;
   }
 
@@ -67,7 +78,7 @@ window.qs = window.qs || {};
     if (input.type === "checkbox") return input.checked ? input.dataset.on : input.dataset.off;
     const row = input.closest(".item-row");
     if (row) return listAfterEdit(input, row);
-    return input.type === "range" ? sliderText(input) : input.value;
+    return input.type === "range" ? sliderText(input) : typedIn(input);
   }
 
   // Such a text waits for Enter, or the rows would change under the hand.

@@ -36,7 +36,7 @@ window.qs = window.qs || {};
     Object.assign(dressed.layout, {
       width: WIDTH,
       height: HEIGHT,
-      margin: { t: top + (dressed.legendEntries ? 60 : 30), l: MARGIN, r: MARGIN, b: MARGIN },
+      margin: { t: top + (dressed.legendEntries ? 60 : 30), l: dressed.layout.yaxis.title.text ? 96 : MARGIN, r: MARGIN, b: MARGIN },
       legend: { ...dressed.layout.legend, x: 0.015, y: 1 - top / HEIGHT },
     });
     const unseen = document.body.appendChild(Object.assign(document.createElement("div"), { className: "off-screen", ariaHidden: "true" }));

@@ -12,7 +12,7 @@ window.qs = window.qs || {};
 
   // A line's colour, moved towards that of text until its name is easy to read.
   qs.legible = (colour) => {
-    if (!/^#\w{6}$/.test(colour)) return qs.colour("--ink");
+    if (colour === qs.colour("--soft")) return qs.colour("--ink");
     const channel = (hex, i) => parseInt(hex.slice(1 + 2 * i, 3 + 2 * i), 16);
     return `rgb(${[0, 1, 2].map((i) => Math.round(0.62 * channel(colour, i) + 0.38 * channel(qs.colour("--ink"), i)))})`;
   };

@@ -21,6 +21,7 @@ window.qs = window.qs || {};
   let refusals = 0;
 
   qs.unit = () => query?.unit;
+  qs.awaitsAnswer = () => Boolean(inFlight && !inFlight.polling);
   qs.narrow = () => innerWidth < 760;
 
   function send() {
@@ -107,6 +108,7 @@ window.qs = window.qs || {};
     // Inputs are left alone if the user has moved on, or they would jump back.
     const current = () => !changed.size && !inFlight?.changed.length;
     for (const id of ["lesson", "answer", "tabs", "progress", "picture"]) qs.patch(id, regions[id]);
+    for (const link of document.querySelectorAll(".sentence [data-set=tab]")) link.hidden = link.value === reply.query.tab;
     if (current()) qs.patch("options", regions.options, true);
 
     // While the open tab is being drawn anew, its last picture stays, faded.
@@ -264,28 +266,6 @@ window.qs = window.qs || {};
     else actions[button?.dataset.do]?.(button);
   });
 
-  // A clicker sends the page keys or the arrows. An arrow is left to a control that has a use for it.
-  function turnThePage(event) {
-    const { key, target } = event;
-    const way = { PageDown: "forward", ArrowRight: "forward", ArrowDown: "forward", PageUp: "back", ArrowLeft: "back", ArrowUp: "back" }[key];
-    if (!way || !query?.lesson || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
-    if (target.matches(key.startsWith("Page") ? "textarea, select" : "input, textarea, select, [role=tab], .table")) return;
-    if (/Arrow(Up|Down)/.test(key) && !query.present) return; // they scroll
-    event.preventDefault();
-    if (isField(target)) target.blur();
-    presses.push(way);
-    pressNext();
-  }
-
-  // A press that comes before the last one's reply waits for it.
-  const presses = [];
-  function pressNext() {
-    if (inFlight && !inFlight.polling) return later("press", ONE_FRAME, pressNext);
-    document.querySelector(`[data-clicker=${presses.shift()}]`)?.click();
-    if (presses.length) pressNext();
-  }
-
-  addEventListener("keydown", turnThePage);
   addEventListener("keydown", (event) => {
     if (event.key === "Escape" && query?.present && !event.defaultPrevented) set({ present: "" });
     if (event.target.role !== "tab") return;

@@ -14,7 +14,12 @@ def of_the_optimum(inputs: PoolInputs, best: Summary) -> list[Node]:
     """For under the sentence."""
     if not best.stable:
         return _about_retries(inputs)
-    return [*_about_losses(inputs, best), *_about_giving_up(inputs, best), *_about_retries(inputs)]
+    return [
+        *_about_losses(inputs, best),
+        *_about_giving_up(inputs, best),
+        *_about_the_tail(inputs),
+        *_about_retries(inputs),
+    ]
 
 
 def turned_away(inputs: PoolInputs, result: Summary) -> list[str]:
@@ -65,6 +70,17 @@ def _about_giving_up(inputs: PoolInputs, best: Summary) -> list[str]:
         f"Under this rule more give up: {ours}, against {theirs} if you use every free {inputs.nouns.server}. "
         "Raise the cost of giving up if that matters more."
     ]
+
+
+def _about_the_tail(inputs: PoolInputs) -> list[Node]:
+    if inputs.percentile is None or len(set(inputs.service_rates)) == 1:
+        return []
+    server, level = inputs.nouns.server, f"p{inputs.percentile:.9g}"
+    crews = button("See what dropping it does", data_set="tab", value="crew", class_="link")
+    words = (
+        f"The rule is best for the mean, not for {level}: whoever gets a slow {server} takes long. "
+    )
+    return [join(words, crews, ".")]
 
 
 def _about_retries(inputs: PoolInputs) -> list[Node]:

@@ -40,7 +40,7 @@ RETRY_BY = Choice(
     fold=BEHAVIOUR,
 )
 HOLDING_COST = Number(
-    words="Each one present, per {unit}",
+    words="Each one present or down, per {unit}",
     help="What a customer costs while waiting or in service, or a machine while it is down. With no other cost, the optimum has the least mean number present.",
     default="1",
     kind=Kind.FLOW,

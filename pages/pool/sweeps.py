@@ -58,7 +58,8 @@ def _span(inputs: PoolInputs, axis: Axis) -> Span:
         # Keep a server's rank, so that its number means the same all along the axis.
         faster = [speed for speed in inputs.service_rates if speed > now]
         slower = [speed for speed in inputs.service_rates if speed < now]
-        return max(slower, default=min(low, now / 2)), min(faster, default=max(high, 2 * now))
+        least = max(min(low, now / 2), now / 5)  # any slower, and it would never be used
+        return max(slower, default=least), min(faster, default=max(high, 2 * now))
     if axis.name == "arrival_rate":
         system = inputs.pool
         return span_up_to(

@@ -115,9 +115,9 @@ def _wait(inputs: PoolInputs, policy: Policy, unit: Unit) -> str:
 def _sooner(inputs: PoolInputs, unit: Unit) -> str:
     light = replace(inputs, arrival_rate=inputs.arrival_rate / 10)
     return (
-        "Sooner: everyone it takes shortens the wait of those still to come. "
-        f"It joins at {_threshold(inputs)} waiting here, and at {_threshold(light)} with a tenth of the traffic. "
-        "In heavy traffic it is needed most of the time anyway, so holding it back saves less."
+        "Sooner: the zones of the map give lower thresholds to the right. "
+        f"It joins at {_threshold(light)} waiting with a tenth of this traffic, and at {_threshold(inputs)} here. "
+        "It is then needed most of the time anyway, so holding it back saves less."
     )
 
 
@@ -136,7 +136,7 @@ LESSON: tuple[Step[PoolInputs], ...] = (
         {},
         lambda inputs, unit: (
             f"Not always: whoever takes the slow one is stuck there for {duration(1 / inputs.service_rates[1], unit)}, and the fast one is soon free again. "
-            f"Always taking it gives {_time(inputs, Policy.FASTEST_FREE, unit)} in the system, "
+            f"Always taking it (FFS) gives {_time(inputs, Policy.FASTEST_FREE, unit)} in the system, "
             f"and leaving it idle until {_threshold(inputs)} are waiting gives {_time(inputs, Policy.OPTIMAL, unit)}."
         ),
     ),
@@ -145,8 +145,8 @@ LESSON: tuple[Step[PoolInputs], ...] = (
         {"tab": "policy"},
         lambda inputs, unit: (
             f"The chart of other thresholds has its lowest point at {_threshold(inputs)}. "
-            f"With the scheduling threshold of {_threshold(inputs, Policy.SCHEDULING)}, "
-            f"the mean rises from {_present(inputs, Policy.OPTIMAL)} to {_present(inputs, Policy.SCHEDULING)}."
+            f"If nobody else were to arrive, {_threshold(inputs, Policy.SCHEDULING)} would be best. Here it raises "
+            f"the mean number of customers present from {_present(inputs, Policy.OPTIMAL)} to {_present(inputs, Policy.SCHEDULING)}."
         ),
     ),
     Step(

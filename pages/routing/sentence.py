@@ -21,8 +21,13 @@ from solvers.routing.case import Summary
 
 _WEIGHTS = Measure(
     "weights",
-    "weights",
+    "weights of the queues",
     help="For a load balancer's weighted round robin. Each is for a whole queue, not for each of its servers.",
+)
+_SERVER_WEIGHTS = Measure(
+    "server_weights",
+    "the same, for each server",
+    help="Each queue's weight, shared among its servers. The times here assume that those servers draw on one line; with a line each, they are longer.",
 )
 _COIN_SHARE = replace(SPLIT_SHARE, name="best coin, to queue 1")
 _SPELLED_OUT = 8  # a longer turn is described, not listed
@@ -39,19 +44,27 @@ def headline(inputs: RoutingInputs, unit: Unit) -> Headline:
         return Headline(_remedy(inputs, coin, unit), trouble=True, suggestions=hints)
     policy, best = found
     turn = results.turn(policy, best.pattern or ())
-    weights = _WEIGHTS
     if best.mean_in_system > coin.mean_in_system * (1 + 1e-9):
         sentence = join(_too_short(inputs, best, coin), _other_period(inputs, coin))
-        weights = replace(_WEIGHTS, name=f"weights at period {inputs.period}")
+        period, ones, _ = results.period_that_beats_the_coin(inputs)
+        cards = [] if ones is None else _weight_cards(inputs, ones, period, f", period {period}")
+        cards.append(Card(replace(MEAN_SOJOURN, name="mean time, by the coin"), coin.mean_sojourn))
     else:
         sentence = join(_rule(policy, turn), _gain(inputs, best, coin))
-    cards = [
-        Card(weights, f"{sum(turn)} : {len(turn) - sum(turn)}"),
-        Card(MEAN_IN_SYSTEM, best.mean_in_system),
-        Card(MEAN_SOJOURN, best.mean_sojourn),
-        Card(_COIN_SHARE, coin.share),
-    ]
+        cards = _weight_cards(inputs, sum(turn), len(turn))
+        cards += [Card(MEAN_IN_SYSTEM, best.mean_in_system), Card(MEAN_SOJOURN, best.mean_sojourn)]
+    cards.append(Card(_COIN_SHARE, coin.share))
     return Headline(join(sentence, _own_coin(inputs, unit)), cards, suggestions=hints)
+
+
+def _weight_cards(inputs: RoutingInputs, ones: int, period: int, remark: str = "") -> list[Card]:
+    """By server too, where a queue is several equal ones."""
+    cards = [Card(replace(_WEIGHTS, name=_WEIGHTS.name + remark), f"{ones} : {period - ones}")]
+    first, second = map(len, inputs.queues)
+    if first != second and not inputs.has_slow_servers:
+        each = ones * second, (period - ones) * first
+        cards.append(Card(_SERVER_WEIGHTS, " : ".join(str(n // math.gcd(*each)) for n in each)))
+    return cards
 
 
 def _rule(policy: Policy, turn: Pattern) -> Markup:
@@ -85,7 +98,7 @@ def _gain(inputs: RoutingInputs, best: Summary, coin: Summary) -> Markup:
 
 def _too_short(inputs: RoutingInputs, best: Summary, coin: Summary) -> str:
     return (
-        f"A period of {inputs.period} splits too coarsely: a coin flip that sends {wording.percent(coin.share)} "
+        f"No pattern of period {inputs.period} has the right share: a coin flip that sends {wording.percent(coin.share)} "
         f"to queue 1 is {wording.saving(coin.mean_in_system, best.mean_in_system)} better. "
     )
 

@@ -177,5 +177,5 @@ def _cautions(inputs: StaffingInputs, found: Staffed) -> list[Node]:
     if not found.outcome.p_abandon + found.outcome.p_loss >= 0.01:
         return []
     return [
-        "Those who are not served are taken not to come back. If they do, add them to the arrivals."
+        "This assumes that those who are not served do not try again. If they do, add them to the arrivals."
     ]

@@ -14,6 +14,7 @@ from queuescope.inputs import forms, lists
 from queuescope.inputs.parameters import always
 from queuescope.inputs.parsing import shortest
 from queuescope.model.measures import Series
+from queuescope.model.sketch import Voice
 from queuescope.model.tab import ApiRequest, Content, Data, Figure, NoOptions, Setting, Tab
 from queuescope.render import figures
 from queuescope.render.figures import Trace
@@ -110,9 +111,12 @@ def _unequal_link(setting: StaffingSetting, servers: int) -> Markup | None:
 def _day(setting: StaffingSetting) -> Content:
     inputs, unit = setting.inputs, setting.unit
     plans, volumes = results.plans(inputs), inputs.day.volumes
-    verdict = (
-        None if inputs.has_day else join("Through a typical day: ", day_in_words(inputs, unit))
-    )
+    verdict = None
+    if not inputs.has_day:
+        busiest = float(f"{max(volumes) / inputs.interval:.2g}")
+        peak = Voice(StaffingInputs, setting.typed, unit).rate("arrival_rate", busiest)
+        made_up = f"On a made-up day with this mean and a peak of about {peak}: "
+        verdict = join(made_up, day_in_words(inputs, unit))
     edit = None
     if not inputs.plan:
         text = "\n".join(map(str, plans.chosen.servers))

@@ -107,9 +107,8 @@ class Page(Generic[Own]):
     sketch: Callable[[Own, Voice], Sketch] | None = None  # under the recommended policy
     scenarios: Mapping[str, Query] = field(default_factory=dict)  # real ones, in real units
     presets: Mapping[str, Query] = field(default_factory=dict)  # its paper's figures, and the like
-    first_sight: Query = field(
-        default_factory=dict
-    )  # for links to it, if its defaults make a poor one
+    # For links to it, if its released defaults make a poor one:
+    first_sight: Query = field(default_factory=dict)
     tables: str = ""  # the address of its paper's tables, for under the presets
     lesson: Sequence[Step[Own]] = ()  # an introduction to the picture, and then steps 1, 2, …
 

@@ -136,7 +136,8 @@ def _words(
     for bar in bars:
         value = bar.trouble or measure.show(bar.value, unit)
         if bar.series != best and math.isfinite(bar.value + least):
-            value += f", {wording.change(bar.value, least)}"
+            is_near = math.isclose(bar.value, least, rel_tol=1e-4)
+            value += ", about the same" if is_near else f", {wording.change(bar.value, least)}"
         is_long = len(bar.series.label + value) > (50 if narrow else 54)
         name = bar.series.short if is_long else bar.series.label
         names.append(f"<b>{name}</b>" if bar.series == best else name)

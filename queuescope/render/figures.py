@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from queuescope.model.measures import Series
 from queuescope.model.tab import Figure
+from queuescope.render import legibility
 from queuescope.text.units import Gauge
 
 BLUE, ORANGE, GREEN, RED = "#1f7fd1", "#e69f00", "#009e73", "#d55e00"
@@ -30,7 +31,6 @@ _LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 _UPRIGHT = {"textposition": "middle center", "textangle": -90}
 _AT_THE_TOP = {"textposition": "top left"}
-_NARROW_BAND = 0.06  # of the axis: no room for a label inside
 
 Trace = dict[str, Any]
 Shape = dict[str, Any]
@@ -63,8 +63,11 @@ def chart(
     **layout: Any,
 ) -> Figure:
     """One pair of axes."""
-    axes = {"xaxis": _with_ticks(x, traces, "x"), "yaxis": _with_ticks(y, traces, "y")}
-    shapes = [_with_room_for_its_label(shape, x) for shape in shapes]
+    axes = {
+        "xaxis": legibility.with_ticks(x, traces, "x"),
+        "yaxis": legibility.with_ticks(y, traces, "y"),
+    }
+    shapes = [legibility.with_room_for_its_label(shape, x) for shape in shapes]
     return {"data": list(traces), "layout": {**axes, "shapes": shapes, **layout}}
 
 
@@ -331,36 +334,3 @@ def round_up(value: float) -> float:
     """To a coarse ladder, so that during a drag the bars move and the axis mostly does not."""
     power = 10.0 ** math.floor(math.log10(value))
     return next(step * power for step in _LADDER if step * power >= value * (1 - 1e-9))
-
-
-def _with_ticks(own: dict[str, Any], traces: Sequence[Trace], name: str) -> dict[str, Any]:
-    """On a log axis, Plotly's own ticks collide, and mix 5e−3 with 0.01."""
-    if own.get("type") != "log":
-        return own
-    if not (ends := own.get("range")):
-        values = np.concatenate([np.zeros(0), *(np.array(t[name], float) for t in traces)])
-        if not len(powers := np.log10(values[values > 0])):
-            return own
-        ends = powers.min(), powers.max()
-    low, high = sorted(map(float, ends))
-    ticks: dict[str, Any] = {"tickformat": ",~g" if low > -6 and high < 6 else "~e"}
-    if high - low > 2.6:
-        ticks["dtick"] = math.ceil((high - low) / 7)
-    elif high - low >= 1:
-        ticks["dtick"] = "D2"  # 1, 2, 5, 10, …
-    else:
-        ticks["nticks"] = 5
-    return ticks | own
-
-
-def _with_room_for_its_label(shape: Shape, x: dict[str, Any]) -> Shape:
-    """A band that is too narrow has its label beside it, towards the middle of the chart."""
-    if shape["type"] != "rect" or not (ends := x.get("range")):
-        return shape
-    edges = np.array([shape["x0"], shape["x1"]])
-    low, high = ((np.log10(edges) if x.get("type") == "log" else edges) - ends[0]) / np.ptp(ends)
-    if min(high, 1) - max(low, 0) >= _NARROW_BAND:
-        return shape
-    side, anchor = ("left", "right") if low > 0.5 else ("right", "left")
-    beside = {"textposition": f"top {side}", "xanchor": anchor, "yanchor": "top", "textangle": 0}
-    return shape | {"label": shape["label"] | beside}

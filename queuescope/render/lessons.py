@@ -12,7 +12,7 @@ from queuescope.text.units import Unit
 
 
 def lesson(page: Page[Own], state: State[Own]) -> Markup:
-    """`assets/workbench.js` gives the keys of a clicker to `data-clicker`."""
+    """`assets/clicker.js` gives the keys of a clicker to `data-clicker`."""
     frame = state.frame
     if (number := frame.lesson) is None:
         return join()
@@ -21,18 +21,18 @@ def lesson(page: Page[Own], state: State[Own]) -> Markup:
     close = changer("Close", {LESSON: "", GUESS.name: ""}, class_="link")
     if frame.guess:
         words = join("What do you think?")
-        back = number and _link(page, frame, "Previous", number - 1, "back", guess=False)
+        back = _link(page, frame, "Previous", number - 1, "back", guess=False) if number else None
         forward = _guess("Show the answer", "", "forward")
     else:
         words = _answer(page, state, number)
         back = _guess("Hide the answer", "1", "back")
-        forward = (
-            _link(page, frame, "Next step", number + 1, "forward") if number < last else join()
-        )
+        forward = tag("span", "The end")
+        if number < last:
+            forward = _link(page, frame, "Next step", number + 1, "forward")
     return tag(
         "section",
         tag("h2", tag("span", where), page.lesson[number].question),
-        tag("div", forward, back or None, close, class_="steps"),
+        tag("div", forward, back, close, class_="steps"),
         tag("p", words, aria_live="polite"),
         class_="lesson",
     )

@@ -172,7 +172,7 @@ def _here(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Trace:
     if layer.quantity.whole and not layer.colours:
         with suppress(Refusal):  # it may be past the limits
             value = value_now(sweeps, inputs, layer.series, layer.quantity, setting.job)
-            name += f": {value:,.0f}" if value is not None and math.isfinite(value) else ""
+            name += f" gives {value:,.0f}" if value is not None and math.isfinite(value) else ""
     x, y = options.map_x.current(inputs), options.map_y.current(inputs)
     trace = figures.points([x], [y], name, "#fff", size=13, hoverinfo="skip")
     trace["marker"]["line"] = {"color": "#111", "width": 3}

@@ -2,6 +2,7 @@
 
 import math
 
+from queuescope.compute.gates import Unavailable
 from queuescope.compute.grid import value_now
 from queuescope.compute.jobs import Job
 from queuescope.inputs.parameters import Query
@@ -24,7 +25,10 @@ def opening(sweeps: Sweeps[Own], inputs: Own, unit: Unit) -> Query:
     measure = sweeps.offered(inputs, question.quantity) or sweeps.quantities(inputs)[0]
     usual = sum(sweeps.span(inputs, axis))
     for setting in (inputs, *(axis.moved(inputs, usual * share) for share in (0.5, 0.1))):
-        value = value_now(sweeps, setting, series, measure, Job())
+        try:
+            value = value_now(sweeps, setting, series, measure, Job())
+        except Unavailable:  # the view itself will say so
+            break
         if value is not None and math.isfinite(value):
             return {"vary": axis.key, "measure": measure.key, "bound": looser(measure, value, unit)}
     return {}

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from markupsafe import Markup
 from pydantic import BaseModel, Field, ValidationError
 
 from queuescope.compute import errands
@@ -23,6 +24,8 @@ from queuescope.model.state import State, resolve
 from queuescope.model.tab import Content, Setting
 from queuescope.render import lessons, regions
 from queuescope.render.answer import answer
+from queuescope.render.tab_row import tab_row
+from queuescope.render.tools import tools
 from queuescope.text.markup import tag, warning
 from solvers.errors import Refusal
 
@@ -46,6 +49,7 @@ class _Solved(NamedTuple, Generic[Own]):
     state: State[Own]
     headline: Headline
     pinned: Headline | None
+    picture: Markup
 
 
 class _Drawing(NamedTuple):
@@ -67,16 +71,13 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
     key, work = (page, *state.query.items()), partial(_solved, page, state, request.good)
     try:
         is_slow = any(inputs and inputs.is_slow for inputs in (state.inputs, state.baseline))
-        if not (
-            is_slow or state.frame.holds_the_answer_back or state.frame.tab.pictured(state.options)
-        ):
-            # The first view needs the sentence's own results. Any other is drawn meanwhile.
+        if not is_slow and _can_be_drawn_meanwhile(state):
             errands.start(*_drawing(page, state, request), _STEP_SECONDS)
         if (solved := _in_time(key, work, request) if is_slow else work()) is None:
             return _unsolved(page, state, request, errands.share_done(key))
     except Unavailable as trouble:
         return {"refused": str(trouble)}
-    state, headline, pinned = solved
+    state, headline, pinned, picture = solved
     is_held = state.frame.holds_the_answer_back
     drawing = _Drawing(Content()) if is_held else _in_time(*_drawing(page, state, request), request)
     content, problems, done, total = drawing or _Drawing(Content(), total=1)
@@ -89,16 +90,21 @@ def reply(pages: Mapping[str, Page[Any]], data: object) -> Json:
         "scene": content.scene,
         "regions": {
             "panel": regions.panel(page, state, headline.suggestions),
-            "tools": regions.tools(page, state, content.figure is not None),
+            "tools": tools(page, state, content.figure is not None),
             "lesson": lessons.lesson(page, state),
             "answer": "" if is_held else answer(page, state, headline, pinned),
-            "tabs": "" if is_held else regions.tabs(state),
+            "tabs": "" if is_held else tab_row(tuple(state.tabs), state.frame.tab),
             "options": "" if is_held else regions.options(state, problems, content.verdict),
-            "picture": regions.picture(page, state),
+            "picture": picture,
             "progress": regions.progress(done, total),
             "details": tag("div", content.details),
         },
     }
+
+
+def _can_be_drawn_meanwhile(state: State[Own]) -> bool:
+    """A view with the picture shows the sentence's own results, so it would only wait for them."""
+    return not (state.frame.holds_the_answer_back or state.frame.tab.pictured(state.options))
 
 
 def _unsolved(page: Page[Own], state: State[Own], request: Request, share: float) -> Json:
@@ -111,7 +117,7 @@ def _unsolved(page: Page[Own], state: State[Own], request: Request, share: float
         "unsolved": True,
         "regions": {
             "panel": regions.panel(page, state, {}),
-            "tabs": regions.tabs(state),
+            "tabs": tab_row(tuple(state.tabs), state.frame.tab),
             "progress": regions.solving(share),
         },
     }
@@ -119,11 +125,16 @@ def _unsolved(page: Page[Own], state: State[Own], request: Request, share: float
 
 def _solved(page: Page[Own], state: State[Own], good: Query) -> _Solved[Own]:
     try:
-        return _Solved(state, page.headline(state.inputs, state.frame.unit), _pinned(page, state))
+        return _at(page, state)
     except Refusal as refusal:  # some limits show only while solving
         errors = {refusal.parameter: refusal.message}
     last = replace(resolve(page, good), query=state.query, typed=state.typed, errors=errors)
-    return _Solved(last, page.headline(last.inputs, state.frame.unit), _pinned(page, last))
+    return _at(page, last)
+
+
+def _at(page: Page[Own], state: State[Own]) -> _Solved[Own]:
+    headline = page.headline(state.inputs, state.frame.unit)
+    return _Solved(state, headline, _pinned(page, state), regions.picture(page, state))
 
 
 def _pinned(page: Page[Own], state: State[Own]) -> Headline | None:

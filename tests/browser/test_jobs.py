@@ -27,7 +27,7 @@ def test_hosts(visit):
     verdict = user.press("What is p99?").page.locator(".verdict")
     expect(verdict).to_contain_text(re.compile(r"99% have a time in system of at most \d+ ms"))
     user.show("Compare").press("More or fewer servers?")
-    expect(verdict).to_contain_text("Dropping all at 240 ms improves the 99th percentile")
+    expect(verdict).to_contain_text("Dropping all who take 240 ms improves the 99th percentile")
     expect(verdict).to_contain_text("It worsens the mean, from 85 ms")
 
     user.show("Compare").press("What if there is an outage?").type("surge_length", "30 s")
@@ -38,6 +38,7 @@ def test_hosts(visit):
 
     user.show("Compare").press("Which load-balancer weights?", "link").press("Use period 11")
     expect(user.sentence).to_contain_text("Send 10 of every 11 to queue 1, spread evenly.")
+    expect(user.page.locator(".figures")).to_contain_text("for each server5 : 1")  # 10/8 to 1/4
     user.press("What if the router could see the queues?")
     expect(verdict).to_contain_text("one shared queue saves")
 
@@ -142,7 +143,7 @@ def test_lecture(visit):
         "worth using? · Threshold map",
         "until 2 customers",
         "λ arrivals: 2",
-        "Your setting: 2",
+        "Your setting gives 2",
     ):
         assert words in slide
     assert struct.unpack(">II", user.download("Save the chart (PNG)")[16:24]) == (2560, 1440)

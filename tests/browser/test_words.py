@@ -135,8 +135,18 @@ def test_the_unit_follows_the_user_but_not_into_a_saved_link(visit):
     assert user.value("unit") == "h"
     user.press("Queuescope", "link").press("How fast should clients retry?", "link")
     expect(user.sentence).to_contain_text("2 times per h, a mean pause of 30 min")
-    assert user.choose("unit", "min").press("Repair", "link").value("unit") == "min"
+    assert user.choose("unit", "min").press("Speed-up", "link").value("unit") == "min"
+    assert user.press("Repair", "link").value("unit") == "h"  # it opens on a scenario of its own
     assert user.choose("unit", "s").open("retrial?arrival_rate=1").value("unit") == "min"
+
+
+def test_a_number_typed_over_a_value_keeps_its_words(visit):
+    user = visit("repair?arrival_rate=every+200+h&service_rates=2x6+h,15+h&holding_cost=$150/h")
+    user.type("arrival_rate", "300").type("service_rates", "5").type("holding_cost", "400")
+    names = "arrival_rate", "service_rates", "holding_cost"
+    assert [user.query(name) for name in names] == ["every 300 h", "2x5 h, 15 h", "$400/h"]
+    assert user.value("arrival_rate") == "every 300 h"
+    assert user.open("staffing").type("target", "0.9").query("target") == "0.9"
 
 
 def test_no_value_has_two_controls(visit):

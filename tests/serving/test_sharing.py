@@ -120,7 +120,7 @@ def test_the_sentence_follows_a_slider_while_its_tab_is_stuck(client, monkeypatc
     stuck.__module__, stuck.__qualname__ = real.__module__, function  # so that it pickles
     monkeypatch.setattr(case, function, stuck)
     try:
-        for rate, thresholds in (("0.5", "1, 1, 2, 4, 9"), ("0.3", "1, 1, 3, 7, 18")):
+        for rate, thresholds in (("0.5", "2, 4, 9 waiting"), ("0.3", "3, 7, 18 waiting")):
             reply = ask(client, {"page": "repair", "query": {"tab": tab, "arrival_rate": rate}})
             assert reply["pending"]
             assert thresholds in reply["regions"]["answer"]

@@ -32,11 +32,8 @@ _PARTS = {  # of the cost
 
 Summaries = Mapping[Policy, Summary]
 _OWN_SERVERS = (Policy.PREEMPTIVE, Policy.EQUAL_SERVERS)  # so they say nothing of ours
-_IN_THE_TABLE_ALONE = (
-    Policy.ESTIMATE,
-    Policy.PREEMPTIVE_THRESHOLDS,
-    Policy.EQUAL_SERVERS,
-)  # unless chosen
+# Unless the user chooses the policies:
+_IN_THE_TABLE_ALONE = Policy.ESTIMATE, Policy.PREEMPTIVE_THRESHOLDS, Policy.EQUAL_SERVERS
 
 
 def _compare(setting: Setting[PoolInputs, NoOptions]) -> Content:

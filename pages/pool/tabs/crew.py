@@ -54,12 +54,20 @@ class _Study(NamedTuple):
 
     def spoken(self, counts: Counts) -> str:
         """For a sentence, where "2 × 4 h" would pass for two shifts."""
-        parts = []
-        for count, (text, is_time) in zip(counts, self.speeds, strict=True):
-            verb = "takes" if count == 1 else "take"
-            if count:
-                parts.append(f"{count} who {verb} {text}" if is_time else f"{count} at {text}")
-        return wording.listing(parts)
+        pairs = zip(counts, self.speeds, strict=True)
+        return wording.listing([f"{count} {_who(speed, count)}" for count, speed in pairs if count])
+
+    def let_go(self, counts: Counts) -> str:
+        """The groups that a crew does without."""
+        pairs = zip(counts, self.speeds, strict=True)
+        gone = [_who(speed, 1) for count, speed in pairs if not count]
+        return f" Keep nobody {wording.listing(gone, 'or')}." if gone else ""
+
+
+def _who(speed: Speed, count: int) -> str:
+    if not speed.is_time:
+        return f"at {speed.text}"
+    return f"who {'takes' if count == 1 else 'take'} {speed.text}"
 
 
 def _draw(setting: CrewSetting) -> Content:
@@ -72,7 +80,10 @@ def _draw(setting: CrewSetting) -> Content:
     verdict = _cheapest(study, crews, choice) if choice else _without_wages(study, crews)
     details = [
         _table(study, crews),
-        note("Each crew has its own optimal policy. ", _method(choice)),
+        note(
+            "Blue is the best by each measure, and a bar that is off the scale is cut short. Each crew has its own optimal policy. ",
+            _method(choice),
+        ),
     ]
     return Content(_figure(study, crews), details, verdict, _data(study, crews))
 
@@ -94,9 +105,9 @@ def _names(study: _Study, choice: Choice | None) -> dict[Counts, str]:
     for group in groups[-_MOST_GROUPS:]:
         for counts in study.market.variations(group):
             words = {1: "One more", -1: "One fewer"}.get(counts[group] - present[group])
-            names[counts] = (
-                f"{words if counts[group] else 'Dropping all'} at {study.speeds[group].text}"
-            )
+            speed = study.speeds[group]
+            one_step = f"{words} {_who(speed, 1)}"
+            names[counts] = one_step if counts[group] else f"Dropping all {_who(speed, 2)}"
     if choice and math.isfinite(choice.cost):
         names.setdefault(choice.counts, "The cheapest" if choice.is_proven else "The best found")
     return names
@@ -139,7 +150,7 @@ def _cheapest(study: _Study, crews: Sequence[_Crew], choice: Choice) -> Markup:
     return join(
         strong(f"Employ {study.spoken(best.counts)}"),
         f", the cheapest{among}" if among else None,
-        f". That costs {money.show(choice.cost, unit)}",
+        f".{study.let_go(best.counts)} That costs {money.show(choice.cost, unit)}",
         against,
         tails,
         _use(study, best, "Use this crew"),

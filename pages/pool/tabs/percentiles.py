@@ -140,7 +140,7 @@ def _mean_against_tail(view: _View, rows: Sequence[_Row]) -> Markup | None:
     by_mean = min(rivals, key=lambda row: float(f"{row.summary.mean(view.delay):.9g}"))
     by_tail = min(rivals, key=lambda row: float(f"{row.tail.percentiles[high]:.9g}"))
     least, usual = by_tail.tail.percentiles[high], by_mean.tail.percentiles[high]
-    if least > usual * (1 - 1e-3):
+    if least > usual * (1 - 0.01):
         return None
     return join(
         strong("The best mean is not the best tail"),

@@ -99,11 +99,12 @@ def _figure(setting: Setting[PoolInputs, SurgeOptions], event: Surge, found: Cou
         factor * lead.times, low, high, f"{_LOW} to {_HIGH} percentile, {series.short}"
     )
     lines = [figures.line(factor * c.times, c.mean, POLICIES[p]) for p, c in found.items()]
+    if len(found) > 1 and all(_look_alike(lead, course) for course in found.values()):
+        lines = [lines[0] | {"name": "Every policy, near enough", "meta": {"leads": True}}]
     shapes = [figures.shade(0, factor * event.length, _name(event), upright=False)]
     if lead.recovery:
-        shapes.append(
-            figures.rule(factor * (event.length + lead.recovery), "recovered", flipped=True)
-        )
+        words = f"recovered, {wording.duration(lead.recovery, setting.unit)} after its end"
+        shapes.append(figures.rule(factor * (event.length + lead.recovery), words, flipped=True))
     title = wording.sentence_case(measures(setting.inputs.nouns).number_present)
     return figures.chart(
         [band, *reversed(lines)],  # the recommended policy on top
@@ -113,6 +114,12 @@ def _figure(setting: Setting[PoolInputs, SurgeOptions], event: Surge, found: Cou
         showlegend=True,
         legend={"traceorder": "reversed"},
     )
+
+
+def _look_alike(first: Course, second: Course) -> bool:
+    """Whether their lines are within a few pixels."""
+    apart = np.abs(np.interp(first.times, second.times, second.mean) - first.mean).max()
+    return bool(apart < 0.015 * first.peak)
 
 
 def _table(found: Courses, unit: Unit) -> Markup:

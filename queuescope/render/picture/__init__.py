@@ -1,5 +1,5 @@
 """The picture of a system, as SVG. `assets/picture.css` colours it, and `assets/watch.js` moves it."""
 
-from queuescope.render.picture.layout import picture
+from queuescope.render.picture.layout import key, picture
 
-__all__ = ["picture"]
+__all__ = ["key", "picture"]

@@ -44,6 +44,18 @@ def picture(sketch: Sketch) -> Markup:
     )
 
 
+def key(sketch: Sketch) -> str:
+    """What its sizes and fills mean, as far as it uses them."""
+    groups = [group for station in sketch.stations for group in station.servers]
+    speeds_differ = len({group.speed for group in groups}) > 1
+    if not any(math.isfinite(group.busy) for group in groups):
+        return "Larger is faster." if speeds_differ else ""
+    servers = (
+        "Larger is faster, fuller is busier." if speeds_differ else "A fuller server is busier."
+    )
+    return f"{servers} Numbers are means."
+
+
 def _source(sketch: Sketch) -> Iterator[Markup]:
     source = sketch.source
     room = TRUNK - 12 if source.fleet or sketch.router else WIDTH - 8

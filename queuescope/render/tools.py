@@ -1,0 +1,73 @@
+"""The buttons beside a page's title, and what its Share menu offers."""
+
+from urllib.parse import urlencode
+
+from markupsafe import Markup
+
+from queuescope.inputs import forms
+from queuescope.inputs.parameters import Choices, Query
+from queuescope.model.inputs import Own
+from queuescope.model.page import UNIT, Page
+from queuescope.model.state import INCLUDE, PIN, PRESENT, State
+from queuescope.render import lessons
+from queuescope.text.markup import Node, address, button, join, tag
+
+
+def tools(page: Page[Own], state: State[Own], has_chart: bool) -> Markup:
+    """Lesson, Pin, Share and Present."""
+    pinned, presenting = bool(state.query.get(PIN)), state.frame.present
+    model = forms.rewrite(page.parameters, state.inputs, state.query, state.frame.unit)
+    menu = tag("div", _share_menu(page, state, model, has_chart), class_="menu")
+    return join(
+        lessons.start(page, state.frame),
+        button(
+            "Unpin baseline" if pinned else "Pin as baseline",
+            data_set=PIN,
+            value="" if pinned else urlencode(model, safe=","),
+            class_="pin",
+        ),
+        tag("details", tag("summary", "Share"), menu, class_="dropdown"),
+        button(
+            "Stop presenting" if presenting else "Present",
+            data_set=PRESENT.name,
+            value="" if presenting else "1",
+        ),
+    )
+
+
+def _share_menu(page: Page[Own], state: State[Own], model: Query, has_chart: bool) -> list[Node]:
+    frame, api = state.frame, state.frame.tab.api(state.options)
+    chosen = forms.rewrite(state.offered, state.options, state.query, frame.unit)
+    model = {**model, UNIT.name: frame.unit}
+    query = model | chosen if api.with_options else model
+    if api.include:
+        query = query | {INCLUDE: api.include}
+    request = address(f"api/{page.slug}{api.route}", query)
+    data = address(f"api/{page.slug}/csv", model | chosen | {"tab": frame.tab.key})
+    caption = {
+        "data_title": f"{page.question} · {frame.tab.name}",
+        "data_setting": _setting(page, state, model),
+    }
+    pictures = [
+        button(f"Save the chart ({kind.upper()})", data_do=kind, **caption)
+        for kind in ("png", "svg")
+    ]
+    return [
+        button("Copy the link", data_do="copy"),
+        tag("a", "Download the data (CSV)", href=data, download=True),
+        pictures if has_chart else None,
+        button("Print", data_do="print"),
+        tag("p", "The same from the API:", tag("a", tag("code", "/" + request), href=request)),
+    ]
+
+
+def _setting(page: Page[Own], state: State[Own], model: Query) -> str:
+    """Every value in use, for under an exported chart."""
+    unit, parts = state.frame.unit, []
+    for parameter in forms.in_use(page.parameters, state.inputs):
+        if (text := model.get(parameter.name, "inf")) == "inf" or isinstance(parameter, Choices):
+            continue
+        name = parameter.brief.format(unit=unit.plural)
+        value = parameter.under(model, unit).spoken(text, unit)
+        parts.append(f"{parameter.symbol} {name}: {value}".strip())
+    return f"{' · '.join(parts)} · time unit: {unit}"
