@@ -77,9 +77,7 @@ def _about_the_tail(inputs: PoolInputs) -> list[Node]:
         return []
     server, level = inputs.nouns.server, f"p{inputs.percentile:.9g}"
     crews = button("See what dropping it does", data_set="tab", value="crew", class_="link")
-    words = (
-        f"The rule is best for the mean, not for {level}: whoever gets a slow {server} takes long. "
-    )
+    words = f"The rule is chosen for the mean, not for {level}: whoever gets a slow {server} takes long. "
     return [join(words, crews, ".")]
 
 

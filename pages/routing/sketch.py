@@ -31,7 +31,7 @@ def sketch(inputs: RoutingInputs, voice: Voice, series: Series | None = None) ->
 
 def _router(policy: Policy, found: Summary, as_played: bool) -> Router:
     if found.pattern is None:
-        return Router(f"A coin sends {wording.percent(found.share, 2)} to queue 1")
+        return Router(f"A coin sends {wording.percent(found.share)} to queue 1")
     turn = found.pattern if as_played else results.turn(policy, found.pattern)
     return Router("The router repeats:", [2 - bit for bit in turn])
 

@@ -24,7 +24,7 @@ def with_ticks(own: Part, traces: Sequence[Part], name: str) -> Part:
     ticks: Part = {"tickformat": ",~g" if low > -6 and high < 6 else "~e"}
     if high - low > 2.6:
         ticks["dtick"] = math.ceil((high - low) / 7)
-    elif high - low >= 1:
+    elif high - low >= 0.8:
         ticks["dtick"] = "D2"  # 1, 2, 5, 10, …
     else:
         ticks["nticks"] = 5

@@ -156,7 +156,10 @@ def test_the_crew_tab_sets_the_cheapest_crew_in_the_users_words(client):
     }
     query |= {"holding_cost": "150", "server_costs": "30/h, 2x70/h", "tab": "crew"}
     verdict = settled(client, "repair", query)["regions"]["options"]
-    assert "Employ 2 who take 6.25 h. That costs 403 per h, which is 8.17 less" in words(verdict)
+    assert (
+        "Employ 2 who take 6.25 h. Keep nobody who takes 16 h. That costs 403 per h, which is 8.17 less"
+        in words(verdict)
+    )
     assert changes(verdict) == {
         "service_rates": "2x6.25 h",
         "busy_costs": "0",

@@ -101,7 +101,7 @@ def _with_pattern(series: Series, result: Summary) -> Series:
     ):
         return series
     queues = " ".join(str(2 - bit) for bit in turn)
-    return series._replace(name=f"{series.name}: {queues}")
+    return series._replace(name=f"{series.name}: {queues if turn[1:] else f'all to {queues}'}")
 
 
 COMPARE = Tab("compare", "Compare", _compare, pictured=always)
