@@ -17,7 +17,7 @@ window.qs = window.qs || {};
     timers[name] = setTimeout(action, delay);
   };
 
-  let page, query, good, changed, inFlight, seen, cancelled, figure, limit, drawnTab, callback;
+  let page, query, good, changed, inFlight, seen, cancelled, figure, picture, limit, drawnTab, callback;
   let refusals = 0;
 
   qs.unit = () => query?.unit;
@@ -99,15 +99,26 @@ window.qs = window.qs || {};
   let paintings = 0;
   const markBusy = () => (byId("view").ariaBusy = String(Boolean(inFlight)));
 
+  // It follows the chart by one frame. If it comes or goes, the chart needs to know its width first.
+  function paintPicture(html) {
+    picture = html;
+    if (Boolean(html) !== byId("picture").hasChildNodes()) qs.patch("picture", html);
+    else requestAnimationFrame(() => later("picture", 1, () => qs.patch("picture", picture)));
+  }
+
   function paint({ regions, stale, scene, pending, unsolved = false, ...reply }) {
     document.body.classList.toggle("unsolved", unsolved);
     document.body.classList.toggle("stale", stale);
     document.body.classList.toggle("cancelled", cancelled);
     document.body.classList.toggle("presenting", reply.query.present === "1");
-    if (!unsolved) document.body.classList.toggle("guessing", Boolean(regions.lesson) && !regions.answer);
+    if (!unsolved) {
+      document.body.classList.toggle("in-lesson", Boolean(regions.lesson));
+      document.body.classList.toggle("guessing", Boolean(regions.lesson) && !regions.answer);
+      paintPicture(regions.picture);
+    }
     // Inputs are left alone if the user has moved on, or they would jump back.
     const current = () => !changed.size && !inFlight?.changed.length;
-    for (const id of ["lesson", "answer", "tabs", "progress", "picture"]) qs.patch(id, regions[id]);
+    for (const id of ["lesson", "answer", "tabs", "progress"]) qs.patch(id, regions[id]);
     for (const link of document.querySelectorAll(".sentence [data-set=tab]")) link.hidden = link.value === reply.query.tab;
     if (current()) qs.patch("options", regions.options, true);
 

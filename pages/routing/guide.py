@@ -30,7 +30,7 @@ METHOD = join(
         "p",
         "A pattern of period ℓ with k ones is stable when ",
         formula("λ·k/ℓ < μ₁ + μ₂ + …"),
-        " at queue 1, and likewise with ℓ − k at queue 2. Every k is tried. The coin's cost has a kink wherever a threshold changes, so all its valleys are searched, and both ends.",
+        " at queue 1, and likewise with ℓ − k at queue 2. Every k is solved, unless even evenly spaced arrivals at one pooled server would do worse than the best so far. The coin's cost has a kink wherever a threshold changes, so all its valleys are searched, and both ends.",
     ),
     tag(
         "p",

@@ -1,5 +1,6 @@
 """The best setting of each routing policy, at all the points of a sweep."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats
 from solvers.engine import STABLE_BELOW
 from solvers.pool import thresholds
-from solvers.routing import effort, patterns, queues
+from solvers.routing import effort, floors, patterns, queues
 from solvers.routing.network import Network, Policy
 from solvers.routing.patterns import Pattern
 from solvers.search import minimise
@@ -70,7 +71,7 @@ def solve(network: Network, policy: Policy, own: Own = _NO_OWN) -> Routing:
         best = queues.pattern_means(network, own.pattern)
         ones, period = np.full(len(network), sum(own.pattern)), len(own.pattern)
     else:
-        means, period = means_by_ones(network, policy), network.period
+        means, period = _contenders(network, policy), network.period
         totals = np.nan_to_num(means.sum(axis=2), nan=np.inf)
         # Of two equally good splits, as between twin queues, take the one that favours queue 1.
         ones = period - (totals <= totals.min(axis=0) * (1 + 1e-12))[::-1].argmax(axis=0)
@@ -95,9 +96,7 @@ def stable(network: Network, policy: Policy, own: Own = _NO_OWN) -> Bools:
 
 
 def means_by_ones(network: Network, policy: Policy) -> Floats:
-    """[k, point, queue], for the policy's patterns with k = 0 … period ones."""
-    if policy.estimates_thresholds:
-        return _estimated_means(network, policy)
+    """[k, point, queue], for the policy's patterns with k = 0 … period ones and optimal thresholds."""
     candidates = (_pattern(policy, k, network.period) for k in range(network.period + 1))
     return np.array([queues.pattern_means(network, pattern) for pattern in candidates])
 
@@ -110,24 +109,32 @@ def _pattern(policy: Policy, ones: int, period: int) -> Pattern:
     raise ValueError(f"{policy!r} has no pattern for a number of ones.")
 
 
-def _estimated_means(network: Network, policy: Policy) -> Floats:
-    """NaN for a k that cannot be the best.
+@lru_cache(16)  # the estimates ask for the block pattern's
+def _contenders(network: Network, policy: Policy) -> Floats:
+    """As `means_by_ones`, but NaN for a k that cannot be the best.
 
-    Estimated thresholds never beat optimal ones. So once one k is known, only those whose optimal
-    cost is lower still need solving.
+    The k with the lowest floor is solved first, and then only those whose floor is below its mean.
+    Estimated thresholds never beat optimal ones, which gives them a higher floor.
     """
-    floor = means_by_ones(network, Policy.BLOCK).sum(axis=2)
+    floor = floors.by_ones(network)
+    if policy.estimates_thresholds:
+        floor = np.fmax(floor, _contenders(network, Policy.BLOCK).sum(axis=2))
     means = np.full((*floor.shape, 2), np.nan)
 
     def solve_where(wanted: Bools) -> None:
         for k in np.flatnonzero(wanted.any(axis=1)).tolist():
-            rows, pattern = np.flatnonzero(wanted[k]), patterns.block(k, network.period)
-            share = np.full(len(rows), k / network.period)
-            means[k, rows] = queues.means(network[rows], policy, share, pattern)
+            rows, pattern = np.flatnonzero(wanted[k]), _pattern(policy, k, network.period)
+            if policy.estimates_thresholds:
+                share = np.full(len(rows), k / network.period)
+                means[k, rows] = queues.means(network[rows], policy, share, pattern)
+            else:
+                means[k, rows] = queues.pattern_means(network[rows], pattern)
 
     promising = floor == np.fmin.reduce(floor)
     solve_where(promising)
-    solve_where((floor <= np.fmin.reduce(means.sum(axis=2))) & ~promising)
+    to_beat = np.nan_to_num(np.fmin.reduce(means.sum(axis=2)), nan=np.inf)
+    solve_where((floor <= to_beat * (1 + 1e-9)) & ~promising)
+    means.flags.writeable = False
     return means
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from solvers import pool, routing
 from solvers.pool import Pool
-from solvers.routing import Network, queues
+from solvers.routing import Network, Policy, floors, policies, queues
 from solvers.routing.patterns import lag1_correlation, shortest_stable_period
 
 patterns = st.lists(st.integers(0, 1), min_size=1, max_size=10).map(tuple)
@@ -103,3 +103,17 @@ def test_the_heuristic_thresholds_follow_equations_10_and_11(policy, expected):
 def test_an_unknown_policy_is_an_error(function):
     with pytest.raises(ValueError, match="'coin' is not a valid Policy"):
         function(Network.of(20, [20, 4], [10, 2], 6), "coin")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_split_is_under_its_floor_and_the_best_is_never_passed_over(seed):
+    """Against solving every split."""
+    random = np.random.default_rng(seed)
+    first, second = (random.uniform(0.5, 8, random.integers(1, 4)) for _ in range(2))
+    arrivals = (first.sum() + second.sum()) * np.array([0.001, 0.2, 0.5, 0.8, 0.97])
+    network = Network.of(arrivals, first, second, int(random.integers(1, 8)))
+    for policy in (Policy.BALANCED, Policy.BLOCK):
+        every = policies.means_by_ones(network, policy).sum(axis=2)
+        assert not (every < floors.by_ones(network) * (1 - 1e-12)).any()
+        best = policies.solve(network, policy).mean_in_system
+        assert best == pytest.approx(np.fmin.reduce(every), rel=1e-10, nan_ok=True)
