@@ -57,9 +57,14 @@ def _offers(sweeps: Sweeps[Own], inputs: Own) -> Parameters:
         offers.quantity(sweeps, inputs, "Show"),
         *_difference(sweeps.series(inputs)),
         *offers.axis(sweeps, inputs, "x", "against"),
-        offers.choice("scale", "y scale", _SCALES),
+        replace(offers.choice("scale", "y scale", _SCALES), applies=_can_be_logarithmic),
         *cases.offers(inputs),
     ]
+
+
+def _can_be_logarithmic(options: Options[Own]) -> bool:
+    """A difference is 0 for one policy, and negative for others."""
+    return not options.difference or options.cases_of is not None
 
 
 def _difference(series: Sequence[Series]) -> Parameters:
@@ -113,8 +118,8 @@ def _draw(sweeps: Sweeps[Own], band: Band | None, setting: Setting[Own, Options[
         return Content(verdict=_nothing_to_draw(swept.unstable), data=data)
 
     now, limits = axis.current(inputs), {s: grid.stability_limits(s, x) for s in series}
-    y_axis = figures.axis(gauge.title, log=options.scale)
-    if options.difference and not options.scale:
+    y_axis = figures.axis(gauge.title, log=options.scale and not options.difference)
+    if options.difference:
         y_axis |= _most_of(y) | {"zeroline": True}
     elif any(limits.values()) and not options.scale:
         y_axis |= _without_pole(x, y, now)

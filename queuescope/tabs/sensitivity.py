@@ -87,6 +87,7 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     axes = [axis for axis in given if 0 < _step(axis, inputs) < math.inf]
     effects = sorted((_effect(sweeps, setting, axis) for axis in axes), key=lambda e: e.size(base))
     alike = [effect for effect in effects if effect.is_small] or effects
+    whole_steps = [_whole_step(effect, base) for effect in reversed(effects) if not effect.is_small]
     traces = [
         _bars(alike, base, _LOWER, "Lowered by 10%", figures.ORANGE),
         _bars(alike, base, _HIGHER, "Raised by 10%", figures.BLUE),
@@ -98,14 +99,7 @@ def _draw(sweeps: Sweeps[Own], setting: Setting[Own, Options[Own]]) -> Content:
     return Content(
         figures.chart(traces, x_axis, figures.axis("", showgrid=False, dtick=1), showlegend=True),
         note("The policy is solved again after each change. An unlimited parameter is left out."),
-        [
-            f"{now}, and responds most to {alike[-1].label}.",
-            *(
-                _whole_step(effect, base)
-                for effect in reversed(effects)
-                if not any(effect is e for e in alike)
-            ),
-        ],
+        [f"{now}, and responds most to {alike[-1].label}.", *whole_steps],
         Data(
             ["parameter", "lower", "higher", "now", "at_lower", "at_higher"],
             [[e.key, *e.ends, base, *e.values] for e in reversed(effects)],

@@ -57,6 +57,13 @@ def test_every_tab(visit, slug, screen):
                 assert box["y"] + box["height"] + user.page.evaluate("scrollY") <= 768, name
 
 
+def test_on_a_tablet_the_chart_has_the_whole_width(visit):
+    page = visit("retrial", viewport={"width": 800, "height": 1024}).page
+    assert page.locator("#chart").bounding_box()["width"] > 400
+    assert page.evaluate(CLIPPED) == []
+    assert_accessible(page)
+
+
 @pytest.mark.parametrize("screen", SCREENS)
 @pytest.mark.parametrize(
     "path",

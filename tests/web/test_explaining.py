@@ -100,7 +100,8 @@ def test_every_view_is_two_clicks_away_among_at_most_five_tabs(client, slug):
 
 def test_a_difference_curve_is_each_curve_over_the_optimum(client):
     query = {"tab": "curves", "policies": "otp,ffs", "x_from": "0.2", "x_to": "1.8"}
-    reply = settled(client, "retrial", query | {"difference": "1"})
+    reply = settled(client, "retrial", query | {"difference": "1", "scale": "log"})
+    assert "type" not in reply["figure"]["layout"]["yaxis"]  # a log axis would hide the zero
     assert not line(reply, "Optimal (OTP)")[1].any()
     x, y = line(reply, "Fastest free server (FFS)")[:, 40]
     best, eager = (
