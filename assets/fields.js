@@ -22,7 +22,12 @@ window.qs = window.qs || {};
     const { before, after } = target.parentNode?.querySelector(":scope > [type=range]")?.dataset ?? {};
     target.words = target.type === "text" && after && after !== "%" ? { before, after } : null;
   });
-  const typedIn = ({ value, words }) => (words && /^\d+(\.\d+)?$/.test(value.trim()) ? words.before + value.trim() + words.after : value);
+  const BARE_ITEM = /^(\d+ *[x×*] *)?(\d+(?:\.\d+)?)$/;
+  function typedIn({ value, words }) {
+    const items = value.trim().split(/[,;] +/).map((item) => BARE_ITEM.exec(item));
+    if (!words || !items.every(Boolean)) return value;
+    return items.map(([, count = "", number]) => count + words.before + number + words.after).join(", ");
+  }
   addEventListener("focusout", ({ target }) => {
     if (target.words) target.value = typedIn(target);
     target.words = null;
@@ -43,7 +48,7 @@ window.qs = window.qs || {};
   const pieces = (rows) => rows.filter((row) => !isNew(row) || boxOf(row).value.trim()).map(piece);
 
   function listAfterEdit(input, row) {
-    const [rows, text] = [rowsOf(input), boxOf(row).value.trim()];
+    const [rows, text] = [rowsOf(input), typedIn(boxOf(row)).trim()];
     if (!text) return null;
     if (isList(text)) return isNew(row) ? appended(rows, text.split(separatorOf(text))) : text;
     const isCounted = rows.every((other) => countOf(other).validity.valid);

@@ -146,6 +146,7 @@ def test_a_number_typed_over_a_value_keeps_its_words(visit):
     names = "arrival_rate", "service_rates", "holding_cost"
     assert [user.query(name) for name in names] == ["every 300 h", "2x5 h, 15 h", "$400/h"]
     assert user.value("arrival_rate") == "every 300 h"
+    assert user.type("service_rates", "3x5, 12").query("service_rates") == "3x5 h, 12 h"
     assert user.open("staffing").type("target", "0.9").query("target") == "0.9"
 
 
