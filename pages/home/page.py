@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from pages import PAGES
 from pages.data import page as data
+from pages.pool.surges import OUTAGE
 from pages.repair.guide import TRUCKS
 from pages.retrial.guide import HOSTS
 from pages.routing import guide as routing
@@ -24,7 +25,7 @@ class _Situation(NamedTuple):
     questions: Mapping[str, str]  # each with the address that answers it
 
 
-_OUTAGE = {"tab": "surge", "surge_load": "1", "surge_speed": "0", "surge_length": "30 s"}
+_OUTAGE = {"tab": "surge", **OUTAGE, "surge_length": "30 s"}
 _SITUATIONS = (
     _Situation(
         "A fleet of hosts",

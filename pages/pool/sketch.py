@@ -7,8 +7,8 @@ from statistics import fmean
 from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.parameters import Nouns
-from queuescope.model.measures import NOTABLE_SHARE, Series
-from queuescope.model.sketch import Fleet, Line, Servers, Sketch, Source, Station, Voice
+from queuescope.model.measures import Series
+from queuescope.model.sketch import Fleet, Line, Servers, Sketch, Source, Station, Voice, unserved
 from queuescope.text import wording
 from solvers.pool import Policy
 from solvers.pool.case import Summary
@@ -47,10 +47,7 @@ def _source(inputs: PoolInputs, voice: Voice, found: Summary) -> Source:
 
 
 def _line(inputs: PoolInputs, voice: Voice, found: Summary) -> Line:
-    gone = {"give up": found.p_abandon, "are turned away": found.p_loss}
-    outcomes = [
-        f"{wording.percent(p, 2)} {words}" for words, p in gone.items() if p >= NOTABLE_SHARE
-    ]
+    outcomes = unserved({"give up": found.p_abandon, "are turned away": found.p_loss})
     retries = ""
     if inputs.has_orbit:
         whose = "γ of each" if inputs.each_retries else "γ"

@@ -11,6 +11,8 @@ from queuescope.text import units
 from queuescope.text.units import Unit
 from solvers.pool.surge import Surge
 
+OUTAGE = {"surge_load": "1", "surge_speed": "0"}
+
 _USUAL_SERVICES = 20  # mean service times, in a surge whose length is left blank
 
 

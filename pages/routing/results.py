@@ -53,10 +53,10 @@ def best_pattern(inputs: RoutingInputs) -> tuple[Policy, Summary] | None:
     return next(iter(ranked(inputs, [Policy.BALANCED, Policy.BLOCK, *own])), None)
 
 
-def best_split(inputs: RoutingInputs) -> tuple[Policy, Summary] | None:
-    """That pattern, or the coin if it does better."""
+def blind_splits(inputs: RoutingInputs) -> list[tuple[Policy, Summary]]:
+    """That pattern and the best coin, as far as they are stable. The better comes first."""
     pattern = best_pattern(inputs)
-    return next(iter(ranked(inputs, [pattern[0], Policy.COIN] if pattern else [Policy.COIN])), None)
+    return ranked(inputs, [pattern[0], Policy.COIN] if pattern else [Policy.COIN])
 
 
 def turn(policy: Policy, pattern: Pattern) -> Pattern:

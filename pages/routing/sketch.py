@@ -19,8 +19,8 @@ def sketch(inputs: RoutingInputs, voice: Voice, series: Series | None = None) ->
     source = Source("Arrivals", f"λ: {voice.rate('arrival_rate', inputs.arrival_rate)}")
     if series:
         policy, found = Policy(series.key), results.summary(inputs, Policy(series.key))
-    elif best := results.best_split(inputs):
-        policy, found = best
+    elif splits := results.blind_splits(inputs):
+        policy, found = splits[0]
     else:
         stations = [_station(inputs, voice, queue, None, math.inf) for queue in (1, 2)]
         return Sketch(source, stations, Router("No split keeps up"))

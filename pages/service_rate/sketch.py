@@ -4,8 +4,8 @@ from itertools import groupby
 
 from pages.service_rate import results
 from pages.service_rate.inputs import SpeedInputs
-from queuescope.model.measures import NOTABLE_SHARE, Series
-from queuescope.model.sketch import Line, Servers, Sketch, Source, Station, Voice
+from queuescope.model.measures import Series
+from queuescope.model.sketch import Line, Servers, Sketch, Source, Station, Voice, unserved
 from queuescope.text import wording
 from queuescope.text.units import Unit
 from solvers.arrays import Floats
@@ -25,7 +25,7 @@ def sketch(inputs: SpeedInputs, voice: Voice, series: Series | None = None) -> S
         # A service that starts with i present leaves i − 1 in the orbit.
         marks=[gear[0] - 1 for gear in gears[1:]] if len(gears) <= _MOST_GEARS else [],
         capacity=inputs.capacity,
-        outcomes=[f"{wording.percent(lost, 2)} are lost"] if lost >= NOTABLE_SHARE else [],
+        outcomes=unserved({"are lost": lost}),
     )
     rule = _gears(rates, gears, voice.unit)
     server = Servers("One server", 1, 1, rule=rule, busy=float(outcome.p_busy.sum()))

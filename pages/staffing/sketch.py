@@ -4,8 +4,8 @@ import math
 
 from pages.staffing import results
 from pages.staffing.inputs import StaffingInputs
-from queuescope.model.measures import NOTABLE_SHARE, Series
-from queuescope.model.sketch import Line, Servers, Sketch, Source, Station, Voice
+from queuescope.model.measures import Series
+from queuescope.model.sketch import Line, Servers, Sketch, Source, Station, Voice, unserved
 from queuescope.text import wording
 
 
@@ -18,9 +18,7 @@ def sketch(inputs: StaffingInputs, voice: Voice, series: Series | None = None) -
         "Queue" if inputs.capacity else "No queue",
         waiting=waiting if inputs.queue.is_stable(count) else math.inf,
         capacity=inputs.capacity,
-        outcomes=[
-            f"{wording.percent(p, 2)} {words}" for words, p in gone.items() if p >= NOTABLE_SHARE
-        ],
+        outcomes=unserved(gone),
     )
     pace = f"{wording.duration(inputs.service_time, voice.unit)} each"
     team = Servers(wording.count(count, scene.server), count, 1, pace, busy=outcome.occupancy)

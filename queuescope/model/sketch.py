@@ -1,12 +1,13 @@
 """What a page declares to get the picture of its system, which Watch also sets in motion."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from queuescope.inputs import forms
 from queuescope.inputs.amounts import Kind
 from queuescope.inputs.parameters import Query
+from queuescope.model.measures import NOTABLE_SHARE
 from queuescope.text import wording
 from queuescope.text.units import Unit
 
@@ -91,6 +92,11 @@ class Sketch(NamedTuple):
             for lines, servers in bare.stations
         ]
         return bare._replace(stations=stations, router=self.router and Router("Which queue?"))
+
+
+def unserved(shares: Mapping[str, float]) -> list[str]:
+    """For `Line.outcomes`: each share before its words, unless it is too small to mention."""
+    return [f"{wording.percent(p, 2)} {words}" for words, p in shares.items() if p >= NOTABLE_SHARE]
 
 
 class Voice(NamedTuple):

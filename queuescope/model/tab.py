@@ -116,8 +116,6 @@ class Tab(Generic[Own]):
     leads: Callable[[Own], bool] = _never  # it opens in place of the first tab
     unfolds: str = ""  # the fold of the side panel that is open with it
     section: Section = Section.OVERVIEW
-    pictured: Callable[[Any], bool] = (
-        _never  # given the options: the system stands beside the chart
-    )
+    pictured: Callable[[Any], bool] = _never  # given the options: whether the picture is shown
     # Options for a click on it to write into the address, since a link's defaults never change.
     opening: Callable[[Own, Unit], Query] = _as_released

@@ -5,11 +5,10 @@ from itertools import groupby
 from markupsafe import Markup
 
 from pages.pool.inputs import PoolInputs
+from pages.pool.surges import OUTAGE
 from queuescope.inputs import forms, lists
 from queuescope.model.tab import NoOptions, Setting
 from queuescope.text.markup import address, changer, tag
-
-_OUTAGE = {"tab": "surge", "surge_load": "1", "surge_speed": "0"}
 
 
 def links(setting: Setting[PoolInputs, NoOptions]) -> Markup:
@@ -17,7 +16,7 @@ def links(setting: Setting[PoolInputs, NoOptions]) -> Markup:
     return tag(
         "span",
         changer("What is p99?", {"tab": "percentiles"}),
-        changer("What if there is an outage?", _OUTAGE),
+        changer("What if there is an outage?", {"tab": "surge", **OUTAGE}),
         changer(f"More or fewer {setting.inputs.nouns.server}s?", {"tab": "crew"}),
         _weights(setting),
         class_="follow-ups",

@@ -10,7 +10,7 @@ from pages.pool import results
 from pages.pool.inputs import PoolInputs
 from pages.pool.measures import measures
 from pages.pool.policies import POLICIES
-from pages.pool.surges import SurgeOptions
+from pages.pool.surges import OUTAGE, SurgeOptions
 from queuescope.inputs import forms
 from queuescope.inputs.forms import Parameters
 from queuescope.model.tab import ApiRequest, Content, Data, Figure, Section, Setting, Tab
@@ -72,7 +72,7 @@ def _verdict(setting: Setting[PoolInputs, SurgeOptions], event: Surge, found: Co
     lead, unit = next(iter(found.values())), setting.unit
     number = measures(setting.inputs.nouns).mean_in_system.name
     opening = f"After {'an' if event.speed == 0 else 'a'} {_name(event)} of {wording.duration(event.length, unit)}, "
-    other = changer("Try an outage", {"surge_load": "1", "surge_speed": "0"})
+    other = changer("Try an outage", OUTAGE)
     if event.speed == 0:
         other = changer("Try a burst", {"surge_load": "2", "surge_speed": "1"})
     if not lead.recovery:

@@ -15,7 +15,6 @@ from queuescope.render import comparison, figures
 from queuescope.render.comparison import Bar
 from queuescope.text import wording
 from queuescope.text.markup import join, note, strong, table, term
-from solvers.routing import Policy
 from solvers.routing.case import Summary
 from solvers.routing.sighted import Router, Sight
 
@@ -37,8 +36,7 @@ _ROUTERS = {
 
 def _draw(setting: Setting[RoutingInputs, NoOptions]) -> Content:
     inputs, unit = setting.inputs, setting.unit
-    pattern = results.best_pattern(inputs)
-    blind = results.ranked(inputs, [pattern[0], Policy.COIN] if pattern else [Policy.COIN])
+    blind = results.blind_splits(inputs)
     if not blind:
         return Content(
             verdict="The arrivals outrun all the servers together, so sight would not help."
